@@ -1,0 +1,20 @@
+import { load } from '../load.js';
+import { isRegExp } from '../options.js';
+
+function describe(_name: string, value: unknown): unknown {
+  const isLostInJson = typeof value === 'function' || typeof value === 'bigint' || isRegExp(value);
+  return isLostInJson ? `${typeof value} ${String(value)}` : value;
+}
+
+/** A digest of the settings that decide a plugin's edits: equal for equal settings, and computed on demand. */
+export function createFingerprint(settings: () => unknown): () => string {
+  let digest: string | undefined;
+  return () => {
+    digest ??= load('node:crypto')
+      .createHash('sha256')
+      .update(JSON.stringify(settings(), describe))
+      .digest('hex')
+      .slice(0, 16);
+    return digest;
+  };
+}

@@ -1,0 +1,1 @@
+export { replace as default, replace } from './replace/plugin.js';

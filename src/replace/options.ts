@@ -1,0 +1,114 @@
+import type { FilterPattern, ReplaceSettings } from '../../types/api.cjs';
+import {
+  isRecord,
+  kindOf,
+  optionError,
+  readChoice,
+  readFilterPattern,
+  type ResolvedSharedOptions,
+  resolveSharedOptions,
+  type Unchecked,
+} from '../options.js';
+import { didYouMean } from '../text/nearest.js';
+import { type Delimiters, readDelimiters } from './delimiters.js';
+import { readKeyRules, readPatternRules, type Rule } from './rules.js';
+
+export interface ResolvedOptions extends ResolvedSharedOptions {
+  /** Keys first, then patterns. */
+  rules: Rule[];
+  delimiters: Delimiters | undefined;
+  /** Undefined when unset, which warns where it matters. */
+  preventAssignment: boolean | undefined;
+  /** Undefined when unset, which is `'auto'` with a notice where it matters. */
+  phase: ReplaceSettings['phase'];
+  enforce: ReplaceSettings['enforce'];
+  publicFiles: FilterPattern;
+  /** As given, for the fingerprint. */
+  patterns: unknown;
+  warnings: string[];
+}
+
+const ESTABLISHED = [
+  'values',
+  'delimiters',
+  'preventAssignment',
+  'objectGuards',
+  'include',
+  'exclude',
+  'sourcemap',
+  'sourceMap',
+];
+const NEWER = [
+  'phase',
+  'hires',
+  'patterns',
+  'onUnused',
+  'forbid',
+  'report',
+  'enforce',
+  'workers',
+  'publicFiles',
+];
+const ALL_OPTIONS = [...ESTABLISHED, ...NEWER];
+
+const quoteAll = (names: readonly string[]) => names.map((name) => `\`${name}\``).join(', ');
+
+/** Tells options from keys. A config that predates the newer options must keep its meaning. */
+function separate(input: Unchecked) {
+  const { values, patterns } = input;
+  const hasValues = values !== undefined && values !== null;
+  if (hasValues && !isRecord(values)) {
+    throw optionError(
+      'replace',
+      `\`values\` is ${kindOf(values)}. Pass an object of keys and values, or undefined for none.`,
+    );
+  }
+  const hasPatterns = Array.isArray(patterns) || isRecord(patterns);
+  const readsNewer = hasPatterns || 'values' in input || ('patterns' in input && patterns == null);
+  const optionNames = readsNewer ? ALL_OPTIONS : ESTABLISHED;
+  const options = Object.fromEntries(optionNames.map((name) => [name, input[name]]));
+  const flatKeys = Object.keys(input).filter((name) => !optionNames.includes(name));
+
+  if (hasValues || hasPatterns) {
+    const table = isRecord(values) ? values : {};
+    return { options, table, keys: Object.keys(table), warnings: describeIgnored(flatKeys, hasValues) };
+  }
+  const warnings = NEWER.filter((name) => flatKeys.includes(name)).map(
+    (name) =>
+      `\`${name}\` is read as a key to replace, not as the option of that name. Move the keys into \`values\`: inside it \`${name}\` is a key, beside it an option.`,
+  );
+  return { options, table: input, keys: flatKeys, warnings };
+}
+
+function describeIgnored(flatKeys: readonly string[], hasValues: boolean): string[] {
+  const [first] = flatKeys;
+  if (first === undefined) return [];
+  const beside = hasValues ? 'values' : 'patterns';
+  return [
+    `Ignored, because \`${beside}\` is set: ${quoteAll(flatKeys)}. Move keys into \`values\`.${didYouMean(first, ALL_OPTIONS)}`,
+  ];
+}
+
+export function resolveOptions(input: unknown = {}): ResolvedOptions {
+  if (!isRecord(input)) {
+    throw optionError(
+      'replace',
+      `the options are ${kindOf(input)}. Pass an object, such as { values: { KEY: 1 } }.`,
+    );
+  }
+  const { options, table, keys, warnings } = separate(input);
+  const shared = resolveSharedOptions('replace', options);
+  const delimiters = readDelimiters('delimiters', options.delimiters);
+  const keyRules = readKeyRules(table, keys, shared.objectGuards);
+  return {
+    ...shared,
+    rules: keyRules.concat(readPatternRules(options.patterns, keyRules.length, delimiters)),
+    delimiters,
+    preventAssignment: options.preventAssignment == null ? undefined : Boolean(options.preventAssignment),
+    phase: readChoice('replace', 'phase', options.phase, ['auto', 'modules', 'chunks', 'both']),
+    enforce: readChoice('replace', 'enforce', options.enforce, ['pre', 'post']),
+    publicFiles: readFilterPattern('replace', 'publicFiles', options.publicFiles),
+    patterns: options.patterns,
+    warnings,
+  };
+}

@@ -1,0 +1,106 @@
+/** Up to this many words, one RegExp of them all is the fastest search. */
+export const FEW_WORDS = 200;
+
+const GRAM = 4;
+const SHORTEST_INDEXED = 5;
+const LONGEST_WINDOW = 24;
+const TABLE_BITS = 19;
+const CACHED_SUBSETS = 64;
+
+/**
+ * Gives, for a text, a search compiled from just the words that may occur in it, or nothing when none does.
+ * The result equals that of a search for all words, but a huge RegExp is slow both to compile and to run.
+ */
+export function compileNarrowed<Search>(
+  words: readonly string[],
+  compile: (words: readonly string[]) => Search,
+): (text: string) => Search | undefined {
+  if (words.length <= FEW_WORDS) {
+    const search = words.length > 0 ? compile(words) : undefined;
+    return () => search;
+  }
+  const short = words.filter((word) => word.length < SHORTEST_INDEXED);
+  const findLong = indexWords(words.filter((word) => word.length >= SHORTEST_INDEXED));
+  const findShort = createShortWordFinder(short);
+  const compiled = new Map<string, Search>();
+  return (text) => {
+    const present = [...findLong(text), ...findShort(text)];
+    if (present.length === 0) return undefined;
+    const subset = JSON.stringify(present);
+    if (!compiled.has(subset)) {
+      if (compiled.size >= CACHED_SUBSETS) compiled.clear();
+      compiled.set(subset, compile(present));
+    }
+    return compiled.get(subset);
+  };
+}
+
+function hashGram(text: string, at: number): number {
+  const packed =
+    text.charCodeAt(at) ^
+    (text.charCodeAt(at + 1) << 8) ^
+    (text.charCodeAt(at + 2) << 16) ^
+    (text.charCodeAt(at + 3) << 24);
+  return Math.imul(packed, 0x9e3779b1) >>> (32 - TABLE_BITS);
+}
+
+/** A Wu-Manber scan: the last characters of a window say how far it can move without passing a word's start. */
+function indexWords(words: readonly string[]): (text: string) => Iterable<string> {
+  if (words.length === 0) return () => [];
+  const known = new Set(words);
+  const lengths = [...new Set(words.map((word) => word.length))];
+  const lastGram = lengths.reduce((a, b) => Math.min(a, b), LONGEST_WINDOW) - GRAM;
+  const hashWindow = (text: string, at: number) => hashGram(text, at) ^ (hashGram(text, at + lastGram) >>> 1);
+  const shifts = new Uint8Array(1 << TABLE_BITS).fill(lastGram + 1);
+  const lengthBits = new Uint8Array(1 << TABLE_BITS);
+  for (const word of words) {
+    for (let at = 0; at <= lastGram; at++) {
+      const gram = hashGram(word, at);
+      shifts[gram] = Math.min(shifts[gram]!, lastGram - at);
+    }
+    lengthBits[hashWindow(word, 0)]! |= 1 << (word.length & 7);
+  }
+
+  return (text) => {
+    const found = new Set<string>();
+    const lastStart = text.length - lastGram - GRAM;
+    for (let start = 0; start <= lastStart;) {
+      const shift = shifts[hashGram(text, start + lastGram)]!;
+      if (shift > 0) {
+        start += shift;
+        continue;
+      }
+      const bits = lengthBits[hashWindow(text, start)]!;
+      for (let i = 0; bits !== 0 && i < lengths.length; i++) {
+        if ((bits & (1 << (lengths[i]! & 7))) === 0) continue;
+        const candidate = text.slice(start, start + lengths[i]!);
+        if (known.has(candidate)) found.add(candidate);
+      }
+      start++;
+    }
+    return found;
+  };
+}
+
+/** Words too short to skip over. A few are simply always searched for; many are looked up by their start. */
+function createShortWordFinder(words: readonly string[]): (text: string) => Iterable<string> {
+  if (words.length <= FEW_WORDS) return () => words;
+  const known = new Set(words);
+  const pairAt = (text: string, at: number) =>
+    (text.charCodeAt(at) ^ (text.charCodeAt(at + 1) << 8)) & 0xffff;
+  const pairs = new Uint8Array(1 << 16);
+  for (const word of words) pairs[pairAt(word, 0)] = 1;
+  const singles = words.filter((word) => word.length === 1);
+
+  return (text) => {
+    const found = new Set(singles.filter((word) => text.includes(word)));
+    for (let start = 0; start < text.length - 1; start++) {
+      if (pairs[pairAt(text, start)] === 0) continue;
+      for (let length = 2; length < SHORTEST_INDEXED; length++) {
+        const candidate = text.slice(start, start + length);
+        if (known.has(candidate)) found.add(candidate);
+      }
+    }
+    return found;
+  };
+}

@@ -1,0 +1,15 @@
+import { defineConfig } from 'vitest/config';
+
+const project = (name, include, exclude, testTimeout) => ({
+  test: { name, include, exclude, testTimeout, hookTimeout: testTimeout },
+});
+
+export default defineConfig({
+  test: {
+    projects: [
+      project('unit', ['test/**/*.test.js'], ['test/browser/**', 'test/ecosystem/**'], 60_000),
+      project('browser', ['test/browser/*.test.js'], [], 120_000),
+      project('ecosystem', ['test/ecosystem/*.test.js'], [], 600_000),
+    ],
+  },
+});
