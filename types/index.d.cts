@@ -4,6 +4,8 @@ import type * as functions from './functions.cjs';
 declare const substitute: typeof functions.replace & typeof functions & { default: typeof functions.replace };
 
 declare namespace substitute {
+  export type DefineOptions = api.DefineOptions;
+  export type DefineValues = api.DefineValues;
   export type FilterPattern = api.FilterPattern;
   export type Pattern = api.Pattern;
   export type Replacement = api.Replacement;

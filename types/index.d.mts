@@ -1,2 +1,10 @@
-export type { FilterPattern, Pattern, Replacement, ReportEntry, RollupReplaceOptions } from './api.cjs';
-export { replace as default, replace } from './functions.cjs';
+export type {
+  DefineOptions,
+  DefineValues,
+  FilterPattern,
+  Pattern,
+  Replacement,
+  ReportEntry,
+  RollupReplaceOptions,
+} from './api.cjs';
+export { replace as default, define, raw, replace } from './functions.cjs';

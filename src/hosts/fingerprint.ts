@@ -2,6 +2,7 @@ import { load } from '../load.js';
 import { isRegExp } from '../options.js';
 
 function describe(_name: string, value: unknown): unknown {
+  if (value instanceof Map) return [...value];
   const isLostInJson = typeof value === 'function' || typeof value === 'bigint' || isRegExp(value);
   return isLostInJson ? `${typeof value} ${String(value)}` : value;
 }

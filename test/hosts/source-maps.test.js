@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { replace } from '../../src/index.ts';
+import { define, replace } from '../../src/index.ts';
 import { bundle, positionOf, ROLLUP_LIKE, startBuild, trace, VITE, viteServe } from '../support/hosts.js';
 import { createProject, runTool, writeFiles } from '../support/project.js';
 
@@ -16,7 +16,10 @@ function expectTraced(built) {
   }
 }
 
-describe.each([['replace', (options) => replace({ values: VALUES, ...options })]])('%s', (_name, plugin) => {
+describe.each([
+  ['replace', (options) => replace({ values: VALUES, ...options })],
+  ['define', (options) => define({ ...VALUES, LIST: '[\n  1,\n  2].slice()' }, options)],
+])('%s', (_name, plugin) => {
   test.each([...ROLLUP_LIKE, ...VITE])('%s traces to the line and column', async (host) => {
     const built = await bundle(FILE, [plugin()], { host, output: { sourcemap: true } });
     expect(built.run(GLOBALS)).toEqual(['😀', [1, 2], 1, 3, 'é😀', 2]);
@@ -41,6 +44,15 @@ describe.each([['replace', (options) => replace({ values: VALUES, ...options })]
 test.each(ROLLUP_LIKE)('%s traces through the chunk pass', async (host) => {
   const plugin = replace({ values: VALUES, phase: 'chunks' });
   expectTraced(await bundle(FILE, [plugin], { host, output: { sourcemap: true } }));
+});
+
+test.each(['Rollup 4', 'Rolldown'])('%s: define records the key, however it was spelt', async (host) => {
+  const plugin = define({ 'process.env.A': 'elsewhere' });
+  const built = await bundle('out(0,\n process?.env /* x */ ["A"]);', [plugin], {
+    host,
+    output: { sourcemap: true },
+  });
+  expect(trace(built, 'elsewhere')).toMatchObject({ line: 2, column: 1, name: 'process.env.A' });
 });
 
 test('`hires` sets the resolution', () => {

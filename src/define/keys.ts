@@ -1,0 +1,123 @@
+import type { CheckedKey } from '../checks/checks.js';
+import { optionError, type Unchecked } from '../options.js';
+import { IMPORT_META } from '../syntax/globals.js';
+import { IDENTIFIER_SOURCE } from '../syntax/words.js';
+import { DEEPEST, readValue, type Value } from './value.js';
+
+export interface Key extends CheckedKey {
+  index: number;
+  path: readonly string[];
+  isTypeof: boolean;
+  value: Value | ((id: string) => unknown);
+}
+
+/** One segment of the keys' paths. */
+export interface KeyNode {
+  name: string;
+  parent: KeyNode | undefined;
+  children: Map<string, KeyNode> | undefined;
+  key: Key | undefined;
+  /** Holds the key for `typeof` this path. */
+  typeofNode: KeyNode | undefined;
+}
+
+export interface KeyTable {
+  /** Stands for the global object. */
+  root: KeyNode;
+  keys: Key[];
+}
+
+const MOST_KEYS = 100_000;
+const ROOT = new RegExp(
+  String.raw`^(typeof\s+)?(import\.meta(?![$\p{ID_Continue}])|${IDENTIFIER_SOURCE})`,
+  'u',
+);
+const SEGMENT = new RegExp(
+  String.raw`\.(${IDENTIFIER_SOURCE})|\[(?:("(?:[^"\\]|\\.)*")|'([^'\\]*)')\]`,
+  'uy',
+);
+const RESERVED = new Set(
+  `break case catch class const continue debugger default delete do else enum export extends false finally for
+  function if import in instanceof new null return super switch this throw true try typeof var void while
+  with`.split(/\s+/),
+);
+const OBJECT_TYPE: Value = { kind: 'literal', text: '"object"', type: 'string' };
+
+function parseKey(label: string): Pick<Key, 'path' | 'isTypeof'> | undefined {
+  const [head, typeofPrefix, root] = ROOT.exec(label) ?? [];
+  if (head === undefined || root === undefined || RESERVED.has(root)) return undefined;
+  const path = [root];
+  for (SEGMENT.lastIndex = head.length; SEGMENT.lastIndex < label.length;) {
+    const segment = SEGMENT.exec(label);
+    if (!segment || path.length > DEEPEST) return undefined;
+    try {
+      path.push(segment[1] ?? segment[3] ?? (JSON.parse(segment[2]!) as string));
+    } catch {
+      return undefined;
+    }
+  }
+  return { path, isTypeof: typeofPrefix !== undefined };
+}
+
+function createNode(name: string, parent?: KeyNode): KeyNode {
+  return { name, parent, children: undefined, key: undefined, typeofNode: undefined };
+}
+
+function nodeAt(root: KeyNode, path: readonly string[]): KeyNode {
+  return path.reduce((node, name) => {
+    node.children ??= new Map();
+    if (!node.children.has(name)) node.children.set(name, createNode(name, node));
+    return node.children.get(name)!;
+  }, root);
+}
+
+/** Gives `typeof` keys to the objects that lead to a key, unless they have a value or such a key. */
+function addGuards({ root, keys }: KeyTable): void {
+  for (const { path } of keys.filter((key) => !key.isTypeof)) {
+    let node = root;
+    for (let length = 1; length < path.length; length++) {
+      node = node.children!.get(path[length - 1]!)!;
+      if (node.key) break;
+      if (node.typeofNode || node.name === IMPORT_META) continue;
+      const guarded = path.slice(0, length);
+      const label = `typeof ${guarded.join('.')}`;
+      const key = {
+        index: keys.length,
+        label,
+        path: guarded,
+        isTypeof: true,
+        isDerived: true,
+        value: OBJECT_TYPE,
+      };
+      node.typeofNode = { ...createNode(node.name), key };
+      keys.push(key);
+    }
+  }
+}
+
+export function createKeyTable(values: Unchecked, objectGuards: boolean): KeyTable {
+  const fail = (message: string) => optionError('define', message);
+  const labels = Object.keys(values);
+  if (labels.length > MOST_KEYS) {
+    throw fail(`there are ${labels.length} keys, and the limit is 100,000. Group them in objects.`);
+  }
+  const root = createNode('');
+  const keys = labels.map((label, index): Key => {
+    const parsed = parseKey(label);
+    if (!parsed) {
+      throw fail(
+        `the key "${label}" is not a path. Write an identifier, a path such as a.b or a["b-c"], or typeof one of these; for any other text, use replace().`,
+      );
+    }
+    const target = nodeAt(root, parsed.path);
+    const node = parsed.isTypeof ? (target.typeofNode ??= createNode(target.name)) : target;
+    if (node.key) throw fail(`the keys "${node.key.label}" and "${label}" are the same path. Remove one.`);
+    const input = values[label];
+    const value =
+      typeof input === 'function' ? (input as (id: string) => unknown) : readValue(label, input, fail);
+    return (node.key = { index, label, ...parsed, isDerived: false, value });
+  });
+  const table = { root, keys };
+  if (objectGuards) addGuards(table);
+  return table;
+}

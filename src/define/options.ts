@@ -1,0 +1,69 @@
+import {
+  isRecord,
+  kindOf,
+  optionError,
+  readChoice,
+  type ResolvedSharedOptions,
+  resolveSharedOptions,
+} from '../options.js';
+import { IDENTIFIER } from '../syntax/words.js';
+import { didYouMean } from '../text/nearest.js';
+import { createKeyTable, type Key, type KeyTable } from './keys.js';
+
+export interface ResolvedOptions extends ResolvedSharedOptions {
+  table: KeyTable;
+  dts: string | undefined;
+  warnings: string[];
+}
+
+const OPTIONS = [
+  'include',
+  'exclude',
+  'sourcemap',
+  'hires',
+  'objectGuards',
+  'onUnused',
+  'forbid',
+  'report',
+  'workers',
+  'dts',
+];
+const ENVIRONMENT_KEY = /(?:^|[._])(?:ENV|ENVIRONMENT|MODE|STAGE)_*$|^(?:process|import\.meta)\.env\./;
+const ENVIRONMENT_NAME =
+  /^(?:prod(?:uction)?|dev(?:elopment)?|test(?:ing)?|stag(?:e|ing)|preview|local|qa)$/i;
+
+function looksLikeText({ label, value }: Key): boolean {
+  if (typeof value === 'function' || value.kind !== 'expression' || !IDENTIFIER.test(value.text))
+    return false;
+  if (label.includes('NODE_ENV') && /^[a-z]+$/.test(value.text)) return true;
+  return ENVIRONMENT_KEY.test(label) && ENVIRONMENT_NAME.test(value.text);
+}
+
+export function resolveOptions(values: unknown, options: unknown = {}): ResolvedOptions {
+  const fail = (message: string) => optionError('define', message);
+  if (!isRecord(values))
+    throw fail(`the values are ${kindOf(values)}. Pass an object, such as { __DEV__: false }.`);
+  if (!isRecord(options))
+    throw fail(`the options are ${kindOf(options)}. Pass an object, or leave them out.`);
+  const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
+  if (unknown !== undefined) {
+    throw fail(
+      `\`${unknown}\` is not an option.${didYouMean(unknown, OPTIONS) || ` The options are ${OPTIONS.join(', ')}.`}`,
+    );
+  }
+  const { dts } = options;
+  if (dts !== undefined && (typeof dts !== 'string' || !/\.[cm]?ts$/.test(dts))) {
+    throw fail("`dts` must be the path of a TypeScript file, such as 'src/constants.d.ts'.");
+  }
+  for (const name of ['sourcemap', 'objectGuards']) readChoice('define', name, options[name], [true, false]);
+
+  const shared = resolveSharedOptions('define', options);
+  const table = createKeyTable(values, shared.objectGuards);
+  const warnings = table.keys
+    .filter(looksLikeText)
+    .map(
+      ({ label }) =>
+        `The value of "${label}" is a bare word, and will be read as a variable. For text, wrap it in JSON.stringify().`,
+    );
+  return { ...shared, table, dts, warnings };
+}

@@ -1,0 +1,63 @@
+import type { Node } from './node.js';
+
+export const SEQUENCE = 0;
+export const ASSIGNMENT = 1;
+export const CONDITIONAL = 2;
+export const RELATIONAL = 10;
+export const UNARY = 15;
+export const UPDATE = 16;
+/** `new X` without arguments, and optional chains: they take in a `.name` or a call that follows. */
+export const OPEN_ENDED = 17;
+/** Starts with a call, which a `new` before it would take for its own. */
+export const CALL = 18;
+export const PRIMARY = 19;
+
+const OPERATORS = new Map(
+  [
+    '??',
+    '||',
+    '&&',
+    '|',
+    '^',
+    '&',
+    '== != === !==',
+    '< > <= >= in instanceof',
+    '<< >> >>>',
+    '+ -',
+    '* / %',
+    '**',
+  ].flatMap((level, index) =>
+    level.split(' ').map((operator): [string, number] => [operator, CONDITIONAL + 1 + index]),
+  ),
+);
+
+const BY_TYPE: Record<string, number> = {
+  SequenceExpression: SEQUENCE,
+  AssignmentExpression: ASSIGNMENT,
+  ArrowFunctionExpression: ASSIGNMENT,
+  ConditionalExpression: CONDITIONAL,
+  UnaryExpression: UNARY,
+  UpdateExpression: UPDATE,
+  ChainExpression: OPEN_ENDED,
+  CallExpression: CALL,
+  ImportExpression: CALL,
+};
+
+export function operatorPrecedence(operator: string): number {
+  return OPERATORS.get(operator)!;
+}
+
+export function precedenceOf(node: Node, code: string): number {
+  if (node.type === 'BinaryExpression' || node.type === 'LogicalExpression') {
+    return operatorPrecedence(node.operator);
+  }
+  if (node.type === 'NewExpression') {
+    const hasArguments = node.arguments.length > 0 || /\(\s*\)$/.test(code.slice(node.callee.end, node.end));
+    return hasArguments ? PRIMARY : OPEN_ENDED;
+  }
+  let head = node;
+  while (head.type === 'MemberExpression' || head.type === 'TaggedTemplateExpression')
+    head = head.object ?? head.tag;
+  if (head === node) return BY_TYPE[node.type] ?? PRIMARY;
+  return BY_TYPE[head.type] === CALL ? CALL : PRIMARY;
+}

@@ -1,0 +1,22 @@
+import { anyOf } from '../text/search.js';
+
+const NAME_PART = /[$\w]/;
+
+export const IDENTIFIER_SOURCE = String.raw`[$_\p{ID_Start}][$\u200C\u200D\p{ID_Continue}]*`;
+export const IDENTIFIER = new RegExp(`^${IDENTIFIER_SOURCE}$`, 'u');
+
+export function wordSearch(words: readonly string[]): RegExp {
+  return new RegExp(`(?:${anyOf(words)})(?![$\\w])`, 'g');
+}
+
+/** Calls `found` for each match of a `wordSearch` that is a whole word. */
+export function forEachWord(
+  code: string,
+  search: RegExp,
+  found: (word: string, offset: number) => void,
+): void {
+  search.lastIndex = 0;
+  for (let match = search.exec(code); match; match = search.exec(code)) {
+    if (!NAME_PART.test(code[match.index - 1] ?? '')) found(match[0], match.index);
+  }
+}

@@ -1,0 +1,18 @@
+import { parseAst as parseWithRolldown } from 'rolldown/parseAst';
+import { parseAst as parseWithRollup } from 'rollup/parseAst';
+import { define } from '../../src/index.ts';
+
+const CONTEXTS = {
+  Rollup: { parse: parseWithRollup },
+  Rolldown: { parse: parseWithRolldown, meta: { rolldownVersion: '1' } },
+};
+
+export const PARSERS = Object.keys(CONTEXTS);
+
+/** The hook's own output, from a host's real parser, before a bundler tidies it. */
+export function rewrite(code, values, { parser = 'Rollup', id = '/main.js', ...options } = {}) {
+  const warn = ({ message }) => {
+    throw new Error(message);
+  };
+  return define(values, options).transform.call({ ...CONTEXTS[parser], warn }, code, id)?.code ?? code;
+}
