@@ -3,7 +3,7 @@ import { nodeResolve } from '@rollup/plugin-node-resolve';
 import typescript from '@rollup/plugin-typescript';
 import type { RollupOptions } from 'rollup';
 
-const input = { index: 'src/index.ts' };
+const input = { index: 'src/index.ts', vite: 'src/vite.ts' };
 const bundledInCjs = ['magic-string', '@jridgewell/sourcemap-codec'];
 
 const notices = bundledInCjs.map(

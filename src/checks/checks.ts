@@ -1,7 +1,7 @@
 import type { Build } from '../hosts/definition.js';
 import type { ViteConfig } from '../hosts/vite/types.js';
 import type { ResolvedSharedOptions } from '../options.js';
-import { type Findings, type Ledger, openLedger } from './ledger.js';
+import { type Ledger, openLedger, type WorkerFindings } from './ledger.js';
 
 export interface CheckedKey {
   label: string;
@@ -20,7 +20,7 @@ export interface CheckSettings extends Pick<ResolvedSharedOptions, 'onUnused' | 
 /** The checks of one plugin, over all the builds that it serves. */
 export interface Checks extends CheckSettings {
   /** What worker bundles found, by app and worker. It outlives a build, as Vite reuses unchanged workers. */
-  workerFindings: WeakMap<ViteConfig, Map<string, Findings>>;
+  workerFindings: WeakMap<ViteConfig, Map<string, WorkerFindings>>;
   openLedger(build: Build): Ledger;
 }
 

@@ -23,6 +23,11 @@ export interface Findings {
   leftovers: Leftover[];
 }
 
+export interface WorkerFindings extends Findings {
+  /** A service worker or worklet. Vite drops other workers when the code that starts them is dead. */
+  isAlwaysEmitted: boolean;
+}
+
 /** The checks' record of one build. */
 export interface Ledger {
   /** Gives the result to return from the transform. */
@@ -60,7 +65,9 @@ export function openLedger(checks: Checks, build: Build): Ledger {
     const entries = [...modules.all(context).map(([, entry]) => entry), ...outputs, ...workers];
     const inserted = entries.flatMap((entry) => entry.inserted);
     const leftovers = [
-      ...workers.flatMap((worker) => worker.leftovers).filter((leftover) => isInOutput(leftover, bundle)),
+      ...workers.flatMap(({ leftovers, isAlwaysEmitted }) =>
+        leftovers.filter((leftover) => isAlwaysEmitted || isInOutput(leftover, bundle)),
+      ),
       ...findLeftovers(checks, bundle),
     ];
     return { uses: entries.flatMap((entry) => entry.uses), inserted, leftovers };
@@ -79,8 +86,12 @@ export function openLedger(checks: Checks, build: Build): Ledger {
     if (!config?.isWorker) return false;
     const app = appConfigOf(config);
     if (!app.plugins.some((plugin) => apiOf(plugin)?.checks === checks)) return false;
-    const workers = checks.workerFindings.get(app) ?? new Map<string, Findings>();
-    checks.workerFindings.set(app, workers.set(config.bundleChain.at(-1) ?? '', findings));
+    const workers = checks.workerFindings.get(app) ?? new Map<string, WorkerFindings>();
+    const isAlwaysEmitted = config.mainConfig !== app;
+    checks.workerFindings.set(
+      app,
+      workers.set(config.bundleChain?.at(-1) ?? '', { ...findings, isAlwaysEmitted }),
+    );
     return true;
   }
 

@@ -60,7 +60,8 @@ export function createStages({ options, mentions, filter }: Definer, build: Buil
     { roots }: Mention,
   ): MaybePromise<HookResult> {
     const globals = analyseGlobals(code, program);
-    const origins = findOrigins(context, code, id);
+    const isFiltered = (options.include ?? options.exclude) && isPrebundled(context, id);
+    const origins = isFiltered ? findOrigins(context, code, id) : undefined;
     const references = globals
       .find(roots.add('globalThis'))
       .filter(({ node }) => !origins || filter.accepts(origins.fileAt(node.start), true));

@@ -1,3 +1,4 @@
+import type { SourceMapPayload } from 'node:module';
 import type { HookOutput, Position } from '../../types/api.cjs';
 import type { MaybePromise } from '../promise.js';
 import { displayPosition } from '../text/position.js';
@@ -16,7 +17,7 @@ export interface HostContext {
   warn?(log: { message: string; id?: string; loc?: Position }): void;
   info?(message: string): void;
   emitFile?(file: { type: 'asset'; fileName: string; source: string | Uint8Array }): unknown;
-  addWatchFile?(file: string): void;
+  getCombinedSourcemap?(): SourceMapPayload;
   parse?(code: string, options?: object): unknown;
   getModuleInfo?(id: string): ModuleInfo | null;
   getModuleIds?(): Iterable<string>;

@@ -84,7 +84,8 @@ export function learnOutputs(build: Build, context: Context, options: InputOptio
   const outputs = [options.output ?? []].flat();
   // The JS API ignores `output` here and takes another later. Only the CLI and watch mode fill in every option.
   const isBinding = isVite(context) || outputs.every((output) => 'sourcemapExcludeSources' in output);
-  if (outputs.length === 0 || !isBinding) return;
+  // Vite completes a worker's output options only after the build.
+  if (outputs.length === 0 || !isBinding || context?.environment?.config.isWorker) return;
   build.outputCount = outputs.length;
   if (isRolldown(context)) return;
   const mayChange = flatten([

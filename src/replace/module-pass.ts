@@ -4,7 +4,7 @@ import { type Context, type HookResult, isVite, keepOutOfCache, type Transform }
 import type { Build } from '../hosts/definition.js';
 import { isVirtual } from '../hosts/ids.js';
 import { hasModuleMeta, type ModuleNotes } from '../hosts/notes.js';
-import { findOrigins } from '../hosts/vite/prebundled.js';
+import { findOrigins, isPrebundled } from '../hosts/vite/prebundled.js';
 import {
   isMarkup,
   isWorkerWrapper,
@@ -33,6 +33,9 @@ export function createModulePass(
   notes: ModuleNotes<ModuleNote>,
 ): Transform {
   const { options, matcher, filter, echoesInMarkup } = replacer;
+  const dependsOnPath =
+    Boolean(options.include ?? options.exclude) ||
+    options.rules.some((rule) => rule.pattern ?? typeof rule.value === 'function');
   const tracksEchoes = options.phase === undefined || options.phase === 'auto';
 
   function findIn(code: string, id: string, anyQuery: boolean): Hit[] {
@@ -91,8 +94,8 @@ export function createModulePass(
       return replaceHits(context, id, raw.text, hits, (edits) => raw.rewrite(edits));
     }
 
-    const origins = findOrigins(context, code, id);
-    if (origins) {
+    if (dependsOnPath && isPrebundled(context, id) && matcher.find(code).length > 0) {
+      const origins = findOrigins(context, code, id);
       const hits = origins.parts.flatMap(({ start, end, file }) => findInPart(code, start, end, file));
       return replaceHits(context, id, code, hits, apply, origins.fileAt);
     }

@@ -45,7 +45,15 @@ async function viteConfig(root, plugins, config) {
   };
   return {
     logs,
-    config: { root, configFile: false, cacheDir: join(root, '.vite'), customLogger, plugins, ...config },
+    config: {
+      root,
+      configFile: false,
+      logLevel: 'warn',
+      cacheDir: join(root, '.vite'),
+      customLogger,
+      plugins,
+      ...config,
+    },
   };
 }
 

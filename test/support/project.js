@@ -39,12 +39,17 @@ export function run(code, globals = {}) {
   return JSON.parse(JSON.stringify(received));
 }
 
-/** Runs a command as a user's shell would, and gives its output. */
-export function execute(command, args, cwd, extraEnv = {}) {
+/** The environment without what the test runner and npm have added to it. */
+export function userEnvironment() {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(VITEST|NODE_ENV$|npm_(?!config_))/.test(name),
   );
-  const env = { ...Object.fromEntries(inherited), NO_COLOR: '1', ...extraEnv };
+  return { ...Object.fromEntries(inherited), NO_COLOR: '1' };
+}
+
+/** Runs a command as a user's shell would, and gives its output. */
+export function execute(command, args, cwd, extraEnv = {}) {
+  const env = { ...userEnvironment(), ...extraEnv };
   const { status, stdout, stderr, error } = spawnSync(command, args, { cwd, env, encoding: 'utf8' });
   if (status !== 0)
     throw new Error(`${command} ${args.join(' ')} failed\n${stdout}\n${stderr}`, { cause: error });

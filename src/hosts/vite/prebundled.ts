@@ -1,29 +1,58 @@
-import { resolve } from 'node:path';
-import { lowerBound } from '../../text/search.js';
+import { SourceMap, type SourceMapPayload } from 'node:module';
+import { basename, dirname, resolve } from 'node:path';
+import { lowerBound, offsetsOf } from '../../text/search.js';
 import { type Context, isDevServer } from '../context.js';
+import { readSource, withoutQuery } from '../ids.js';
 
 export interface Origins {
   parts: { start: number; end: number; file: string }[];
   fileAt(offset: number): string;
 }
 
-/** The comments that Rolldown and esbuild write above each module of a bundle. */
-const MODULE_COMMENT = /^\/\/(?:#region (.+)| ((?:\.\.\/|[\w.@-]+\/|[A-Z]:\/)\S.*\.\w+))$/gm;
-
 export function isPrebundled(context: Context, id: string): boolean {
   return isDevServer(context) && id.startsWith(`${context!.environment!.config.cacheDir}/deps`);
 }
 
-/** For a pre-bundled dependency, the files that it was made from, so that filters see the build's paths. */
-export function findOrigins(context: Context, code: string, id: string): Origins | undefined {
-  if (!isPrebundled(context, id)) return undefined;
+function traceLine(
+  map: SourceMap | undefined,
+  line: number,
+): { originalSource?: string; originalLine?: number } {
+  return map?.findEntry(line, Infinity) ?? {};
+}
+
+/** Vite 8 starts a dependency's chain of maps with the optimizer's. Vite 7 leaves that one on disk. */
+function createLineTracer(context: Context, file: string): (line: number) => string | undefined {
+  const payload = context?.getCombinedSourcemap?.();
+  const combined = payload?.mappings ? new SourceMap(payload) : undefined;
+  const endsAtBundle = (payload?.sources ?? []).every(
+    (source) => basename(withoutQuery(source ?? '')) === basename(file),
+  );
+  if (!endsAtBundle) return (line) => traceLine(combined, line).originalSource;
+  const text = readSource(`${file}.map`);
+  const onDisk = text === undefined ? undefined : new SourceMap(JSON.parse(text) as SourceMapPayload);
+  return (line) => traceLine(onDisk, traceLine(combined, line).originalLine ?? line).originalSource;
+}
+
+/**
+ * The files that a pre-bundled dependency was made from, so that filters see the paths that they see in the
+ * build. Only its source map tells: Rolldown drops some of the comments that name modules.
+ */
+export function findOrigins(context: Context, code: string, id: string): Origins {
+  const file = withoutQuery(id);
+  const sourceOfLine = createLineTracer(context, file);
   const parts = [{ start: 0, end: code.length, file: id }];
-  for (const { 1: region, 2: path, index } of code.matchAll(MODULE_COMMENT)) {
-    parts.at(-1)!.end = index;
-    parts.push({ start: index, end: code.length, file: resolve(region ?? path!).replaceAll('\\', '/') });
-  }
-  // What comes before the first comment is imports and helpers, which a bundle of one file shares with it.
-  parts[0]!.file = parts[1]?.file ?? id;
+  let current: string | undefined;
+  [-1, ...offsetsOf(code, '\n')].forEach((lineBreak, line) => {
+    const source = sourceOfLine(line);
+    if (source === undefined || source === current) return;
+    current = source;
+    parts.at(-1)!.end = lineBreak + 1;
+    parts.push({
+      start: lineBreak + 1,
+      end: code.length,
+      file: resolve(dirname(file), source).replaceAll('\\', '/'),
+    });
+  });
   const starts = parts.map((part) => part.start);
   return { parts, fileAt: (offset) => parts[lowerBound(starts, offset + 1) - 1]!.file };
 }

@@ -15,8 +15,8 @@ export interface ViteConfig {
   build: { copyPublicDir: boolean; outDir: string };
   server: { headers?: Record<string, string>; middlewareMode?: unknown };
   isWorker: boolean;
-  mainConfig: ViteConfig | null;
-  bundleChain: string[];
+  mainConfig?: ViteConfig | null;
+  bundleChain?: string[];
   inlineConfig: { substituteApp?: () => ViteConfig };
 }
 

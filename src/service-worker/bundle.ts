@@ -1,0 +1,140 @@
+import { posix } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { InlineConfig, Plugin, ResolvedConfig, Rollup, UserConfig } from 'vite';
+import { withoutQuery } from '../hosts/ids.js';
+import { apiOf } from '../hosts/vite/api.js';
+import type { VitePlugin } from '../hosts/vite/types.js';
+import type { ResolvedOptions } from './options.js';
+import { isFile, type Target } from './targets.js';
+
+export interface App {
+  config: ResolvedConfig;
+  /** Some options cannot be passed to Vite again once it has resolved them. */
+  userConfig: UserConfig;
+  options: ResolvedOptions;
+}
+
+export interface Bundled {
+  entry: string;
+  files: Map<string, string | Uint8Array>;
+  sources: string[];
+}
+
+type Vite = typeof import('vite');
+
+const LAUNCHER = 'service-worker-launcher';
+
+/** The copy of Vite that runs the app, which its client's alias gives away. A plain import may find another. */
+function importVite({ resolve }: ResolvedConfig): Promise<Vite> {
+  const client = resolve.alias.find(({ replacement }) => replacement.endsWith('/dist/client/env.mjs'));
+  const entry = client?.replacement
+    .replace(/^\/@fs(?:\/(?=\w:))?/, '')
+    .replace(/client\/env\.mjs$/, 'node/index.js');
+  return import(entry && isFile(entry) ? pathToFileURL(entry).href : 'vite') as Promise<Vite>;
+}
+
+/** An entry that starts the file as a worker, so that Vite applies all it knows about code without a page. */
+function launcherOf(file: string): Plugin {
+  return {
+    name: LAUNCHER,
+    enforce: 'pre',
+    resolveId: (id) => (id.endsWith(LAUNCHER) ? `\0${LAUNCHER}` : null),
+    load: (id) =>
+      id === `\0${LAUNCHER}`
+        ? `import url from ${JSON.stringify(`${file}?worker&url`)}; console.log(url);`
+        : null,
+  };
+}
+
+function inheritedConfig({ config, userConfig }: App): InlineConfig {
+  const { root, base, mode, envDir, envPrefix, publicDir, cacheDir, logger } = config;
+  const { define, resolve, build } = config.environments.client!;
+  const { esbuild, oxc, json, assetsInclude, tsconfig, experimental } = userConfig;
+  const { target, assetsDir, assetsInlineLimit, terserOptions, minify, sourcemap } = build;
+  // React's refresh code needs a page.
+  const withoutRefresh =
+    oxc && typeof oxc.jsx === 'object' ? { ...oxc, jsx: { ...oxc.jsx, refresh: false } } : oxc;
+  return {
+    root,
+    base,
+    mode,
+    envDir,
+    envPrefix,
+    cacheDir,
+    define,
+    esbuild,
+    json,
+    assetsInclude,
+    tsconfig,
+    configFile: false,
+    publicDir: publicDir || false,
+    oxc: withoutRefresh,
+    resolve: { ...resolve, alias: config.resolve.alias },
+    experimental: { renderBuiltUrl: experimental?.renderBuiltUrl },
+    // A failure is thrown, and the app's build reports it.
+    logLevel: 'warn',
+    customLogger: { ...logger, info() {}, error() {}, warn: (...log) => logger.warn(...log) },
+    build: {
+      target,
+      assetsDir,
+      assetsInlineLimit,
+      terserOptions,
+      ...(config.command === 'build' ? { minify, sourcemap } : { minify: false, sourcemap: 'inline' }),
+      write: false,
+      reportCompressedSize: false,
+      modulePreload: false,
+    },
+  };
+}
+
+export async function bundleTarget(app: App, { file, format, fileName }: Target): Promise<Bundled> {
+  const { config, options } = app;
+  const vite = await importVite(config);
+  const isRolldown = 'rolldownVersion' in vite;
+  const optionsKey = isRolldown ? 'rolldownOptions' : 'rollupOptions';
+  const bundled: Bundled = { entry: '', files: new Map(), sources: [] };
+  const observer: Plugin = {
+    name: 'service-worker:sources',
+    generateBundle(_output, bundle) {
+      bundled.sources.push(
+        ...[...this.getModuleIds()].map(withoutQuery).filter((id) => !id.includes('\0') && isFile(id)),
+      );
+      bundled.entry = Object.values(bundle).find(
+        (output) => output.type === 'chunk' && output.isEntry,
+      )!.fileName;
+    },
+  };
+  const { plugins: rollupPlugins, output, ...rollupOptions } = options.rollupOptions;
+  const substitutes = () =>
+    (config.plugins as VitePlugin[]).flatMap((plugin) => apiOf(plugin)?.forWorker() ?? []);
+  const inherited = inheritedConfig(app);
+
+  const result = await vite.build({
+    ...inherited,
+    substituteApp: () => config,
+    plugins: [launcherOf(file)],
+    build: {
+      ...inherited.build,
+      [optionsKey]: { input: LAUNCHER, output: { entryFileNames: `${LAUNCHER}.js` } },
+    },
+    worker: {
+      format,
+      plugins: () => [substitutes(), options.plugins(), rollupPlugins, observer] as Plugin[],
+      [optionsKey]: {
+        ...rollupOptions,
+        output: {
+          ...[output as object | object[] | undefined].flat()[0],
+          // Neither service workers nor worklets may import at run time.
+          ...(isRolldown ? { codeSplitting: false } : { inlineDynamicImports: true }),
+          entryFileNames: fileName ?? posix.join(inherited.build!.assetsDir!, '[name]-[hash].js'),
+        },
+      },
+    },
+  } as InlineConfig);
+
+  for (const emitted of (result as Rollup.RollupOutput).output) {
+    if (emitted.fileName.startsWith(`${LAUNCHER}.js`)) continue;
+    bundled.files.set(emitted.fileName, emitted.type === 'asset' ? emitted.source : emitted.code);
+  }
+  return bundled;
+}

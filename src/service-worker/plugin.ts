@@ -1,0 +1,24 @@
+import type { Plugin, UserConfig } from 'vite';
+import type { ServiceWorkerOptions } from '../../types/vite.cjs';
+import { insertAfterCompilers } from '../hosts/vite/app.js';
+import type { ViteConfig, VitePlugin } from '../hosts/vite/types.js';
+import { createBuildPlugin } from './build.js';
+import { resolveOptions } from './options.js';
+import { createServePlugin } from './serve.js';
+
+export function serviceWorker(input?: ServiceWorkerOptions): Plugin {
+  const options = resolveOptions(input);
+  let userConfig: UserConfig = {};
+  return {
+    name: 'service-worker',
+    config: { order: 'post', handler: (config) => void (userConfig = config) },
+    configResolved(config) {
+      if (config.isWorker) return;
+      const create = config.command === 'build' ? createBuildPlugin : createServePlugin;
+      insertAfterCompilers(
+        config as unknown as ViteConfig,
+        create({ config, userConfig, options }) as VitePlugin,
+      );
+    },
+  };
+}

@@ -1,0 +1,118 @@
+import { join } from 'node:path';
+import type { Plugin, ViteDevServer } from 'vite';
+import { createFingerprint } from '../hosts/fingerprint.js';
+import { readSource } from '../hosts/ids.js';
+import { contentTypeOf, pathUnderBase, send } from '../hosts/vite/serve.js';
+import { load } from '../load.js';
+import { type App, type Bundled, bundleTarget } from './bundle.js';
+import { stemOf, type Target } from './targets.js';
+import { absoluteUrl, type Registry, rewriteRegistrations } from './transform.js';
+
+interface Built extends Bundled {
+  startedAt: number;
+  stamps: string;
+}
+
+function servedPath({ fileName, file }: Target): string {
+  return fileName ?? `@worklet/${createFingerprint(() => file)()}/${stemOf(file)}.js`;
+}
+
+function statsOf({ sources }: Bundled) {
+  return sources.map((source) => load('node:fs').statSync(source, { throwIfNoEntry: false }));
+}
+
+function stampsOf(bundled: Bundled): string {
+  return statsOf(bundled)
+    .map((stats) => `${stats?.mtimeMs}:${stats?.size}`)
+    .join();
+}
+
+/** Asks the disk, not the watcher, whose event may come after the browser's request. */
+function isFresh(built: Built): boolean {
+  return (
+    stampsOf(built) === built.stamps &&
+    statsOf(built).every((stats) => stats && stats.mtimeMs < built.startedAt)
+  );
+}
+
+/** After a restart, a browser checks its service worker before it has asked for the module that registers it. */
+async function visitApp(server: ViteDevServer): Promise<void> {
+  const client = server.environments.client;
+  const html = readSource(join(server.config.root, 'index.html')) ?? '';
+  const page = await server.transformIndexHtml('/index.html', html);
+  const scripts = [...page.matchAll(/<script\b[^>]*\ssrc=["']?([^"'\s>]+)/g)].map(([, src]) => src!);
+  const urls = new Set(scripts.map((src) => src.replace(server.config.base, '/').replace(/^\.?\/?/, '/')));
+  for (const url of urls) {
+    await client.warmupRequest(url);
+    const imports = (await client.moduleGraph.getModuleByUrl(url))?.importedModules ?? [];
+    for (const imported of imports) if (!imported.file?.includes('/node_modules/')) urls.add(imported.url);
+  }
+}
+
+export function createServePlugin(app: App): Plugin {
+  const { config, options } = app;
+  const registry: Registry = new Map();
+  const latest = new Map<string, Built>();
+  const inProgress = new Map<string, Promise<Built>>();
+  const targetAt = (path: string) =>
+    [...registry.values()].flat().find((target) => servedPath(target) === path);
+
+  /** Reuses an unchanged bundle, since a browser takes any other bytes for a new version. */
+  function bundleFor(server: ViteDevServer, target: Target): Built | Promise<Built> {
+    const key = [target.kind, target.format, target.file].join();
+    const built = latest.get(key);
+    if (built && isFresh(built)) return built;
+    const rebuild = async () => {
+      const startedAt = Date.now();
+      const bundled = await bundleTarget(app, target).finally(() => inProgress.delete(key));
+      server.watcher.add(bundled.sources);
+      latest.set(key, { ...bundled, startedAt, stamps: stampsOf(bundled) });
+      return latest.get(key)!;
+    };
+    if (!inProgress.has(key)) inProgress.set(key, rebuild());
+    return inProgress.get(key)!;
+  }
+
+  async function contentAt(server: ViteDevServer, path: string, isServiceWorker: boolean) {
+    if (!targetAt(path) && isServiceWorker) await visitApp(server);
+    const target = targetAt(path);
+    if (target) {
+      const { files, entry } = await bundleFor(server, target);
+      return files.get(entry);
+    }
+    // An asset that one of the bundles imports.
+    return [...latest.values()]
+      .find(({ files, entry }) => path !== entry && files.has(path))
+      ?.files.get(path);
+  }
+
+  return {
+    name: 'service-worker:serve',
+    applyToEnvironment: (environment) => environment.config.consumer === 'client',
+    transform(code, id) {
+      return rewriteRegistrations(this, app, registry, { code, id }, (target) =>
+        absoluteUrl(config.base, target, servedPath(target)),
+      );
+    },
+    configureServer(server) {
+      server.watcher.on('unlink', (file) => registry.delete(file.replaceAll('\\', '/')));
+      server.watcher.on('change', (file) => {
+        const isSource = [...latest.values()].some(({ sources }) =>
+          sources.includes(file.replaceAll('\\', '/')),
+        );
+        // A browser looks for a new version when the page loads.
+        if (isSource) server.environments.client.hot.send({ type: 'full-reload' });
+      });
+      server.middlewares.use((request, response, next) => {
+        const path = pathUnderBase(request, config);
+        if (path === undefined) return next();
+        const isServiceWorker = request.headers['service-worker'] === 'script' || path === options.filename;
+        contentAt(server, path, isServiceWorker).then(
+          (content) =>
+            content === undefined ? next() : send(response, config, contentTypeOf(path), content),
+          next,
+        );
+      });
+    },
+  };
+}

@@ -1,0 +1,103 @@
+import { basename, dirname, extname, join, resolve } from 'node:path';
+import type { ResolvedConfig } from 'vite';
+import type { Position } from '../../types/api.cjs';
+import { readSource, withoutQuery } from '../hosts/ids.js';
+import { load } from '../load.js';
+import { displayPath, errorAt, positionAt } from '../text/position.js';
+import { offsetsOf } from '../text/search.js';
+import { pairUp, surroundingsOf } from '../text/surroundings.js';
+import type { Kind, Registration } from './find.js';
+
+/** A file to bundle. */
+export interface Target {
+  kind: Kind;
+  file: string;
+  format: Registration['format'];
+  /** For a service worker. A worklet's name comes from its content. */
+  fileName: string | undefined;
+  position: Position;
+}
+
+export interface Importer {
+  id: string;
+  code: string;
+  resolve(url: string): Promise<string | undefined>;
+}
+
+const NEW_URL = 'new URL';
+
+export function isFile(path: string): boolean {
+  return load('node:fs').statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+}
+
+export function stemOf(file: string): string {
+  return basename(file, extname(file));
+}
+
+/** The code has been compiled by now, so the place is looked up in the file as it was written. */
+function writtenPosition({ id, code }: Importer, start: number): Position {
+  const source = readSource(id) ?? code;
+  const around = (text: string, offset: number) => surroundingsOf(text, offset, offset + NEW_URL.length);
+  const offsets = offsetsOf(source, NEW_URL);
+  const [index] = pairUp(
+    [around(code, start)],
+    offsets.map((offset) => around(source, offset)),
+  );
+  const file = withoutQuery(id);
+  return index === undefined ? positionAt(file, code, start) : positionAt(file, source, offsets[index]!);
+}
+
+/** Nothing for a registration that is not this plugin's to bundle. */
+export async function toTarget(
+  { kind, url, format, start }: Registration,
+  importer: Importer,
+  config: ResolvedConfig,
+  filename: string,
+): Promise<Target | undefined> {
+  const isPublic =
+    url?.startsWith('/') && config.publicDir && isFile(join(config.publicDir, withoutQuery(url)));
+  if (isPublic || /^(?:https?:|data:|blob:|\/\/)/.test(url ?? '')) return undefined;
+
+  const position = writtenPosition(importer, start);
+  const path = url && withoutQuery(url);
+  const beside = path && resolve(dirname(position.file), path);
+  const file =
+    beside && (isFile(beside) ? load('node:fs').realpathSync(beside) : await importer.resolve(path));
+  if (file && isFile(file)) {
+    const fileName = kind === 'worklet' ? undefined : filename.replaceAll('[name]', () => stemOf(file));
+    return { kind, file: file.replaceAll('\\', '/'), format, fileName, position };
+  }
+  // The user cannot mend a dependency, which may know what it is doing.
+  if (importer.id.includes('/node_modules/') || importer.id.startsWith(config.cacheDir)) return undefined;
+  throw errorAt(
+    position,
+    url === undefined
+      ? `The URL of this ${kind} is dynamic, so it cannot be bundled. Write it as a string literal, or add /* @vite-ignore */ inside new URL().`
+      : `The ${kind} "${url}" was not found. Correct the path, which is relative to this file.`,
+  );
+}
+
+export function clashError({ position, fileName, file }: Target, other: string): Error {
+  return errorAt(
+    position,
+    `The service worker ${displayPath(file)} would be written to "${fileName}", which clashes with ${other}. Set another \`filename\` in serviceWorker().`,
+  );
+}
+
+export function assertNameIsFree(target: Target, others: readonly Target[], config: ResolvedConfig): void {
+  const { fileName, file, format, position } = target;
+  if (fileName === undefined) return;
+  if (config.publicDir && isFile(join(config.publicDir, fileName))) {
+    throw clashError(target, `the public file ${displayPath(join(config.publicDir, fileName))}`);
+  }
+  const rival = others.find(
+    (other) => other.fileName === fileName && (other.file !== file || other.format !== format),
+  );
+  if (!rival) return;
+  throw errorAt(
+    position,
+    rival.file === file
+      ? `${displayPath(file)} is registered both as a module and as a classic script, under the one name "${fileName}". Pass the same \`type\` each time.`
+      : `Two service workers, ${displayPath(rival.file)} and ${displayPath(file)}, would both be named "${fileName}". Give the sources different names, and put [name] in \`filename\`.`,
+  );
+}

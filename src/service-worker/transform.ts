@@ -1,0 +1,44 @@
+import type { Rollup } from 'vite';
+import { applyEdits } from '../edit/apply.js';
+import type { Edit } from '../edit/edit.js';
+import type { Context, HookResult } from '../hosts/context.js';
+import { kindOfModule, parseModule } from '../hosts/parse.js';
+import type { App } from './bundle.js';
+import { findRegistrations, MAY_REGISTER } from './find.js';
+import { assertNameIsFree, type Target, toTarget } from './targets.js';
+
+/** The targets of the app, by the module that registers them. */
+export type Registry = Map<string, Target[]>;
+
+/** A service worker must come from the page's own origin, even when the assets do not. */
+export function absoluteUrl(base: string, { kind }: Target, fileName: string): string {
+  const path = kind === 'service worker' ? base.replace(/^(?:\w+:)?\/\/[^/]*/, '') : base;
+  return `new URL(${JSON.stringify(path + encodeURI(fileName))}, self.location.href)`;
+}
+
+/** Records the module's registrations, and points each at the expression that `urlOf` gives. */
+export async function rewriteRegistrations(
+  context: Rollup.TransformPluginContext,
+  { config, options }: App,
+  registry: Registry,
+  { code, id }: { code: string; id: string },
+  urlOf: (target: Target) => string | Promise<string>,
+): Promise<HookResult> {
+  registry.delete(id);
+  if (!MAY_REGISTER.test(code) || !code.includes('import.meta') || kindOfModule(id, undefined) === 'text')
+    return null;
+  const program = parseModule(context as object as Context, code, 'js');
+  // Vite's own parse comes next, and reports the syntax error.
+  if ('complaint' in program) return null;
+
+  const importer = { id, code, resolve: async (url: string) => (await context.resolve(url, id))?.id };
+  const edits: Edit[] = [];
+  for (const registration of findRegistrations(code, program)) {
+    const target = await toTarget(registration, importer, config, options.filename);
+    if (!target) continue;
+    assertNameIsFree(target, [...registry.values()].flat(), config);
+    registry.set(id, [...(registry.get(id) ?? []), target]);
+    edits.push({ start: registration.start, end: registration.end, text: await urlOf(target) });
+  }
+  return edits.length > 0 ? applyEdits(code, edits, { hires: 'boundary' }) : null;
+}

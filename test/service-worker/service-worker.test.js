@@ -1,0 +1,212 @@
+import { Script } from 'node:vm';
+import vue from '@vitejs/plugin-vue';
+import { parseAst } from 'rollup/parseAst';
+import { describe, expect, test } from 'vitest';
+import { define, replace } from '../../src/index.ts';
+import { findRegistrations } from '../../src/service-worker/find.ts';
+import { serviceWorker } from '../../src/vite.ts';
+import { positionOf, trace, VITE, viteBuild, viteServe } from '../support/hosts.js';
+import { createProject, run, writeFiles } from '../support/project.js';
+
+const register = (path, options = '') =>
+  `navigator.serviceWorker.register(new URL('${path}', import.meta.url)${options});`;
+const APP = {
+  'index.html': '<script type="module" src="/src/main.ts"></script>',
+  '.env': 'VITE_TEAM=blue',
+  'src/main.ts': register('./worker.ts'),
+  'src/worker.ts': `import { shared } from '@lib/shared';
+    const longLocalName: string = 'Atlas';
+    out(longLocalName, shared, import.meta.env.VITE_TEAM, FROM_VITE, FROM_DEFINE, longLocalName.length);
+    import('./lazy');`,
+  'src/lazy.ts': 'export default Math.random();',
+  'lib/shared.ts': 'export const shared: number = 1;',
+};
+const EXPECTED = ['Atlas Pro', 1, 'blue', 2, 3, 9];
+const plugins = (options) => [
+  serviceWorker(options),
+  replace({ Atlas: 'Atlas Pro' }),
+  define({ FROM_DEFINE: 3 }),
+];
+const config = (root, more) => ({
+  resolve: { alias: { '@lib': `${root}/lib` } },
+  define: { FROM_VITE: 2 },
+  ...more,
+});
+
+async function build(host, files, options, more) {
+  const root = createProject({ ...APP, ...files });
+  return viteBuild(host, root, plugins(options), config(root, more));
+}
+
+/** Runs the page's code as if it had been loaded from `location`, and gives the URLs that it registers. */
+function registeredBy(code, location) {
+  const note =
+    'const note = (url) => out(String(url)), navigator = { serviceWorker: { register: note } }, CSS = { paintWorklet: { addModule: note } };';
+  const script = code.replaceAll('import.meta.url', JSON.stringify(location));
+  return run(note + script, { URL, self: { location: { href: location } } });
+}
+
+function registeredByBuild({ output }, root = 'https://app.test/') {
+  const page = output.find((file) => file.type === 'chunk');
+  return registeredBy(page.code, root + page.fileName);
+}
+const NO_POLYFILL = { modulePreload: false };
+
+test.each([
+  ['window.navigator.serviceWorker?.register(URL_, { type: "module" })', 'es'],
+  ['navigator["serviceWorker"].register(URL_.href, { "type": `module`, scope: "/" })', 'es'],
+  ['const url = URL_, options = { type: "module" }; navigator.serviceWorker.register(url, options)', 'es'],
+  [
+    'const { serviceWorker: sw } = navigator; sw.register(URL_.toString(), { type: dev ? "module" : "classic" })',
+    'iife',
+  ],
+  ['context.audioWorklet.addModule(URL_)', 'es'],
+  ['// navigator.serviceWorker.register(URL_)\n`navigator.serviceWorker.register(URL_)`', undefined],
+  ['(navigator) => navigator.serviceWorker.register(URL_)', undefined],
+  ['(URL) => navigator.serviceWorker.register(URL_)', undefined],
+  ['mock.navigator.serviceWorker.register(URL_); registry.addModule(URL_)', undefined],
+  [
+    'navigator.serviceWorker.register("/sw.js"); navigator.serviceWorker.register(new URL("a", location))',
+    undefined,
+  ],
+  ['navigator.serviceWorker.register(new URL(/* @vite-ignore */ a, import.meta.url))', undefined],
+])('recognition: %s', (example, format) => {
+  const code = example.replaceAll('URL_', 'new URL("./a.js", import.meta.url)');
+  expect(findRegistrations(code, parseAst(code))).toMatchObject(format ? [{ url: './a.js', format }] : []);
+});
+
+test.each([
+  [{ filename: 'js/sw.js' }, /`filename` must be a name without a folder/],
+  [{ filename: 'sw-[hash].js' }, /must not change/],
+  [{ fileName: 'a.js' }, /Did you mean filename/],
+  [{ plugins: {} }, /`plugins` is an object/],
+])('%j is refused', (options, message) => {
+  expect(() => serviceWorker(options)).toThrow(message);
+});
+
+describe.each(VITE)('%s', (host) => {
+  test("builds one classic script at the root, with the app's config", async () => {
+    const built = await build(host, {}, {}, { build: { sourcemap: true, minify: true, ...NO_POLYFILL } });
+    const code = built.files['sw.js'];
+    expect(run(code)).toEqual(EXPECTED);
+    expect(code).not.toContain('longLocalName');
+    expect(
+      Object.keys(built.files)
+        .filter((name) => !name.startsWith('assets/index'))
+        .sort(),
+    ).toEqual(['index.html', 'sw.js', 'sw.js.map']);
+    expect(trace({ code, map: JSON.parse(built.files['sw.js.map']) }, 'out(')).toMatchObject(
+      positionOf(APP['src/worker.ts'], 'out('),
+    );
+    expect(registeredByBuild(built)).toEqual(['https://app.test/sw.js']);
+    expect(built.logs.filter((log) => log.level !== 'info')).toEqual([]);
+  });
+
+  test.each([
+    ['/app/', 'https://app.test/', 'https://app.test/app/sw.js'],
+    ['./', 'https://app.test/any/where/', 'https://app.test/any/where/sw.js'],
+    ['https://cdn.test/app/', 'https://app.test/', 'https://app.test/app/sw.js'],
+  ])('honours the base %s', async (base, root, expected) => {
+    expect(registeredByBuild(await build(host, {}, {}, { base, build: NO_POLYFILL }), root)).toEqual([
+      expected,
+    ]);
+  });
+
+  test('takes names, formats, plugins and bundler options', async () => {
+    const files = {
+      'src/main.ts':
+        register('./worker.ts') + register('./worker.ts') + register('./push.js', ', { type: "module" }'),
+      'src/push.js': 'import icon from "./icon.png?no-inline"; await out(icon, import.meta.url, EXTRA);',
+      'src/icon.png': 'png',
+    };
+    const options = {
+      filename: '[name].sw.js',
+      plugins: [define({ EXTRA: 44 })],
+      rollupOptions: { output: { banner: 'globalThis.top = 1;' } },
+    };
+    const built = await build(host, files, options);
+    expect(run(built.files['worker.sw.js'])).toEqual(EXPECTED);
+    expect(() => new Script(built.files['push.sw.js'])).toThrow();
+    expect(built.files['push.sw.js']).toMatch(/top[^]*import\.meta\.url, 44/);
+    expect(built.files[/assets\/icon-[\w-]+\.png/.exec(built.files['push.sw.js'])[0]]).toBe('png');
+  });
+
+  test('a worklet is a hashed module', async () => {
+    const files = { 'src/main.ts': "CSS.paintWorklet.addModule(new URL('./worker.ts', import.meta.url));" };
+    const built = await build(host, files, {}, { build: NO_POLYFILL });
+    const [url] = registeredByBuild(built);
+    expect(url).toMatch(/\/assets\/worker-[\w-]{8}\.js$/);
+    expect(run(built.files[new URL(url).pathname.slice(1)])).toEqual(EXPECTED);
+  });
+
+  test('finds a registration in a component whose compiler is listed later', async () => {
+    const root = createProject({
+      ...APP,
+      'src/main.ts': 'import "./A.vue";',
+      'src/A.vue': `<script>${register('./worker.ts')} export default {}</script>`,
+    });
+    expect(run((await viteBuild(host, root, [...plugins(), vue()], config(root))).files['sw.js'])).toEqual(
+      EXPECTED,
+    );
+  });
+
+  test.each([
+    [
+      { 'src/main.ts': `type A = 1;\n\n\n  ${register('./nope.ts')}` },
+      {},
+      /main\.ts \(4:35\).*"\.\/nope\.ts" was not found/,
+    ],
+    [
+      { 'src/main.ts': 'navigator.serviceWorker.register(new URL(`./${name}.ts`, import.meta.url))' },
+      {},
+      /main\.ts \(1:33\).*dynamic/,
+    ],
+    [
+      { 'src/main.ts': register('./worker.ts') + register('./lazy.ts') },
+      {},
+      /worker\.ts and .*lazy\.ts.*"sw\.js".*\[name\]/,
+    ],
+    [
+      { 'src/main.ts': register('./worker.ts') + register('./worker.ts', ', { type: "module" }') },
+      {},
+      /same `type`/,
+    ],
+    [{ 'public/sw.js': '' }, {}, /clashes with the public file/],
+    [{}, { filename: 'index.html' }, /"index\.html", which clashes with another output/],
+    [{ 'lib/shared.ts': 'export const = ;' }, {}, /shared\.ts/],
+  ])('fails clearly: %#', async (files, options, message) => {
+    await expect(build(host, files, options)).rejects.toThrow(message);
+  });
+
+  test('the dev server serves it at the same URL, and rebuilds it on a change only', async () => {
+    const root = createProject(APP);
+    let builds = 0;
+    const counter = { name: 'counter', buildStart: () => void builds++ };
+    const { get, request } = await viteServe(
+      host,
+      root,
+      plugins({ plugins: [counter] }),
+      config(root, { base: '/app/' }),
+    );
+    const response = await request('/app/sw.js');
+    expect(response.headers.get('content-type')).toBe('text/javascript');
+    expect(run(await response.text())).toEqual(EXPECTED);
+    expect(registeredBy(await get('/app/src/main.ts'), 'https://app.test/app/')).toEqual([
+      'https://app.test/app/sw.js',
+    ]);
+    await get('/app/sw.js');
+    expect(builds).toBe(1);
+
+    writeFiles(root, { 'lib/shared.ts': 'export const = ;' });
+    expect((await request('/app/sw.js')).status).toBe(500);
+    writeFiles(root, { 'lib/shared.ts': 'export const shared = 5;' });
+    expect(run(await get('/app/sw.js'))[1]).toBe(5);
+  });
+
+  test('the dev server reports a missing file with its position', async () => {
+    const { server } = await viteServe(host, createProject({ 'main.js': register('./nope.js') }), plugins());
+    await expect(server.environments.client.transformRequest('/main.js')).rejects.toThrow(
+      /main\.js \(1:33\).*not found/,
+    );
+  });
+});

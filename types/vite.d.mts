@@ -1,0 +1,1 @@
+export { serviceWorker, type ServiceWorkerOptions } from './vite.cjs';
