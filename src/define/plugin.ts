@@ -5,6 +5,7 @@ import { warnOnce } from '../hosts/context.js';
 import { createFileFilter } from '../hosts/filter.js';
 import { createFingerprint } from '../hosts/fingerprint.js';
 import { createPlugin } from '../hosts/plugin.js';
+import { writeDeclarations } from './dts.js';
 import { createMentionFinder } from './mentions.js';
 import { resolveOptions } from './options.js';
 import { createStages } from './transform.js';
@@ -33,6 +34,7 @@ export function define(values: DefineValues, input?: DefineOptions): SubstituteP
         buildStart() {
           reset();
           emitWarnings(this);
+          if (options.dts !== undefined) writeDeclarations(this, options.dts, options.table.root);
         },
         transform: createStage('listed'),
         lateTransform: (isLastChance) => createStage(isLastChance ? 'last' : 'late'),

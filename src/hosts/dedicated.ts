@@ -130,12 +130,16 @@ export function createOptionsHook(definition: Definition, shared: Hooks) {
     const plugins = flatten(input.plugins);
     if (isVite(this) || !plugins.some((plugin) => hasOwnHooks(plugin, shared))) return null;
 
+    // Rollup 1 caches no module at all beside a plugin with a cache key, so it gets one only where it must.
+    const isAlone =
+      plugins.filter((plugin) => (plugin as HostPlugin | null)?.name === definition.name).length === 1;
+    const withoutKey = isAlone && isRollupBefore(this, 3) && { cacheKey: undefined };
     const lastStages: HostPlugin[] = [];
     const dedicate = (listed: HostPlugin): HostPlugin => {
       const build = createBuild(definition.checks, true);
       learnOutputs(build, this, input);
       const hooks = definition.createHooks(build);
-      lastStages.push(...lastStage(definition, hooks, this));
+      lastStages.push(...lastStage(definition, hooks, this).map((stage) => ({ ...stage, ...withoutKey })));
       const bound = bindHooks(hooks, build);
       if (!isRolldown(this)) Object.assign(bound, cacheHooks(definition, build, bound));
       const code = isRolldown(this) ? definition.codeFilter() : undefined;
@@ -143,6 +147,7 @@ export function createOptionsHook(definition: Definition, shared: Hooks) {
         ...listed,
         ...(isRollupBefore(this, 3) ? bound : inObjectForm(bound, code)),
         ...mapHooks(build, this),
+        ...withoutKey,
       };
     };
     const dedicated = plugins.map((plugin) => (hasOwnHooks(plugin, shared) ? dedicate(plugin) : plugin));
