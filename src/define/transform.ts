@@ -4,6 +4,7 @@ import {
   type HookResult,
   isDevServer,
   keepOutOfCache,
+  mapOptionsFor,
   type Transform,
   warn,
 } from '../hosts/context.js';
@@ -72,7 +73,7 @@ export function createStages({ options, mentions, filter }: Definer, build: Buil
       planWithLiveValues(module, id, () => keepOutOfCache(context)),
       ({ edits, uses }) => {
         if (edits.length === 0) return null;
-        const result = applyEdits(code, edits, build.wantsMap ? options.mapOptions : undefined);
+        const result = applyEdits(code, edits, mapOptionsFor(context, options.mapOptions, build.wantsMap));
         const pass = () => ({ code, matches: uses, inserted: edits.map((edit) => edit.text) });
         return build.ledger ? build.ledger.recordModule(context, id, pass(), result) : result;
       },

@@ -1,5 +1,6 @@
 import type { SourceMapPayload } from 'node:module';
 import type { HookOutput, Position } from '../../types/api.cjs';
+import type { MapOptions } from '../edit/apply.js';
 import type { MaybePromise } from '../promise.js';
 import { displayPosition } from '../text/position.js';
 import type { ViteEnvironment } from './vite/types.js';
@@ -75,6 +76,20 @@ export function isRollupBefore(context: Context, major: number, minor = 0): bool
   if (version === undefined) return false;
   const [hostMajor = 0, hostMinor = 0] = version.split('.').map(Number);
   return hostMajor < major || (hostMajor === major && hostMinor < minor);
+}
+
+/** The options for the map that a hook returns, or nothing when there should be none. */
+export function mapOptionsFor(
+  context: Context,
+  options: MapOptions | undefined,
+  isWanted: boolean,
+): MapOptions | undefined {
+  if (!options || !isWanted) return undefined;
+  // A map must count lines as the host that merges it does.
+  return {
+    ...options,
+    countsOnlyLineFeeds: isRollupBefore(context, 5) && !isRolldown(context) && !isDevServer(context),
+  };
 }
 
 export function warn(context: Context, message: string, position?: Position): void {

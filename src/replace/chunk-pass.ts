@@ -1,5 +1,5 @@
 import { applyEdits } from '../edit/apply.js';
-import { inform } from '../hosts/context.js';
+import { inform, mapOptionsFor } from '../hosts/context.js';
 import type { Build, Hooks } from '../hosts/definition.js';
 import type { ModuleNotes } from '../hosts/notes.js';
 import { andThen } from '../promise.js';
@@ -65,7 +65,7 @@ export function createChunkPass(
       substitute(replacer, this, code, hits, () => fileName),
       (edits) => {
         build.ledger?.recordOutput(fileName, toPass(code, hits, edits));
-        return applyEdits(code, edits, wantsMap ? options.mapOptions : undefined);
+        return applyEdits(code, edits, mapOptionsFor(this, options.mapOptions, wantsMap));
       },
     );
   };

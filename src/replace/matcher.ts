@@ -1,5 +1,3 @@
-import { compileNarrowed } from '../text/narrowing.js';
-import { anyOf } from '../text/search.js';
 import type { ResolvedOptions } from './options.js';
 import type { Rule } from './rules.js';
 import { compileKeys, compileRegExp, type Hit, type KeySearch, type Search } from './search.js';
@@ -47,15 +45,10 @@ export function createMatcher({ rules, delimiters, preventAssignment = false }: 
   const words = wordLists.every((list) => list !== undefined)
     ? ([] as string[]).concat(...wordLists)
     : undefined;
-  let mentions: ((text: string) => RegExp | undefined) | undefined;
 
   return {
     words,
-    mayMatchInside(text) {
-      if (!words) return true;
-      mentions ??= compileNarrowed(words, (present) => new RegExp(anyOf(present)));
-      return mentions(text)?.test(text) ?? false;
-    },
+    mayMatchInside: (text) => sources.some(({ holdsWord }) => holdsWord?.(text) ?? true),
     find(code, applies) {
       const cursors: Cursor[] = [];
       for (const { forCode, pattern } of sources) {

@@ -1,6 +1,13 @@
 import { applyEdits } from '../edit/apply.js';
 import type { Edit } from '../edit/edit.js';
-import { type Context, type HookResult, isVite, keepOutOfCache, type Transform } from '../hosts/context.js';
+import {
+  type Context,
+  type HookResult,
+  isVite,
+  keepOutOfCache,
+  mapOptionsFor,
+  type Transform,
+} from '../hosts/context.js';
 import type { Build } from '../hosts/definition.js';
 import { isVirtual } from '../hosts/ids.js';
 import { hasModuleMeta, type ModuleNotes } from '../hosts/notes.js';
@@ -57,7 +64,6 @@ export function createModulePass(
     idAt: (offset: number) => string = () => id,
   ): MaybePromise<HookResult> {
     if (hits.length === 0) {
-      build.ledger?.recordModule(context, id, toPass(code, [], []), null);
       return notes.attach(context, id, null, undefined);
     }
     if (hits.some(({ rule }) => typeof rule.value === 'function')) keepOutOfCache(context);
@@ -70,7 +76,7 @@ export function createModulePass(
   }
 
   function applyToModule(context: Context, id: string, code: string, edits: Edit[]): HookResult {
-    const result = applyEdits(code, edits, build.wantsMap ? options.mapOptions : undefined);
+    const result = applyEdits(code, edits, mapOptionsFor(context, options.mapOptions, build.wantsMap));
     const holdsModules = isVite(context) && isMarkup(id, code);
     const echoes = tracksEchoes || holdsModules ? findEchoes(matcher, edits, result.code) : [];
     if (holdsModules) echoesInMarkup.set(id, new Set(echoes.map((echo) => echo.rule)));

@@ -1,5 +1,5 @@
 import { compileNarrowed } from '../text/narrowing.js';
-import { anyOf } from '../text/search.js';
+import { anyOf, compileSkip } from '../text/search.js';
 import { ASSIGNMENT_SOURCE, isDeclaredAt } from './assignment.js';
 import { countGroups, createUnwrapper, type Delimiters } from './delimiters.js';
 import type { Rule } from './rules.js';
@@ -18,6 +18,7 @@ export type Search = (code: string, from: number) => Hit | undefined;
 export interface KeySearch {
   /** The texts that every hit holds one of. */
   words: string[];
+  holdsWord(text: string): boolean;
   /** Nothing when the code cannot hold a hit. */
   forCode(code: string): Search | undefined;
 }
@@ -54,17 +55,18 @@ export function compileKeys(
   const isBarred = (code: string, start: number) =>
     (!delimiters && followsWordCharacter(code, start)) || (preventAssignment && isDeclaredAt(code, start));
 
-  function compile(present: readonly string[]): Search {
+  function compile(present: readonly string[]): { search: Search; mention: RegExp } {
     const keys = anyOf(present);
     const source = delimiters
       ? `(?:${delimiters[0]})(${keys})(?:${delimiters[1]})`
       : `(?:${keys})${DEFAULT_RIGHT}`;
     const regExp = new RegExp(source + notAssigned, 'g');
-    // A left delimiter can be slow, so code without any key never meets it.
-    const mention = delimiters?.[0] ? new RegExp(keys) : undefined;
-    return (code, from) => {
-      if (from === 0 && mention?.test(code) === false) return undefined;
-      regExp.lastIndex = from;
+    const skip = compileSkip(present);
+    const search: Search = (code, from) => {
+      const earliest = skip(code, from);
+      if (earliest === -1) return undefined;
+      // A left delimiter can be of any length.
+      regExp.lastIndex = delimiters?.[0] ? from : earliest;
       for (let match = regExp.exec(code); match; match = regExp.exec(code)) {
         const start = match.index;
         if (!isBarred(code, start)) {
@@ -75,9 +77,15 @@ export function compileKeys(
       }
       return undefined;
     };
+    return { search, mention: new RegExp(keys) };
   }
 
-  return { words, forCode: compileNarrowed(words, compile) };
+  const narrow = compileNarrowed(words, compile);
+  return {
+    words,
+    holdsWord: (text) => narrow(text)?.mention.test(text) ?? false,
+    forCode: (code) => narrow(code)?.search,
+  };
 }
 
 export function compileRegExp(rule: Rule, find: RegExp): Search {

@@ -35,13 +35,27 @@ export function compileNarrowed<Search>(
   };
 }
 
-function hashGram(text: string, at: number): number {
-  const packed =
-    text.charCodeAt(at) ^
-    (text.charCodeAt(at + 1) << 8) ^
-    (text.charCodeAt(at + 2) << 16) ^
-    (text.charCodeAt(at + 3) << 24);
-  return Math.imul(packed, 0x9e3779b1) >>> (32 - TABLE_BITS);
+/** Text is hashed by its low bytes, copied out in blocks: four of those are one read, and far quicker. */
+const BLOCK = 1 << 15;
+const block = Buffer.allocUnsafeSlow(BLOCK + LONGEST_WINDOW);
+const view = new DataView(block.buffer);
+
+function hashGram(at: number): number {
+  return Math.imul(view.getInt32(at, true), 0x9e3779b1) >>> (32 - TABLE_BITS);
+}
+
+function hashWindow(at: number, lastGram: number): number {
+  return hashGram(at) ^ (hashGram(at + lastGram) >>> 1);
+}
+
+/** The first window from `start` that could be the start of a word, or one past `lastStart`. */
+function skipAhead(shifts: Uint8Array, lastGram: number, start: number, lastStart: number): number {
+  while (start <= lastStart) {
+    const shift = shifts[hashGram(start + lastGram)]!;
+    if (shift === 0) break;
+    start += shift;
+  }
+  return start;
 }
 
 /** A Wu-Manber scan: the last characters of a window say how far it can move without passing a word's start. */
@@ -49,34 +63,33 @@ function indexWords(words: readonly string[]): (text: string) => Iterable<string
   if (words.length === 0) return () => [];
   const known = new Set(words);
   const lengths = [...new Set(words.map((word) => word.length))];
-  const lastGram = lengths.reduce((a, b) => Math.min(a, b), LONGEST_WINDOW) - GRAM;
-  const hashWindow = (text: string, at: number) => hashGram(text, at) ^ (hashGram(text, at + lastGram) >>> 1);
+  const window = lengths.reduce((a, b) => Math.min(a, b), LONGEST_WINDOW);
+  const lastGram = window - GRAM;
   const shifts = new Uint8Array(1 << TABLE_BITS).fill(lastGram + 1);
   const lengthBits = new Uint8Array(1 << TABLE_BITS);
   for (const word of words) {
-    for (let at = 0; at <= lastGram; at++) {
-      const gram = hashGram(word, at);
-      shifts[gram] = Math.min(shifts[gram]!, lastGram - at);
+    for (let at = 0; at < window; at++) block[at] = word.charCodeAt(at);
+    for (let at = 0; at <= lastGram; at++)
+      shifts[hashGram(at)] = Math.min(shifts[hashGram(at)]!, lastGram - at);
+    lengthBits[hashWindow(0, lastGram)]! |= 1 << (word.length & 7);
+  }
+
+  function addWordsAt(text: string, start: number, bits: number, found: Set<string>): void {
+    for (const length of lengths) {
+      if ((bits & (1 << (length & 7))) === 0) continue;
+      const candidate = text.slice(start, start + length);
+      if (known.has(candidate)) found.add(candidate);
     }
-    lengthBits[hashWindow(word, 0)]! |= 1 << (word.length & 7);
   }
 
   return (text) => {
     const found = new Set<string>();
-    const lastStart = text.length - lastGram - GRAM;
-    for (let start = 0; start <= lastStart;) {
-      const shift = shifts[hashGram(text, start + lastGram)]!;
-      if (shift > 0) {
-        start += shift;
-        continue;
+    for (let base = 0; base < text.length; base += BLOCK) {
+      const lastStart = block.write(text.slice(base, base + BLOCK + window - 1), 'latin1') - window;
+      for (let start = 0; (start = skipAhead(shifts, lastGram, start, lastStart)) <= lastStart; start++) {
+        const bits = lengthBits[hashWindow(start, lastGram)]!;
+        if (bits !== 0) addWordsAt(text, base + start, bits, found);
       }
-      const bits = lengthBits[hashWindow(text, start)]!;
-      for (let i = 0; bits !== 0 && i < lengths.length; i++) {
-        if ((bits & (1 << (lengths[i]! & 7))) === 0) continue;
-        const candidate = text.slice(start, start + lengths[i]!);
-        if (known.has(candidate)) found.add(candidate);
-      }
-      start++;
     }
     return found;
   };

@@ -55,6 +55,15 @@ test.each(['Rollup 4', 'Rolldown'])('%s: define records the key, however it was 
   expect(trace(built, 'elsewhere')).toMatchObject({ line: 2, column: 1, name: 'process.env.A' });
 });
 
+test.each(['Rollup 3', 'Rollup 4'])(
+  '%s: a line separator in a string does not shift the map',
+  async (host) => {
+    const code = 'out("a\u2028b");\nout(SHORT, afterShort);';
+    const built = await bundle(code, [replace(VALUES)], { host, output: { sourcemap: true } });
+    expect(trace(built, 'afterShort')).toMatchObject(positionOf(code, 'afterShort'));
+  },
+);
+
 test('`hires` sets the resolution', () => {
   const segments = (hires) =>
     replace({ values: { A: 1 }, hires })

@@ -133,6 +133,16 @@ test('hundreds of keys, long and short, give what the incumbent gives', () => {
   );
 });
 
+test('with hundreds of keys, one is found at any offset of a large module', () => {
+  const plugin = replace({
+    values: Object.fromEntries(Array.from({ length: 300 }, (_, n) => [`KEY_${n}`, n])),
+    sourcemap: false,
+  });
+  for (let offset = 2 ** 15 - 10; offset < 2 ** 15 + 3; offset++) {
+    expect(plugin.transform(`${' '.repeat(offset)}KEY_7`, '/a.js').code.trim()).toBe('7');
+  }
+});
+
 test.each([
   { values: SIX_KEYS, preventAssignment: true, objectGuards: true },
   {

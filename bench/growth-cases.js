@@ -1,0 +1,72 @@
+import replace, { define } from 'rollup-plugin-substitute';
+import { parseAst } from 'rollup/parseAst';
+import { rollup } from 'rollup';
+
+const VALUES = { 'process.env.NODE_ENV': '"production"', __DEV__: 'false' };
+const STATEMENT = 'function f(a,b){return a.length>b?a.slice(0,b):[a,b]}f(1,2);';
+const MB = 1_000_000;
+
+const fill = (unit, length) => unit.repeat(Math.ceil(length / unit.length));
+const PLUGINS = {
+  replace: (values) => replace({ values, preventAssignment: true }),
+  define: (values) => define(values),
+};
+
+function transformer(plugin, code, values = VALUES) {
+  return () => PLUGINS[plugin](values).transform.call({ parse: parseAst }, code, '/a.js');
+}
+
+/** Every module holds a value that holds its key, so the chunk pass has to locate and judge each one. */
+async function chunkPass(count) {
+  const source = (id) =>
+    id === 'main'
+      ? Array.from({ length: count }, (_, n) => `import "m${n}";`).join('')
+      : `console.log("${id}", "Atlas");`;
+  const plugin = replace({ Atlas: 'Atlas Pro' });
+  let repeat;
+  const capture = {
+    ...plugin,
+    renderChunk(...args) {
+      repeat = () => plugin.renderChunk.apply(this, args);
+      return repeat();
+    },
+  };
+  const bundle = await rollup({
+    input: 'main',
+    plugins: [{ name: 'memory', resolveId: (id) => id, load: source }, capture],
+  });
+  await bundle.generate({ banner: '// Atlas' });
+  return repeat;
+}
+
+function manyKeys(plugin, count) {
+  const names = Array.from({ length: count }, (_, n) => `__KEY_${n}__`);
+  return transformer(
+    plugin,
+    names.map((name) => `f(${name});\n`).join(''),
+    Object.fromEntries(names.map((name) => [name, 1])),
+  );
+}
+
+const inBoth = (name, prepare) =>
+  Object.keys(PLUGINS).map((plugin) => [`${plugin}: ${name}`, (scale) => prepare(plugin, scale)]);
+const withCode = (name, code) => inBoth(name, (plugin, scale) => transformer(plugin, code(scale)));
+
+/** Each takes a scale, 1 or 10, and gives the work to measure. */
+export const CASES = Object.fromEntries([
+  ...withCode('module of 1 MB', (scale) => `f(__DEV__);\n${fill(`{${STATEMENT}}\n`, scale * MB)}`),
+  ...withCode('one minified line of 1 MB', (scale) =>
+    fill(`{${STATEMENT}}`.repeat(20) + 'f(__DEV__);', scale * MB),
+  ),
+  ...withCode('20,000 matches', (scale) => 'f(process.env.NODE_ENV);\n'.repeat(scale * 20_000)),
+  ...withCode(
+    '1 MB of whitespace around keys',
+    (scale) => `__DEV__${fill(' ', (scale * MB) / 2)};${fill(' ', (scale * MB) / 2)}__DEV__`,
+  ),
+  ...withCode(
+    '1 MB of near-matches',
+    (scale) => `f(__DEV__);${fill('f(x__DEV__,process.env.NODE_EN);', scale * MB)}`,
+  ),
+  ...inBoth('5,000 keys, all used', (plugin, scale) => manyKeys(plugin, scale * 5000)),
+  ['replace: chunk of 1,000 modules', (scale) => chunkPass(scale * 1000)],
+]);
