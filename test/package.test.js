@@ -33,6 +33,7 @@ const USES = `
   const plugins = [
     replace(),
     replace(options),
+    replace({ values: {}, report: (entries) => entries[0]?.count }),
     replace({ report: 'a flat key', E: (id) => id.toUpperCase() }),
     replace({ values: { value }, phase: 'auto', patterns: [{ find: /a/, replacement: (id, match) => id + match[0] }] }),
     define({ A: '1', B: { c: raw('d') }, E: undefined, F: async (id) => id.trim() }, more),

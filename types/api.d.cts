@@ -79,7 +79,9 @@ export interface ReplaceSettings extends SharedOptions {
 }
 
 type LegacyName = 'include' | 'exclude' | 'sourcemap' | 'sourceMap' | 'objectGuards' | 'preventAssignment';
-type FlatKeys = Record<string, Replacement | ReplaceSettings[keyof ReplaceSettings]>;
+// `report` counts as a bare function, or its signature would stop TypeScript from inferring `id` in a value.
+type Setting = ReplaceSettings[Exclude<keyof ReplaceSettings, 'report'>] | CallableFunction;
+type FlatKeys = Record<string, Replacement | Setting>;
 
 /** The argument of `replace`: named options, with keys under `values` or beside the options. */
 export interface RollupReplaceOptions extends ReplaceSettings, FlatKeys {}

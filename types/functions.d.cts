@@ -8,7 +8,8 @@ import type {
 } from './api.cjs';
 
 /** Replaces text anywhere, strings and comments included. A drop-in for `@rollup/plugin-replace`. */
-export declare function replace(options?: RollupReplaceOptions | FlatReplaceOptions): SubstitutePlugin;
+export declare function replace(options?: RollupReplaceOptions): SubstitutePlugin;
+export declare function replace(options: FlatReplaceOptions): SubstitutePlugin;
 
 /** Replaces real references only, so that the program behaves as if each key were a global with that value. */
 export declare function define(values: DefineValues, options?: DefineOptions): SubstitutePlugin;

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -15,12 +15,15 @@ export function writeFiles(root, files) {
   }
 }
 
-/** A folder that lasts for one test. It lies inside the repository, so the dev dependencies resolve. */
+/** A project with the built package installed, for one test. Inside the repository, so dev dependencies resolve. */
 export function createProject(files) {
   const parent = join(repository, '.tmp');
   mkdirSync(parent, { recursive: true });
   const root = mkdtempSync(join(parent, 'project-'));
   onTestFinished(() => rmSync(root, { recursive: true, force: true }));
+  writeFiles(root, { 'package.json': '{ "type": "module" }' });
+  mkdirSync(join(root, 'node_modules'));
+  symlinkSync(repository, join(root, 'node_modules/rollup-plugin-substitute'), 'junction');
   writeFiles(root, typeof files === 'string' ? { 'main.js': files } : files);
   return root;
 }
