@@ -14,7 +14,8 @@ export interface CheckSettings extends Pick<ResolvedSharedOptions, 'onUnused' | 
   keys: readonly CheckedKey[];
   /** The output files other than chunks that `forbid` searches. */
   assets?: RegExp;
-  fingerprint(): string;
+  /** Tells this plugin's notes on a module from those of others. */
+  notesKey(): string;
 }
 
 /** The checks of one plugin, over all the builds that it serves. */

@@ -1,5 +1,5 @@
 import type { Position } from '../../types/api.cjs';
-import type { Bundle } from '../hosts/context.js';
+import type { Bundle, Context } from '../hosts/context.js';
 import { readSource, withoutQuery } from '../hosts/ids.js';
 import { didYouMean } from '../text/nearest.js';
 import { displayPosition, positionAt } from '../text/position.js';
@@ -41,7 +41,11 @@ export function isInOutput({ text }: Leftover, bundle: Bundle): boolean {
   );
 }
 
-export function findLeftovers({ forbid, assets }: CheckSettings, bundle: Bundle): Leftover[] {
+export function findLeftovers(
+  context: Context,
+  { forbid, assets }: CheckSettings,
+  bundle: Bundle,
+): Leftover[] {
   if (!forbid) return [];
   const everywhere = new RegExp(forbid.source, `${forbid.flags.replace(/[gy]/g, '')}g`);
   let budget = MOST_LISTED;
@@ -62,11 +66,11 @@ export function findLeftovers({ forbid, assets }: CheckSettings, bundle: Bundle)
       offsetsByName.get(name)!.offsets.push(index);
     }
     const listed = [...offsetsByName].flatMap(([name, { text, offsets }]) =>
-      traceToSources(name, offsets, code, file).map((source, index) => ({
+      traceToSources(context, name, offsets, code, file).map((source, index) => ({
         text,
         name,
-        position: source ?? positionAt(file.fileName, code, offsets[index]!),
-        isInSource: source !== undefined,
+        position: source?.position ?? positionAt(file.fileName, code, offsets[index]!),
+        isInSource: source?.isOnDisk ?? false,
       })),
     );
     return [...listed, ...unlisted];
@@ -88,17 +92,27 @@ function pairPlaces(wanted: readonly Place[], candidates: readonly Place[]): (Pl
  * Follows each leftover to a rendered module and from there to its file, by the text around it. This needs
  * no source map, and passes over the occurrences that were removed as dead code.
  */
-function traceToSources(name: string, offsets: number[], code: string, file: Bundle[string]) {
+function traceToSources(
+  context: Context,
+  name: string,
+  offsets: number[],
+  code: string,
+  file: Bundle[string],
+) {
   const rendered = Object.entries(file.modules ?? {})
     .flatMap(([id, module]) => placesOf(name, id, module.code ?? readSource(id) ?? ''))
     .slice(0, MOST_CANDIDATES);
   const survivors = pairPlaces(placesOf(name, file.fileName, code, offsets), rendered);
-  const positions = new Map<Place | undefined, Position>();
+  const positions = new Map<Place | undefined, { position: Position; isOnDisk: boolean }>();
   for (const id of new Set(survivors.flatMap((place) => place?.id ?? []))) {
-    const source = readSource(id) ?? '';
+    const onDisk = readSource(id);
+    // A virtual module is known only as transformed, values included.
+    const source = onDisk ?? context?.getModuleInfo?.(id)?.code ?? '';
     const inModule = rendered.filter((place) => place.id === id);
     pairPlaces(inModule, placesOf(name, id, source)).forEach((original, index) => {
-      if (original) positions.set(inModule[index], positionAt(withoutQuery(id), source, original.offset));
+      if (!original) return;
+      const position = positionAt(withoutQuery(id), source, original.offset);
+      positions.set(inModule[index], { position, isOnDisk: onDisk !== undefined });
     });
   }
   return survivors.map((place) => positions.get(place));

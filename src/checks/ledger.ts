@@ -1,6 +1,6 @@
 import type { Position } from '../../types/api.cjs';
-import { type Bundle, type Context, type HookResult, isDevServer, isRolldown } from '../hosts/context.js';
-import type { Build, Hooks } from '../hosts/definition.js';
+import { type Bundle, type Context, type HookResult, isDevServer } from '../hosts/context.js';
+import { type Build, type Hooks, restartsForEachOutput } from '../hosts/definition.js';
 import { createModuleNotes } from '../hosts/notes.js';
 import { apiOf } from '../hosts/vite/api.js';
 import { appConfigOf } from '../hosts/vite/app.js';
@@ -39,7 +39,7 @@ export interface Ledger {
 type Entry = Omit<Findings, 'leftovers'>;
 
 export function openLedger(checks: Checks, build: Build): Ledger {
-  const modules = createModuleNotes<Entry>(() => `${checks.plugin}:${checks.fingerprint()}:checks`);
+  const modules = createModuleNotes<Entry>(() => `${checks.plugin}:${checks.notesKey()}:checks`);
   const countsUses = checks.onUnused !== 'ignore' || checks.report !== false;
   let outputs: Entry[] = [];
   let started = 0;
@@ -68,7 +68,7 @@ export function openLedger(checks: Checks, build: Build): Ledger {
       ...workers.flatMap(({ leftovers, isAlwaysEmitted }) =>
         leftovers.filter((leftover) => isAlwaysEmitted || isInOutput(leftover, bundle)),
       ),
-      ...findLeftovers(checks, bundle),
+      ...findLeftovers(context, checks, bundle),
     ];
     return { uses: entries.flatMap((entry) => entry.uses), inserted, leftovers };
   }
@@ -121,8 +121,7 @@ export function openLedger(checks: Checks, build: Build): Ledger {
     createHooks: (hasBuildHooks) => ({
       ...(hasBuildHooks && {
         buildStart() {
-          // Rolldown starts the build again for each output.
-          if (!(build.isDedicated && isRolldown(this))) reset();
+          if (!restartsForEachOutput(build, this)) reset();
         },
         watchChange: reset,
       }),

@@ -21,10 +21,16 @@ export function define(values: DefineValues, input?: DefineOptions): SubstituteP
     [options.include, options.exclude],
   ]);
 
+  const notesKey = createFingerprint(() => [
+    keys.map(({ label }) => label),
+    options.include,
+    options.exclude,
+  ]);
+
   return createPlugin({
     name: 'define',
     workers: options.workers,
-    checks: createChecks({ ...options, plugin: 'define', keys, fingerprint }),
+    checks: createChecks({ ...options, plugin: 'define', keys, notesKey }),
     fingerprint,
     hasLiveValues: keys.some(({ value }) => typeof value === 'function'),
     codeFilter: () => createCodeFilter(mentions.words),

@@ -1,7 +1,15 @@
 import type { Checks } from '../checks/checks.js';
 import type { Ledger } from '../checks/ledger.js';
 import type { MaybePromise } from '../promise.js';
-import type { Bundle, Chunk, Context, HookResult, OutputOptions, Transform } from './context.js';
+import {
+  type Bundle,
+  type Chunk,
+  type Context,
+  type HookResult,
+  isRolldown,
+  type OutputOptions,
+  type Transform,
+} from './context.js';
 
 /** What is known about the build that a set of hooks serves. */
 export interface Build {
@@ -50,4 +58,9 @@ export function createBuild(checks: Checks | undefined, isDedicated: boolean): B
   const build: Build = { wantsMap: true, outputCount: undefined, isDedicated, ledger: undefined };
   build.ledger = checks?.openLedger(build);
   return build;
+}
+
+/** Rolldown runs the build hooks again for each output, so there `buildStart` is no sign of a new build. */
+export function restartsForEachOutput(build: Build, context: Context): boolean {
+  return build.isDedicated && isRolldown(context);
 }

@@ -2,7 +2,7 @@ import type { FlatReplaceOptions, RollupReplaceOptions, SubstitutePlugin } from 
 import { createChecks } from '../checks/checks.js';
 import { createCodeFilter } from '../hosts/code-filter.js';
 import { type Context, isVite, type Transform, warnOnce } from '../hosts/context.js';
-import type { Build, BuildHooks } from '../hosts/definition.js';
+import { type Build, type BuildHooks, restartsForEachOutput } from '../hosts/definition.js';
 import { createFileFilter } from '../hosts/filter.js';
 import { createFingerprint } from '../hosts/fingerprint.js';
 import { createModuleNotes } from '../hosts/notes.js';
@@ -36,15 +36,17 @@ export function replace(input?: RollupReplaceOptions | FlatReplaceOptions): Subs
     [options.patterns, options.delimiters, options.preventAssignment, options.include, options.exclude],
   ]);
 
+  // Without the values, so that a cached module's notes are found again after, say, a timestamp has changed.
+  const notesKey = createFingerprint(() => [
+    rules.map(({ label }) => label),
+    [options.delimiters, options.include, options.exclude],
+  ]);
+
   function createHooks(build: Build): BuildHooks {
-    const notes = createModuleNotes<ModuleNote>(() => `replace:${fingerprint()}`);
+    const notes = createModuleNotes<ModuleNote>(() => `replace:${notesKey()}`);
     const state = { hadModulePass: false, hasInformed: false };
     const hooks: BuildHooks = {};
-    if (phase === 'chunks') {
-      hooks.renderStart = function () {
-        emitWarnings(this);
-      };
-    } else {
+    if (phase !== 'chunks') {
       const modulePass = createModulePass(replacer, build, notes);
       const earlyIds = enforce === 'post' ? TEXT_BEFORE_POST : RAW_IMPORT;
       const transform: Transform = function (code, id) {
@@ -54,12 +56,20 @@ export function replace(input?: RollupReplaceOptions | FlatReplaceOptions): Subs
           : modulePass.call(this, code, id);
       };
       hooks.buildStart = function (this: Context) {
-        Object.assign(state, { hadModulePass: true, hasInformed: false });
+        state.hadModulePass = true;
+        if (!restartsForEachOutput(build, this)) state.hasInformed = false;
         emitWarnings(this);
       };
       Object.assign(hooks, { transform, earlyTransform: { ids: earlyIds, handler: modulePass } });
     }
-    if (phase !== 'modules') hooks.renderChunk = createChunkPass(replacer, build, notes, state);
+    if (phase !== 'modules') {
+      const chunkPass = createChunkPass(replacer, build, notes, state);
+      hooks.renderChunk = function (...args) {
+        // An output plugin has had no earlier hook.
+        emitWarnings(this);
+        return chunkPass.apply(this, args);
+      };
+    }
     if (publicFiles) {
       hooks.generateBundle = function (output, bundle) {
         return emitPublicFiles(this, output, bundle, publicFiles, createPublicFileProcessor(replacer, build));
@@ -77,7 +87,7 @@ export function replace(input?: RollupReplaceOptions | FlatReplaceOptions): Subs
       plugin: 'replace',
       keys: rules,
       assets: /\.(?:html|css)$/,
-      fingerprint,
+      notesKey,
     }),
     fingerprint,
     hasLiveValues: rules.some(({ value }) => typeof value === 'function' || value instanceof Promise),

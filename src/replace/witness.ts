@@ -1,12 +1,15 @@
 import type { ChunkModule } from '../hosts/chunk-layout.js';
-import { type Context, isVite } from '../hosts/context.js';
+import { type Context, isRolldown, isVite } from '../hosts/context.js';
 import { isVirtual, readSource } from '../hosts/ids.js';
 import type { ModuleNotes } from '../hosts/notes.js';
 import { isRawImport, isWorkerWrapper, markupFileOf } from '../hosts/vite/requests.js';
+import type { Sighting } from './echoes.js';
 import type { Rule } from './rules.js';
 import { appliesTo, ignoresQuery, type ModuleNote, type Replacer } from './substitution.js';
 
-export interface WitnessSources {
+export type Witness = ReturnType<typeof createWitness>;
+
+interface WitnessSources {
   replacer: Replacer;
   notes: ModuleNotes<ModuleNote>;
   context: Context;
@@ -54,5 +57,20 @@ export function createWitness({ replacer, notes, context, hadModulePass }: Witne
     return counts;
   }
 
-  return { isExcluded, echoesIn, transformedCode, bars, guardedRules };
+  /** The module after its last transform, where the host keeps it. */
+  function searchTransformed(id: string): Sighting | undefined {
+    const code = transformedCode(id);
+    return code === undefined ? undefined : { code, hits: matcher.find(code) };
+  }
+
+  let guardedInBuild: Set<Rule> | undefined;
+  /** Rolldown inlines constants, so a guarded match can turn up in a module that never held it. */
+  function mayBeInlined(rule: Rule): boolean {
+    if (!isRolldown(context)) return false;
+    const rulesOf = (id: string) => [...guardedRules({ id, code: undefined }).keys()];
+    guardedInBuild ??= new Set([...context!.getModuleIds!()].flatMap(rulesOf));
+    return guardedInBuild.has(rule);
+  }
+
+  return { isExcluded, echoesIn, searchTransformed, bars, guardedRules, mayBeInlined };
 }

@@ -54,6 +54,7 @@ export function createServePlugin(app: App): Plugin {
   const registry: Registry = new Map();
   const latest = new Map<string, Built>();
   const inProgress = new Map<string, Promise<Built>>();
+  let visit: Promise<void> | undefined;
   const targetAt = (path: string) =>
     [...registry.values()].flat().find((target) => servedPath(target) === path);
 
@@ -74,7 +75,8 @@ export function createServePlugin(app: App): Plugin {
   }
 
   async function contentAt(server: ViteDevServer, path: string, isServiceWorker: boolean) {
-    if (!targetAt(path) && isServiceWorker) await visitApp(server);
+    // A page that fails to compile is reported when it is asked for.
+    if (!targetAt(path) && isServiceWorker) await (visit ??= visitApp(server).catch(() => {}));
     const target = targetAt(path);
     if (target) {
       const { files, entry } = await bundleFor(server, target);

@@ -3,7 +3,16 @@ import terser from '@rollup/plugin-terser';
 import { describe, expect, test } from 'vitest';
 import { define, replace } from '../../src/index.ts';
 import { serviceWorker } from '../../src/vite.ts';
-import { bundle, MODERN, ROLLUP_LIKE, startBuild, VITE, viteBuild, viteServe } from '../support/hosts.js';
+import {
+  bundle,
+  MODERN,
+  ROLLUP_LIKE,
+  startBuild,
+  virtualModule,
+  VITE,
+  viteBuild,
+  viteServe,
+} from '../support/hosts.js';
 import { createProject, runTool } from '../support/project.js';
 
 const messages = ({ logs }) => logs.map((log) => log.message);
@@ -96,6 +105,13 @@ describe.each([
       bundle(files, [forbidding(), terser()], { output: { sourcemap: 'inline' } }),
     );
     expect(message).toMatch(/^\S*main\.js \(3:7\): process\.env\.API_ULR[^\n]*$/);
+  });
+
+  test('forbid names a virtual module', async () => {
+    const plugins = [forbidding(), virtualModule('settings', '\nout(process.env.OTHER);')];
+    expect(await failureOf(bundle('import "settings";', plugins))).toMatch(
+      /^settings \(2:4\): process\.env\.OTHER/,
+    );
   });
 
   test('forbid names the chunk for a banner, and never prints a value', async () => {

@@ -117,6 +117,13 @@ describe.each(['Rollup 4', 'Rolldown'])('%s', (host) => {
     expect((await bundle(files, [define({ O: { a: 1 } })], { host })).run()).toEqual([{ a: 1 }]);
   });
 
+  test('changes to an object survive tree-shaking', async () => {
+    const code =
+      'O.list.push(2); O.n++; O.fresh = {}; O.fresh.a = 1; delete O.gone; out(O.list.length, O.n, O.fresh.a, "gone" in O);';
+    const built = await bundle(code, [define({ O: { list: [1], n: 1, gone: 1 } })], { host });
+    expect(built.run()).toEqual([2, 2, 1, false]);
+  });
+
   test('dead branches and unused objects are removed', async () => {
     const code = 'const unused = O; if (O.DEV || !O || MODE !== "live") out("dead"); out(1);';
     const built = await bundle(code, [define({ O: { DEV: false, S: 'canary' }, MODE: '"live"' })], { host });

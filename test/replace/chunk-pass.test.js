@@ -95,10 +95,11 @@ describe('where they cannot, only the affected keys are skipped', () => {
   });
 });
 
-test('one notice names the key, the excluded module and the way back', async () => {
+test.each(MODERN)('%s: one notice names the key, the excluded module and the way back', async (host) => {
   const root = createProject(WITH_VENDOR);
-  const { build, logs } = await startBuild('Rollup 4', root, [atlas({ exclude: '**/vendor.js' })]);
-  await Promise.all([generate(build), generate(build)]);
+  const { build, logs } = await startBuild(host, root, [atlas({ exclude: '**/vendor.js' })]);
+  await generate(build);
+  await generate(build);
   expect(logs).toMatchObject([
     { level: 'info', message: expect.stringMatching(/"Atlas".*vendor\.js.*phase: 'both'/) },
   ]);
@@ -107,7 +108,9 @@ test('one notice names the key, the excluded module and the way back', async () 
 
 test.each(ROLLUP_LIKE.slice(0, -1))('%s: holds for cached modules and several outputs', async (host) => {
   const root = createProject(WITH_VENDOR);
-  const plugin = () => atlas({ exclude: '**/vendor.js', phase: 'auto' });
+  let stamp = 0;
+  const plugin = () =>
+    atlas({ values: { Atlas: 'Atlas Pro', REV: stamp++ }, exclude: '**/vendor.js', phase: 'auto' });
   const first = await startBuild(host, root, [plugin()]);
   const cache = JSON.parse(JSON.stringify(first.build.cache));
   const { build } = await startBuild(host, root, [plugin()], { cache });

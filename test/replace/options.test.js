@@ -65,6 +65,11 @@ test.each(['phase', 'patterns', 'workers'])('a flat `%s` is a key, with one warn
   expect(messages(built)).toEqual([expect.stringContaining(`\`${name}\` is read as a key`)]);
 });
 
+test('warnings also reach the user of an output plugin', async () => {
+  const output = { plugins: [replace({ values: { A: 1 }, B: 2, phase: 'chunks' })] };
+  expect(messages(await bundle('out("A")', [], { output }))).toEqual([expect.stringMatching(/Ignored.*`B`/)]);
+});
+
 describe('assignments', () => {
   test.each([
     '=',

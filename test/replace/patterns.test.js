@@ -73,22 +73,22 @@ test.each([
   expect(() => replace({ patterns })).toThrow(message);
 });
 
-const TWO = { 'main.js': 'import "./b.js"; out("X X");', 'b.js': 'out("X X");' };
+const TWO = { 'main.js': 'import "./b.js"; out("@ @");', 'b.js': 'out("@ @");' };
 
 test.each(MODERN)('%s: each place is replaced once', async (host) => {
   const result = async (entry, options) =>
     (
       await bundle(TWO, [replace({ patterns: [entry], ...options })], {
         host,
-        output: { footer: 'out("X X");' },
+        output: { footer: 'out("@ @");' },
       })
     ).run();
-  expect(await result(pattern(/X/, 'Y'))).toEqual(['Y X', 'Y X', 'X X']);
-  expect(await result(pattern(/X/, 'Y'), { phase: 'chunks' })).toEqual(['Y X', 'X X', 'X X']);
-  expect(await result(pattern(/X/g, '$&$&'))).toEqual(['XX XX', 'XX XX', 'XX XX']);
-  expect(await result(pattern(/(?=X)/g, '-'))).toEqual(['-X -X', '-X -X', '-X -X']);
-  expect(await result(pattern('X', 'Y', { exclude: '**/b.js' }))).toEqual(['X X', 'Y Y', 'Y Y']);
-  expect(await result(pattern('X', 'Y', { include: '**/main.js' }))).toEqual(['X X', 'Y Y', 'Y Y']);
+  expect(await result(pattern(/@/, 'Y'))).toEqual(['Y @', 'Y @', '@ @']);
+  expect(await result(pattern(/@/, 'Y'), { phase: 'chunks' })).toEqual(['Y @', '@ @', '@ @']);
+  expect(await result(pattern(/@/g, '$&$&'))).toEqual(['@@ @@', '@@ @@', '@@ @@']);
+  expect(await result(pattern(/(?=@)/g, '-'))).toEqual(['-@ -@', '-@ -@', '-@ -@']);
+  expect(await result(pattern('@', 'Y', { exclude: '**/b.js' }))).toEqual(['@ @', 'Y Y', 'Y Y']);
+  expect(await result(pattern('@', 'Y', { include: '**/main.js' }))).toEqual(['@ @', 'Y Y', 'Y Y']);
 });
 
 test('a block does not open in one module and close in another', async () => {
