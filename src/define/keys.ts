@@ -115,7 +115,14 @@ export function createKeyTable(values: Unchecked, objectGuards: boolean): KeyTab
     const input = values[label];
     const value =
       typeof input === 'function' ? (input as (id: string) => unknown) : readValue(label, input, fail);
-    return (node.key = { index, label, ...parsed, isDerived: false, value });
+    return (node.key = {
+      index,
+      label,
+      path: parsed.path,
+      isTypeof: parsed.isTypeof,
+      isDerived: false,
+      value,
+    });
   });
   const table = { root, keys };
   if (objectGuards) addGuards(table);

@@ -32,7 +32,7 @@ function matchFrom(chain: Chain, root: KeyNode, skipped: KeyNode[]): Match {
   }
   const readLength = chain.names.length - (isWritten(chain.sites.at(-1)!) ? 1 : 0);
   const keyLength = nodes.slice(0, readLength).findLastIndex((node) => node.key) + 1;
-  return { ...chain, nodes, readLength, keyLength };
+  return { names: chain.names, sites: chain.sites, nodes, readLength, keyLength };
 }
 
 /** The ways to read a chain, the one with the longest key first. `globalThis.a` is also `a`. */
