@@ -36,7 +36,7 @@ export function bindHooks(own: BuildHooks, build: Build): Hooks {
     buildStart: inTurn(own.buildStart, checks?.buildStart),
     watchChange: checks?.watchChange,
     transform: own.transform,
-    renderStart: inTurn(own.renderStart, checks?.renderStart),
+    renderStart: checks?.renderStart,
     renderChunk: own.renderChunk,
     generateBundle: inTurn(own.generateBundle, checks?.generateBundle),
   };
