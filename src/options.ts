@@ -1,5 +1,6 @@
 import type { FilterPattern, SharedOptions } from '../types/api.cjs';
 import type { MapOptions } from './edit/apply.js';
+import { didYouMean } from './text/nearest.js';
 
 export type Unchecked = Readonly<Record<string, unknown>>;
 
@@ -39,6 +40,16 @@ export function kindOf(value: unknown): string {
 
 export function optionError(plugin: string, message: string): TypeError {
   return new TypeError(`${plugin}(): ${message}`);
+}
+
+/** For a plugin whose options all have known names. */
+export function readOptions(plugin: string, input: unknown, names: readonly string[]): Unchecked {
+  if (!isRecord(input))
+    throw optionError(plugin, `the options are ${kindOf(input)}. Pass an object, or leave them out.`);
+  const unknown = Object.keys(input).find((name) => !names.includes(name));
+  if (unknown === undefined) return input;
+  const advice = didYouMean(unknown, names) || ` The options are ${names.join(', ')}.`;
+  throw optionError(plugin, `\`${unknown}\` is not an option.${advice}`);
 }
 
 export function readChoice<const Choice>(

@@ -38,9 +38,8 @@ export function printDeclarations(root: KeyNode, parse: Parse): string {
   }
 
   function environmentOf(owner: string) {
-    const node = root.children?.get(owner)?.children?.get('env');
-    const parent = root.children?.get(owner);
-    const slot = node ? slots.at(node) : parent && slots.member(slots.at(parent), 'env');
+    const node = root.children?.get(owner);
+    const slot = node && slots.member(slots.at(node), 'env');
     return slot ? membersOf(slot) : [];
   }
 

@@ -1,5 +1,6 @@
-import { isThenable, type MaybePromise } from '../promise.js';
-import { errorAt, positionAt, valueFunctionError } from '../text/position.js';
+import { evaluateValue } from '../evaluate.js';
+import type { MaybePromise } from '../promise.js';
+import { errorAt, positionAt } from '../text/position.js';
 import { type Module, type Plan, planEdits } from './edits.js';
 import type { Key } from './keys.js';
 import { readValue, UNDEFINED, type Value } from './value.js';
@@ -19,22 +20,11 @@ export function planWithLiveValues(module: Module, id: string, onCall: () => voi
         key,
         readValue(key.label, result, (message) => errorAt(position(), message)),
       );
-    const fail = (cause: unknown) => {
-      throw valueFunctionError(key.label, position(), cause);
-    };
     onCall();
-    let result: unknown;
-    try {
-      result = evaluate(id);
-    } catch (cause) {
-      fail(cause);
-    }
-    if (!isThenable(result)) return void keep(result);
+    const keeping = evaluateValue(key.label, position, () => evaluate(id), keep);
+    if (!keeping) return;
     results.set(key, UNDEFINED);
-    const kept = Promise.resolve(result).then(keep, fail);
-    // If a later value throws, nothing will be left to wait for this one.
-    kept.catch(() => {});
-    pending.push(kept);
+    pending.push(keeping);
   }
 
   function valueOf(key: Key, offset: number): Value {

@@ -1,4 +1,4 @@
-import { IMPORT_META } from '../syntax/globals.js';
+import { wordFor } from '../syntax/globals.js';
 import { forEachWord, IDENTIFIER, wordSearch } from '../syntax/words.js';
 import { compileNarrowed } from '../text/narrowing.js';
 import type { Key } from './keys.js';
@@ -17,13 +17,11 @@ export interface MentionFinder {
   find(code: string): Mention | undefined;
 }
 
-const spelt = (segment: string) => (segment === IMPORT_META ? 'meta' : segment);
-
 /** However a key is read, its first and last names are written out, so other modules need no parsing. */
 export function createMentionFinder(keys: readonly Key[]): MentionFinder {
   const keysByLastName = new Map<string, Map<string, Key>>();
   for (const key of keys) {
-    const last = key.path.map(spelt).findLast((segment) => IDENTIFIER.test(segment))!;
+    const last = key.path.map(wordFor).findLast((segment) => IDENTIFIER.test(segment))!;
     if (!keysByLastName.has(last)) keysByLastName.set(last, new Map());
     keysByLastName.get(last)!.set(key.path[0]!, key);
   }
@@ -39,7 +37,7 @@ export function createMentionFinder(keys: readonly Key[]): MentionFinder {
       if (seen.has(word)) return;
       seen.add(word);
       for (const [root, key] of keysByLastName.get(word)!) {
-        if (root !== word && !mention?.roots.has(root) && !code.includes(spelt(root))) continue;
+        if (root !== word && !mention?.roots.has(root) && !code.includes(wordFor(root))) continue;
         (mention ??= { roots: new Set(), key, offset }).roots.add(root);
       }
     });

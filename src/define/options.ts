@@ -3,11 +3,11 @@ import {
   kindOf,
   optionError,
   readChoice,
+  readOptions,
   type ResolvedSharedOptions,
   resolveSharedOptions,
 } from '../options.js';
 import { IDENTIFIER } from '../syntax/words.js';
-import { didYouMean } from '../text/nearest.js';
 import { createKeyTable, type Key, type KeyTable } from './keys.js';
 
 export interface ResolvedOptions extends ResolvedSharedOptions {
@@ -39,18 +39,11 @@ function looksLikeText({ label, value }: Key): boolean {
   return ENVIRONMENT_KEY.test(label) && ENVIRONMENT_NAME.test(value.text);
 }
 
-export function resolveOptions(values: unknown, options: unknown = {}): ResolvedOptions {
+export function resolveOptions(values: unknown, input: unknown = {}): ResolvedOptions {
   const fail = (message: string) => optionError('define', message);
   if (!isRecord(values))
     throw fail(`the values are ${kindOf(values)}. Pass an object, such as { __DEV__: false }.`);
-  if (!isRecord(options))
-    throw fail(`the options are ${kindOf(options)}. Pass an object, or leave them out.`);
-  const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
-  if (unknown !== undefined) {
-    throw fail(
-      `\`${unknown}\` is not an option.${didYouMean(unknown, OPTIONS) || ` The options are ${OPTIONS.join(', ')}.`}`,
-    );
-  }
+  const options = readOptions('define', input, OPTIONS);
   const { dts } = options;
   if (dts !== undefined && (typeof dts !== 'string' || !/\.[cm]?ts$/.test(dts))) {
     throw fail("`dts` must be the path of a TypeScript file, such as 'src/constants.d.ts'.");

@@ -16,8 +16,6 @@ export interface Destination {
   keys: Set<Key>;
 }
 
-export type Printer = ReturnType<typeof createPrinter>;
-
 interface Declared {
   name: string;
   /** If not, it holds only the members that the module writes to. */

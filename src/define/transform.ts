@@ -6,6 +6,7 @@ import {
   keepOutOfCache,
   mapOptionsFor,
   type Transform,
+  type TransformMeta,
   warn,
 } from '../hosts/context.js';
 import type { Build } from '../hosts/definition.js';
@@ -74,22 +75,24 @@ export function createStages({ options, mentions, filter }: Definer, build: Buil
       ({ edits, uses }) => {
         if (edits.length === 0) return null;
         const result = applyEdits(code, edits, mapOptionsFor(context, options.mapOptions, build.wantsMap));
-        const pass = () => ({ code, matches: uses, inserted: edits.map((edit) => edit.text) });
-        return build.ledger ? build.ledger.recordModule(context, id, pass(), result) : result;
+        if (!build.ledger) return result;
+        const pass = { code, matches: uses, inserted: edits.map((edit) => edit.text) };
+        return build.ledger.recordModule(context, id, pass, result);
       },
     );
   }
 
+  function isLeftForLater(context: Context, id: string, meta: TransformMeta | undefined): boolean {
+    const known = progress.get(context, id);
+    return known === undefined ? kindOfModule(id, meta) === 'compiled' : known === 'waiting';
+  }
+
   const createStage = (stage: Stage): Transform =>
     function (code, id, meta) {
-      const known = stage === 'listed' ? undefined : progress.get(this, id);
-      // Searching comes first where it rules out most modules, and last where earlier stages have.
-      const kind = stage === 'listed' ? undefined : kindOfModule(id, meta);
-      if (stage !== 'listed' && (known === 'done' || (known === undefined && kind !== 'compiled')))
-        return null;
+      if (stage !== 'listed' && !isLeftForLater(this, id, meta)) return null;
       const mention = accepts(this, id) ? mentions.find(code) : undefined;
       if (!mention) return null;
-      const language = kind ?? kindOfModule(id, meta);
+      const language = kindOfModule(id, meta);
       if (language === 'text' || (language === 'compiled' && stage === 'listed' && build.isDedicated))
         return null;
 

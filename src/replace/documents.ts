@@ -1,6 +1,7 @@
 import { editedText } from '../edit/edit.js';
 import type { Context } from '../hosts/context.js';
 import type { Build } from '../hosts/definition.js';
+import { withSlashes } from '../hosts/ids.js';
 import type { ProcessFile } from '../hosts/vite/public-files.js';
 import { decodeTextFile } from '../text/encoding.js';
 import { errorAt, positionAt } from '../text/position.js';
@@ -17,7 +18,7 @@ async function editDocument(replacer: Replacer, context: Context, file: string, 
 /** Only the build passes a page through `transform`. This gives the dev server the same pass. */
 export function createDevPageHook(replacer: Replacer) {
   return async function (this: Context, html: string, page: { filename: string; server?: unknown }) {
-    const file = page.filename.replaceAll('\\', '/');
+    const file = withSlashes(page.filename);
     if (!page.server || !replacer.filter.accepts(file, true)) return undefined;
     const { edits } = await editDocument(replacer, this, file, html);
     const edited = editedText(html, edits);

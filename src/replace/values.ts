@@ -1,7 +1,8 @@
 import type { Edit } from '../edit/edit.js';
+import { evaluateValue } from '../evaluate.js';
 import { isPlainObject } from '../options.js';
-import { isThenable, type MaybePromise } from '../promise.js';
-import { errorAt, positionAt, valueFunctionError } from '../text/position.js';
+import type { MaybePromise } from '../promise.js';
+import { errorAt, positionAt } from '../text/position.js';
 import { isRegExpRule } from './matcher.js';
 import type { Hit } from './search.js';
 
@@ -43,33 +44,21 @@ export function toEdits(
     );
   }
 
-  function evaluate(hit: Hit): MaybePromise<string> {
-    const { rule, match, start } = hit;
-    let { value } = rule;
-    if (typeof value === 'string') return isRegExpRule(rule) ? expand(value, match!) : value;
-    const fail = (cause: unknown) => {
-      throw valueFunctionError(rule.label, positionOf(hit), cause);
-    };
-    try {
-      if (typeof value === 'function') value = match ? value(idAt(start), match) : value(idAt(start));
-    } catch (cause) {
-      fail(cause);
-    }
-    return isThenable(value)
-      ? Promise.resolve(value).then((late) => textOf(late, hit), fail)
-      : textOf(value, hit);
-  }
-
-  const pending: Promise<unknown>[] = [];
+  const pending: Promise<void>[] = [];
   const edits = hits.map((hit) => {
-    const text = evaluate(hit);
-    const edit = { start: hit.start, end: hit.end, text: typeof text === 'string' ? text : '' };
-    if (typeof text !== 'string') {
-      const filled = text.then((late) => (edit.text = late));
-      // If a later value throws, nothing will be left to wait for this one.
-      filled.catch(() => {});
-      pending.push(filled);
-    }
+    const { rule, match, start, end } = hit;
+    const { value } = rule;
+    if (typeof value === 'string')
+      return { start, end, text: isRegExpRule(rule) ? expand(value, match!) : value };
+
+    const edit = { start, end, text: '' };
+    const call = () => {
+      if (typeof value !== 'function') return value;
+      return match ? value(idAt(start), match) : value(idAt(start));
+    };
+    const fill = (result: unknown) => void (edit.text = textOf(result, hit));
+    const filling = evaluateValue(rule.label, () => positionOf(hit), call, fill);
+    if (filling) pending.push(filling);
     return edit;
   });
   return pending.length === 0 ? edits : Promise.all(pending).then(() => edits);

@@ -5,7 +5,7 @@ import { type Context, keepOutOfCache } from '../hosts/context.js';
 import { offsetsOf } from '../text/search.js';
 import { type App, type Bundled, bundleTarget } from './bundle.js';
 import { MAY_REGISTER } from './find.js';
-import { clashError, type Target } from './targets.js';
+import { bundleKey, clashError, type Target } from './targets.js';
 import { absoluteUrl, type Registry, rewriteRegistrations } from './transform.js';
 
 /** Stands for the way from a chunk up to the root of the output, until the chunk has its place. */
@@ -22,7 +22,7 @@ export function createBuildPlugin(app: App): Plugin {
   const bundles = new Map<string, { target: Target; bundled: Promise<Bundled> }>();
 
   async function urlOf(context: Rollup.TransformPluginContext, target: Target): Promise<string> {
-    const key = [target.kind, target.format, target.file].join();
+    const key = bundleKey(target);
     if (!bundles.has(key)) bundles.set(key, { target, bundled: bundleTarget(app, target) });
     // Watched first, so that mending a file that fails to bundle starts a new build.
     context.addWatchFile(target.file);

@@ -1,11 +1,11 @@
 import { posix } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { InlineConfig, Plugin, ResolvedConfig, Rollup, UserConfig } from 'vite';
-import { withoutQuery } from '../hosts/ids.js';
+import { isFile, isVirtual, withoutQuery } from '../hosts/ids.js';
 import { apiOf } from '../hosts/vite/api.js';
 import type { VitePlugin } from '../hosts/vite/types.js';
 import type { ResolvedOptions } from './options.js';
-import { isFile, type Target } from './targets.js';
+import type { Target } from './targets.js';
 
 export interface App {
   config: ResolvedConfig;
@@ -97,7 +97,7 @@ export async function bundleTarget(app: App, { file, format, fileName }: Target)
     name: 'service-worker:sources',
     generateBundle(_output, bundle) {
       bundled.sources.push(
-        ...[...this.getModuleIds()].map(withoutQuery).filter((id) => !id.includes('\0') && isFile(id)),
+        ...[...this.getModuleIds()].map(withoutQuery).filter((id) => !isVirtual(id) && isFile(id)),
       );
       bundled.entry = Object.values(bundle).find(
         (output) => output.type === 'chunk' && output.isEntry,

@@ -1,8 +1,8 @@
 import { isPatternTarget } from '../syntax/bindings.js';
 import { analyseGlobals } from '../syntax/globals.js';
-import { type Node, staticName, staticText } from '../syntax/node.js';
+import { type Node, staticName, staticText, WRAPPERS } from '../syntax/node.js';
 import { type Path, walkTo } from '../syntax/walk.js';
-import { forEachWord, wordSearch } from '../syntax/words.js';
+import { offsetsOfWords } from '../syntax/words.js';
 
 export type Kind = 'service worker' | 'worklet';
 
@@ -24,8 +24,7 @@ const ADD_MODULE = /worklet\.addModule$/i;
 const DEEPEST_PATH = 16;
 
 function pathsTo(code: string, program: Node, words: readonly string[]): Path[] {
-  const offsets: number[] = [];
-  forEachWord(code, wordSearch(words), (_word, offset) => offsets.push(offset));
+  const offsets = offsetsOfWords(code, words);
   const paths: Path[] = [];
   walkTo<Path>({ node: program, parent: undefined, field: '' }, offsets, (node, parent, field) => {
     paths.push({ node, parent, field });
@@ -35,7 +34,7 @@ function pathsTo(code: string, program: Node, words: readonly string[]): Path[] 
 }
 
 function bare(node: Node): Node {
-  return node.type === 'ChainExpression' || node.type.startsWith('TS') ? bare(node.expression) : node;
+  return WRAPPERS.has(node.type) ? bare(node.expression) : node;
 }
 
 export function findRegistrations(code: string, program: Node): Registration[] {

@@ -1,5 +1,4 @@
-import { isRecord, kindOf, optionError, type Unchecked } from '../options.js';
-import { didYouMean } from '../text/nearest.js';
+import { isRecord, kindOf, optionError, readOptions, type Unchecked } from '../options.js';
 
 export interface ResolvedOptions {
   filename: string;
@@ -11,14 +10,11 @@ const OPTIONS = ['filename', 'plugins', 'rollupOptions'];
 
 export function resolveOptions(input: unknown = {}): ResolvedOptions {
   const fail = (message: string) => optionError('serviceWorker', message);
-  if (!isRecord(input)) throw fail(`the options are ${kindOf(input)}. Pass an object, or leave them out.`);
-  const unknown = Object.keys(input).find((name) => !OPTIONS.includes(name));
-  if (unknown !== undefined) {
-    throw fail(
-      `\`${unknown}\` is not an option.${didYouMean(unknown, OPTIONS) || ` The options are ${OPTIONS.join(', ')}.`}`,
-    );
-  }
-  const { filename = 'sw.js', plugins = [], rollupOptions = {} } = input;
+  const {
+    filename = 'sw.js',
+    plugins = [],
+    rollupOptions = {},
+  } = readOptions('serviceWorker', input, OPTIONS);
   if (typeof filename !== 'string' || /^\.*$|[/\\?#]/.test(filename)) {
     throw fail(
       "`filename` must be a name without a folder, such as 'sw.js'. Only from the root does a service worker control the whole app.",

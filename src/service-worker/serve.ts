@@ -1,11 +1,12 @@
+import type { Stats } from 'node:fs';
 import { join } from 'node:path';
 import type { Plugin, ViteDevServer } from 'vite';
 import { createFingerprint } from '../hosts/fingerprint.js';
-import { readSource } from '../hosts/ids.js';
+import { readSource, withSlashes } from '../hosts/ids.js';
 import { contentTypeOf, pathUnderBase, send } from '../hosts/vite/serve.js';
 import { load } from '../load.js';
 import { type App, type Bundled, bundleTarget } from './bundle.js';
-import { stemOf, type Target } from './targets.js';
+import { bundleKey, stemOf, type Target } from './targets.js';
 import { absoluteUrl, type Registry, rewriteRegistrations } from './transform.js';
 
 interface Built extends Bundled {
@@ -21,17 +22,15 @@ function statsOf({ sources }: Bundled) {
   return sources.map((source) => load('node:fs').statSync(source, { throwIfNoEntry: false }));
 }
 
-function stampsOf(bundled: Bundled): string {
-  return statsOf(bundled)
-    .map((stats) => `${stats?.mtimeMs}:${stats?.size}`)
-    .join();
+function stampsOf(allStats: readonly (Stats | undefined)[]): string {
+  return allStats.map((stats) => `${stats?.mtimeMs}:${stats?.size}`).join();
 }
 
 /** Asks the disk, not the watcher, whose event may come after the browser's request. */
 function isFresh(built: Built): boolean {
+  const allStats = statsOf(built);
   return (
-    stampsOf(built) === built.stamps &&
-    statsOf(built).every((stats) => stats && stats.mtimeMs < built.startedAt)
+    stampsOf(allStats) === built.stamps && allStats.every((stats) => stats && stats.mtimeMs < built.startedAt)
   );
 }
 
@@ -60,14 +59,14 @@ export function createServePlugin(app: App): Plugin {
 
   /** Reuses an unchanged bundle, since a browser takes any other bytes for a new version. */
   function bundleFor(server: ViteDevServer, target: Target): Built | Promise<Built> {
-    const key = [target.kind, target.format, target.file].join();
+    const key = bundleKey(target);
     const built = latest.get(key);
     if (built && isFresh(built)) return built;
     const rebuild = async () => {
       const startedAt = Date.now();
       const bundled = await bundleTarget(app, target).finally(() => inProgress.delete(key));
       server.watcher.add(bundled.sources);
-      latest.set(key, { ...bundled, startedAt, stamps: stampsOf(bundled) });
+      latest.set(key, { ...bundled, startedAt, stamps: stampsOf(statsOf(bundled)) });
       return latest.get(key)!;
     };
     if (!inProgress.has(key)) inProgress.set(key, rebuild());
@@ -97,11 +96,9 @@ export function createServePlugin(app: App): Plugin {
       );
     },
     configureServer(server) {
-      server.watcher.on('unlink', (file) => registry.delete(file.replaceAll('\\', '/')));
+      server.watcher.on('unlink', (file) => registry.delete(withSlashes(file)));
       server.watcher.on('change', (file) => {
-        const isSource = [...latest.values()].some(({ sources }) =>
-          sources.includes(file.replaceAll('\\', '/')),
-        );
+        const isSource = [...latest.values()].some(({ sources }) => sources.includes(withSlashes(file)));
         // A browser looks for a new version when the page loads.
         if (isSource) server.environments.client.hot.send({ type: 'full-reload' });
       });

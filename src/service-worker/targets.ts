@@ -1,7 +1,7 @@
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import type { ResolvedConfig } from 'vite';
 import type { Position } from '../../types/api.cjs';
-import { readSource, withoutQuery } from '../hosts/ids.js';
+import { isFile, readSource, withoutQuery, withSlashes } from '../hosts/ids.js';
 import { load } from '../load.js';
 import { displayPath, errorAt, positionAt } from '../text/position.js';
 import { offsetsOf } from '../text/search.js';
@@ -26,8 +26,9 @@ export interface Importer {
 
 const NEW_URL = 'new URL';
 
-export function isFile(path: string): boolean {
-  return load('node:fs').statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+/** Targets with the same key make the same bundle. */
+export function bundleKey({ kind, format, file }: Target): string {
+  return [kind, format, file].join();
 }
 
 export function stemOf(file: string): string {
@@ -65,7 +66,7 @@ export async function toTarget(
     beside && (isFile(beside) ? load('node:fs').realpathSync(beside) : await importer.resolve(path));
   if (file && isFile(file)) {
     const fileName = kind === 'worklet' ? undefined : filename.replaceAll('[name]', () => stemOf(file));
-    return { kind, file: file.replaceAll('\\', '/'), format, fileName, position };
+    return { kind, file: withSlashes(file), format, fileName, position };
   }
   // The user cannot mend a dependency, which may know what it is doing.
   if (importer.id.includes('/node_modules/') || importer.id.startsWith(config.cacheDir)) return undefined;

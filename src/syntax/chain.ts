@@ -1,22 +1,12 @@
 import { isPatternTarget } from './bindings.js';
 import { rootName, type Site } from './globals.js';
-import { staticName } from './node.js';
+import { staticName, WRAPPERS } from './node.js';
 
 /** A global and the members read from it by known names. `sites[i]` spans `names[0]` to `names[i]`. */
 export interface Chain {
   names: string[];
   sites: Site[];
 }
-
-/** Nodes whose value is that of the expression inside them. */
-const WRAPPERS = new Set([
-  'ChainExpression',
-  'TSAsExpression',
-  'TSSatisfiesExpression',
-  'TSNonNullExpression',
-  'TSTypeAssertion',
-  'TSInstantiationExpression',
-]);
 
 /** The site itself, or the outermost of the wrappers around it. */
 export function unwrapped(site: Site): Site {

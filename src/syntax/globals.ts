@@ -2,7 +2,7 @@ import { declaredIn, isReference } from './bindings.js';
 import type { Node } from './node.js';
 import { createProgramScope, isBound, openScope, type Scope } from './scope.js';
 import { type Path, walkTo } from './walk.js';
-import { forEachWord, wordSearch } from './words.js';
+import { offsetsOfWords } from './words.js';
 
 /** A path with what is known of its surroundings, handed down so that no deep tree is climbed again. */
 export interface Site extends Path {
@@ -15,6 +15,11 @@ export interface Site extends Path {
 }
 
 export const IMPORT_META = 'import.meta';
+
+/** The word that stands in the code wherever the name does. */
+export function wordFor(name: string): string {
+  return name === IMPORT_META ? 'meta' : name;
+}
 
 export interface Globals {
   /** The references to these names that no declaration hides, in order. One name may be `import.meta`. */
@@ -61,10 +66,7 @@ export function analyseGlobals(code: string, program: Node): Globals {
   }
 
   function find(names: ReadonlySet<string>): Site[] {
-    const offsets: number[] = [];
-    const words = [...names].map((name) => (name === IMPORT_META ? 'meta' : name));
-    forEachWord(code, wordSearch(words), (_word, offset) => offsets.push(offset));
-
+    const offsets = offsetsOfWords(code, [...names].map(wordFor));
     const references: Site[] = [];
     walkTo(root, offsets, (node, parent, field) => {
       const site = descend(node, parent, field);

@@ -44,6 +44,16 @@ export interface Node {
   value: unknown;
 }
 
+/** Nodes whose value is that of the expression inside them. */
+export const WRAPPERS = new Set([
+  'ChainExpression',
+  'TSAsExpression',
+  'TSSatisfiesExpression',
+  'TSNonNullExpression',
+  'TSTypeAssertion',
+  'TSInstantiationExpression',
+]);
+
 export function statementsOf(node: Node): Node[] {
   return Array.isArray(node.body) ? node.body : [];
 }

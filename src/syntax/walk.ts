@@ -1,5 +1,5 @@
 import { lowerBound } from '../text/search.js';
-import type { Node } from './node.js';
+import { type Node, WRAPPERS } from './node.js';
 
 /** A node with the way to it. */
 export interface Path {
@@ -11,11 +11,7 @@ export interface Path {
 
 /** TypeScript nodes that can hold code that runs. All others are types. */
 const TYPESCRIPT_CODE = new Set([
-  'TSAsExpression',
-  'TSSatisfiesExpression',
-  'TSNonNullExpression',
-  'TSTypeAssertion',
-  'TSInstantiationExpression',
+  ...WRAPPERS,
   'TSEnumDeclaration',
   'TSEnumBody',
   'TSEnumMember',
@@ -50,7 +46,7 @@ export function walkTo<P extends Path>(
   offsets: readonly number[],
   enter: (node: Node, parent: P, field: string) => P,
 ): void {
-  const stack = [root];
+  const stack = offsets.length > 0 ? [root] : [];
   const consider = (child: unknown, parent: P, field: string) => {
     if (!isNode(child)) return;
     const offset = offsets[lowerBound(offsets, startOf(child))];

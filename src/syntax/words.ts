@@ -20,3 +20,9 @@ export function forEachWord(
     if (!NAME_PART.test(code[match.index - 1] ?? '')) found(match[0], match.index);
   }
 }
+
+export function offsetsOfWords(code: string, words: readonly string[]): number[] {
+  const offsets: number[] = [];
+  forEachWord(code, wordSearch(words), (_word, offset) => offsets.push(offset));
+  return offsets;
+}

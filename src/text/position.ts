@@ -36,9 +36,3 @@ export function errorAt(position: Position, message: string, options?: ErrorOpti
   const error = new Error(`${displayPosition(position)}: ${message}`, options);
   return Object.assign(error, { id: position.file, loc: position });
 }
-
-/** The error for a value function that threw or rejected. */
-export function valueFunctionError(key: string, position: Position, cause: unknown): Error {
-  const reason = cause instanceof Error ? `: ${cause.message}` : '.';
-  return errorAt(position, `The function for "${key}" failed${reason}`, { cause });
-}

@@ -2,7 +2,7 @@ import { SourceMap, type SourceMapPayload } from 'node:module';
 import { basename, dirname, resolve } from 'node:path';
 import { lowerBound, offsetsOf } from '../../text/search.js';
 import { type Context, isDevServer } from '../context.js';
-import { readSource, withoutQuery } from '../ids.js';
+import { readSource, withoutQuery, withSlashes } from '../ids.js';
 
 export interface Origins {
   parts: { start: number; end: number; file: string }[];
@@ -50,7 +50,7 @@ export function findOrigins(context: Context, code: string, id: string): Origins
     parts.push({
       start: lineBreak + 1,
       end: code.length,
-      file: resolve(dirname(file), source).replaceAll('\\', '/'),
+      file: withSlashes(resolve(dirname(file), source)),
     });
   });
   const starts = parts.map((part) => part.start);

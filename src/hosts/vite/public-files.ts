@@ -3,6 +3,7 @@ import { join, posix, resolve } from 'node:path';
 import type { FilterPattern } from '../../../types/api.cjs';
 import { load } from '../../load.js';
 import type { Bundle, Context, OutputOptions } from '../context.js';
+import { isFile } from '../ids.js';
 import { contentTypeOf, pathUnderBase, send } from './serve.js';
 import type { ViteConfig } from './types.js';
 
@@ -86,10 +87,10 @@ export async function emitPublicFiles(
 }
 
 async function processForRequest({ config }: DevServer, name: string, processors: readonly Processor[]) {
-  const { readFileSync, statSync } = load('node:fs');
+  const { readFileSync } = load('node:fs');
   const file = posix.join(config.publicDir, name);
   const chosen = processors.filter(({ selects }) => selects(name));
-  if (chosen.length === 0 || !statSync(file, { throwIfNoEntry: false })?.isFile()) return undefined;
+  if (chosen.length === 0 || !isFile(file)) return undefined;
   const context: Context = { warn: ({ message }) => config.logger.warn(message) };
   const original = readFileSync(file);
   let bytes: Buffer = original;
