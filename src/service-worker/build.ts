@@ -1,12 +1,11 @@
 import { posix } from 'node:path';
 import type { Plugin, Rollup } from 'vite';
-import { applyEdits } from '../edit/apply.js';
 import { type Context, keepOutOfCache } from '../hosts/context.js';
 import { offsetsOf } from '../text/search.js';
 import { type App, type Bundled, bundleTarget } from './bundle.js';
 import { MAY_REGISTER } from './find.js';
 import { bundleKey, clashError, type Target } from './targets.js';
-import { absoluteUrl, type Registry, rewriteRegistrations } from './transform.js';
+import { absoluteUrl, applyIfAny, type Registry, rewriteRegistrations } from './transform.js';
 
 /** Stands for the way from a chunk up to the root of the output, until the chunk has its place. */
 const WAY_TO_ROOT = '__SERVICE_WORKER_ROOT__';
@@ -53,9 +52,7 @@ export function createBuildPlugin(app: App): Plugin {
         end: start + WAY_TO_ROOT.length,
         text,
       }));
-      return edits.length > 0
-        ? applyEdits(code, edits, output.sourcemap ? { hires: 'boundary' } : undefined)
-        : null;
+      return applyIfAny(this, code, edits, Boolean(output.sourcemap));
     },
     generateBundle: {
       // Last, so that a clash with any other plugin's file shows.

@@ -1,7 +1,7 @@
 import type { Rollup } from 'vite';
 import { applyEdits } from '../edit/apply.js';
 import type { Edit } from '../edit/edit.js';
-import type { Context, HookResult } from '../hosts/context.js';
+import { type Context, type HookResult, mapOptionsFor } from '../hosts/context.js';
 import { kindOfModule, parseModule } from '../hosts/parse.js';
 import type { App } from './bundle.js';
 import { findRegistrations, MAY_REGISTER } from './find.js';
@@ -14,6 +14,16 @@ export type Registry = Map<string, Target[]>;
 export function absoluteUrl(base: string, { kind }: Target, fileName: string): string {
   const path = kind === 'service worker' ? base.replace(/^(?:\w+:)?\/\/[^/]*/, '') : base;
   return `new URL(${JSON.stringify(path + encodeURI(fileName))}, self.location.href)`;
+}
+
+export function applyIfAny(
+  context: object,
+  code: string,
+  edits: readonly Edit[],
+  wantsMap: boolean,
+): HookResult {
+  if (edits.length === 0) return null;
+  return applyEdits(code, edits, mapOptionsFor(context, { hires: 'boundary' }, wantsMap));
 }
 
 /** Records the module's registrations, and points each at the expression that `urlOf` gives. */
@@ -40,5 +50,5 @@ export async function rewriteRegistrations(
     registry.set(id, [...(registry.get(id) ?? []), target]);
     edits.push({ start: registration.start, end: registration.end, text: await urlOf(target) });
   }
-  return edits.length > 0 ? applyEdits(code, edits, { hires: 'boundary' }) : null;
+  return applyIfAny(context, code, edits, true);
 }

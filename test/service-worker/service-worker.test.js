@@ -131,6 +131,20 @@ describe.each(VITE)('%s', (host) => {
     expect(built.files[/assets\/icon-[\w-]+\.png/.exec(built.files['push.sw.js'])[0]]).toBe('png');
   });
 
+  test("the page's map holds after a line separator in a string", async () => {
+    const code = `out("a\u2028b");\n${register('./worker.ts')} out(after);`;
+    const files = { 'index.html': '<script type="module" src="/src/page.js"></script>', 'src/page.js': code };
+    // With any other target Vite 7 loses this position by itself.
+    const built = await build(
+      host,
+      files,
+      {},
+      { build: { sourcemap: true, target: 'esnext', ...NO_POLYFILL } },
+    );
+    const page = built.output.find((file) => file.type === 'chunk');
+    expect(trace(page, 'after').column).toBe(positionOf(code, 'after').column);
+  });
+
   test('a worklet is a hashed module', async () => {
     const files = { 'src/main.ts': "CSS.paintWorklet.addModule(new URL('./worker.ts', import.meta.url));" };
     const built = await build(host, files, {}, { build: NO_POLYFILL });
