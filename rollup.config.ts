@@ -4,6 +4,7 @@ import typescript from '@rollup/plugin-typescript';
 import type { RollupOptions } from 'rollup';
 
 const input = { index: 'src/index.ts', vite: 'src/vite.ts' };
+const external = [/^node:/, 'vite', '@rollup/pluginutils'];
 const bundledInCjs = ['magic-string', '@jridgewell/sourcemap-codec'];
 
 const notices = bundledInCjs.map(
@@ -17,14 +18,14 @@ function configsFor([name, source]: [string, string]): RollupOptions[] {
   return [
     {
       input: source,
-      external: [/^node:/, 'vite', 'magic-string'],
+      external: [...external, 'magic-string'],
       plugins: plugins(),
       output: { file: `dist/${name}.mjs`, format: 'es' },
     },
     {
       // magic-string 1.x is ESM only, which Node cannot require before 20.19.
       input: source,
-      external: [/^node:/, 'vite'],
+      external,
       plugins: plugins(),
       output: {
         file: `dist/${name}.cjs`,

@@ -4,7 +4,8 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { define, replace } from '../src/index.ts';
 import { serviceWorker } from '../src/vite.ts';
 import { bundle, ROLLUP_LIKE, startBuild } from './support/hosts.js';
-import { createProject, run, writeFiles } from './support/project.js';
+import { createProject, run } from './support/project.js';
+import { saveUntil } from './support/watch.js';
 
 const FILES = {
   'main.js': 'import "./live.js"; import "./fixed.js"; out("first");',
@@ -16,16 +17,6 @@ const later = (value) => new Promise((resolve) => setTimeout(resolve, 1, value))
 function createSpy() {
   const seen = [];
   return { seen, name: 'spy', transform: (_code, id) => void seen.push(basename(id)) };
-}
-
-/** Saves the file again and again, since a watcher says nothing when it has started to listen. */
-async function saveUntil(root, files, read, expected) {
-  const attempt = () => {
-    const result = read();
-    if (String(result) !== String(expected)) writeFiles(root, files);
-    return result;
-  };
-  await expect.poll(attempt, { interval: 300, timeout: 20_000 }).toEqual(expected);
 }
 
 describe.each([

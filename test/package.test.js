@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { createProject, execute, repository, runTool } from './support/project.js';
 
@@ -21,9 +22,17 @@ test('the CJS build bundles magic-string with its licence, and the ESM build imp
 test('the main entry loads no bundler', () => {
   const script =
     "require('rollup-plugin-substitute')({ A: 1 }); console.log(Object.keys(require.cache).join())";
-  expect(execute(process.execPath, ['-e', script], repository).stdout.trim()).toBe(
-    join(repository, 'dist/index.cjs'),
-  );
+  const loaded = execute(process.execPath, ['-e', script], repository).stdout;
+  expect(loaded).toContain(join(repository, 'dist/index.cjs'));
+  expect(loaded).not.toMatch(/node_modules.(?:rollup|rolldown|vite)\b/);
+});
+
+test.each(['esm', 'cjs'])('it works once a tool has bundled it as %s', (format) => {
+  const root = createProject(`import replace from 'rollup-plugin-substitute';
+    console.log(replace({ A: 1, include: '**/*.js' }).transform('A', '/a.js').code);`);
+  const outfile = join(root, `out.${format === 'esm' ? 'mjs' : 'cjs'}`);
+  buildSync({ entryPoints: [join(root, 'main.js')], bundle: true, platform: 'node', format, outfile });
+  expect(execute(process.execPath, [outfile], root).stdout).toBe('1\n');
 });
 
 const USES = `

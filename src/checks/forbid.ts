@@ -1,12 +1,18 @@
 import type { Position } from '../../types/api.cjs';
-import type { Bundle, Context } from '../hosts/context.js';
-import { readSource, withoutQuery } from '../hosts/ids.js';
+import { readSource, withoutQuery } from '../files.js';
 import { didYouMean } from '../text/nearest.js';
 import { displayPosition, positionAt } from '../text/position.js';
 import { offsetsOf } from '../text/search.js';
 import { pairUp, type Surroundings, surroundingsOf } from '../text/surroundings.js';
-import type { CheckSettings } from './checks.js';
-import type { Findings } from './ledger.js';
+import type { Checks } from './findings.js';
+
+export interface OutputFile {
+  fileName: string;
+  isChunk: boolean;
+  read(): string;
+  /** Each module as it stands in the chunk and after its last transform, as far as the host keeps those. */
+  modules(): { id: string; rendered: string | undefined; transformed(): string | undefined }[];
+}
 
 export interface Leftover {
   text: string;
@@ -28,30 +34,21 @@ const MOST_CANDIDATES = 1000;
 const MAP_COMMENT = /\n\/[/*]# sourceMappingURL=.*\s*$/;
 const NAME_REST = /[\w$]*/y;
 
-function textOf({ code, source }: Bundle[string]): string {
-  return code ?? (typeof source === 'string' ? source : new TextDecoder().decode(source));
-}
-
 /** False for a leftover in a worker that the app turned out not to need. */
-export function isInOutput({ text }: Leftover, bundle: Bundle): boolean {
+export function isInOutput({ text }: Leftover, files: readonly OutputFile[]): boolean {
   const spellings = [text, JSON.stringify(text).slice(1, -1)];
-  return Object.values(bundle).some(
-    (file) =>
-      !file.fileName.endsWith('.map') && spellings.some((spelling) => textOf(file).includes(spelling)),
+  return files.some(
+    (file) => !file.fileName.endsWith('.map') && spellings.some((spelling) => file.read().includes(spelling)),
   );
 }
 
-export function findLeftovers(
-  context: Context,
-  { forbid, assets }: CheckSettings,
-  bundle: Bundle,
-): Leftover[] {
+export function findLeftovers({ forbid, assets }: Checks, files: readonly OutputFile[]): Leftover[] {
   if (!forbid) return [];
   const everywhere = new RegExp(forbid.source, `${forbid.flags.replace(/[gy]/g, '')}g`);
   let budget = MOST_LISTED;
-  return Object.values(bundle).flatMap((file) => {
-    if (file.code === undefined && !assets?.test(file.fileName)) return [];
-    const code = textOf(file).replace(MAP_COMMENT, '');
+  return files.flatMap((file) => {
+    if (!file.isChunk && !assets?.test(file.fileName)) return [];
+    const code = file.read().replace(MAP_COMMENT, '');
     const offsetsByName = new Map<string, { text: string; offsets: number[] }>();
     const unlisted: Leftover[] = [];
     for (const { 0: text, index } of code.matchAll(everywhere)) {
@@ -66,7 +63,7 @@ export function findLeftovers(
       offsetsByName.get(name)!.offsets.push(index);
     }
     const listed = [...offsetsByName].flatMap(([name, { text, offsets }]) =>
-      traceToSources(context, name, offsets, code, file).map((source, index) => ({
+      traceToSources(name, offsets, code, file).map((source, index) => ({
         text,
         name,
         position: source?.position ?? positionAt(file.fileName, code, offsets[index]!),
@@ -92,22 +89,17 @@ function pairPlaces(wanted: readonly Place[], candidates: readonly Place[]): (Pl
  * Follows each leftover to a rendered module and from there to its file, by the text around it. This needs
  * no source map, and passes over the occurrences that were removed as dead code.
  */
-function traceToSources(
-  context: Context,
-  name: string,
-  offsets: number[],
-  code: string,
-  file: Bundle[string],
-) {
-  const rendered = Object.entries(file.modules ?? {})
-    .flatMap(([id, module]) => placesOf(name, id, module.code ?? readSource(id) ?? ''))
+function traceToSources(name: string, offsets: number[], code: string, file: OutputFile) {
+  const modules = new Map(file.modules().map((module) => [module.id, module]));
+  const rendered = [...modules]
+    .flatMap(([id, module]) => placesOf(name, id, module.rendered ?? readSource(id) ?? ''))
     .slice(0, MOST_CANDIDATES);
   const survivors = pairPlaces(placesOf(name, file.fileName, code, offsets), rendered);
   const positions = new Map<Place | undefined, { position: Position; isOnDisk: boolean }>();
   for (const id of new Set(survivors.flatMap((place) => place?.id ?? []))) {
     const onDisk = readSource(id);
     // A virtual module is known only as transformed, values included.
-    const source = onDisk ?? context?.getModuleInfo?.(id)?.code ?? '';
+    const source = onDisk ?? modules.get(id)!.transformed() ?? '';
     const inModule = rendered.filter((place) => place.id === id);
     pairPlaces(inModule, placesOf(name, id, source)).forEach((original, index) => {
       if (!original) return;
@@ -131,7 +123,12 @@ function mayBeValue({ name, isInSource }: Leftover, inserted: readonly string[])
   });
 }
 
-export function describeLeftovers({ keys }: CheckSettings, { leftovers, inserted }: Findings): string {
+export function describeLeftovers(
+  { keys }: Checks,
+  leftovers: readonly Leftover[],
+  inserted: readonly string[],
+): string | undefined {
+  if (leftovers.length === 0) return undefined;
   const labels = keys.filter((key) => !key.isDerived).map((key) => key.label);
   const lines = leftovers.flatMap((leftover) => {
     const { name, position } = leftover;

@@ -2,7 +2,7 @@ import { IMPORT_META } from '../syntax/globals.js';
 import { IDENTIFIER } from '../syntax/words.js';
 import { analyse, type Parse } from './expression.js';
 import type { KeyNode } from './keys.js';
-import { createSlots, type Slot } from './slots.js';
+import { createConstants, type Constant } from './constants.js';
 import type { Value } from './value.js';
 
 /** TypeScript's libraries declare these, and a second declaration is an error. */
@@ -19,17 +19,19 @@ const indent = (lines: readonly string[]) => lines.map((line) => `  ${line}`);
 
 /** Ambient declarations of the keys. They hold widened types and the names of members, never a value. */
 export function printDeclarations(root: KeyNode, parse: Parse): string {
-  const slots = createSlots(({ value }) => (typeof value === 'function' ? UNKNOWN : value), parse);
+  const constants = createConstants(({ value }) => (typeof value === 'function' ? UNKNOWN : value), parse);
 
-  function membersOf(slot: Slot): [name: string, type: string][] {
-    return slots.memberNames(slot).map((name) => [propertyName(name), typeOf(slots.member(slot, name)!)]);
+  function membersOf(constant: Constant): [name: string, type: string][] {
+    return constants
+      .memberNames(constant)
+      .map((name) => [propertyName(name), typeOf(constants.member(constant, name)!)]);
   }
 
-  function typeOf(slot: Slot): string {
-    const { value } = slot;
+  function typeOf(constant: Constant): string {
+    const { value } = constant;
     if (value?.kind === 'literal') return value.type;
     if (value?.kind === 'expression') return analyse(value, parse).type ?? 'unknown';
-    const members = membersOf(slot);
+    const members = membersOf(constant);
     if (value?.kind === 'array')
       return `Array<${[...new Set(members.map(([, type]) => type))].join(' | ') || 'unknown'}>`;
     return members.length === 0
@@ -39,15 +41,15 @@ export function printDeclarations(root: KeyNode, parse: Parse): string {
 
   function environmentOf(owner: string) {
     const node = root.children?.get(owner);
-    const slot = node && slots.member(slots.at(node), 'env');
-    return slot ? membersOf(slot) : [];
+    const constant = node && constants.member(constants.at(node), 'env');
+    return constant ? membersOf(constant) : [];
   }
 
-  const constants = [...(root.children?.values() ?? [])]
+  const identifiers = [...(root.children?.values() ?? [])]
     .filter(
       ({ key, name }) => key && name !== IMPORT_META && !(name in globalThis) && !BROWSER_GLOBALS.has(name),
     )
-    .map((node) => `declare const ${node.name}: ${typeOf(slots.at(node))};`);
+    .map((node) => `declare const ${node.name}: ${typeOf(constants.at(node))};`);
   const metaMembers = environmentOf(IMPORT_META).map(([name, type]) => `${name}: ${type};`);
   const processMembers = environmentOf('process').flatMap(([name, type]) => [
     ...(type === 'string' ? [] : ["// @ts-ignore -- Node's own types allow only strings here"]),
@@ -56,7 +58,7 @@ export function printDeclarations(root: KeyNode, parse: Parse): string {
 
   // Shaped like the declarations of vite/client and @types/node, so that they merge with those or stand alone.
   const sections = [
-    constants,
+    identifiers,
     metaMembers.length > 0 && [
       'interface ImportMetaEnv {',
       ...indent(metaMembers),

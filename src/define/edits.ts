@@ -1,15 +1,15 @@
-import type { Edit } from '../edit/edit.js';
+import type { Edit } from '../edit/apply.js';
 import { chainFrom, typeofAround, unwrapped } from '../syntax/chain.js';
 import type { Globals, Site } from '../syntax/globals.js';
 import { type Node, staticText } from '../syntax/node.js';
 import { ASSIGNMENT, CALL, PRIMARY } from '../syntax/precedence.js';
-import { createDemandFinder, WHOLE } from './demand.js';
+import { createUsageFinder, WHOLE } from './usage.js';
 import type { Parse, Printed } from './expression.js';
 import type { Key, KeyNode } from './keys.js';
-import { asObject, land, parenthesise } from './landing.js';
+import { asObject, replaceNode, parenthesise } from './punctuation.js';
 import { accessor, createPrinter, type Destination } from './printer.js';
 import { type Match, matchChain, type Resolved, resolveTypeof, resolveValue, wholeNode } from './resolve.js';
-import { createSlots, isChangeable, isInherited } from './slots.js';
+import { createConstants, isChangeable, isInherited } from './constants.js';
 import { isStructure, type Value } from './value.js';
 
 export interface Module {
@@ -23,7 +23,7 @@ export interface Module {
 
 export interface Plan {
   edits: Edit[];
-  uses: { key: number; start: number }[];
+  uses: { key: Key; start: number }[];
 }
 
 interface Substitution {
@@ -56,21 +56,22 @@ function editsForTag(match: Match, variable: string, value: Printed): Edit[] {
 export function planEdits(module: Module, valueOf: (key: Key, offset: number) => Value): Plan {
   const { code, globals, references, root, parse } = module;
   let offset = 0;
-  const slots = createSlots((key) => valueOf(key, offset), parse);
-  const printer = createPrinter(code, slots, globals, parse);
-  const demandOf = createDemandFinder(globals);
+  const constants = createConstants((key) => valueOf(key, offset), parse);
+  const printer = createPrinter(code, constants, globals, parse);
+  const usageOf = createUsageFinder(globals);
 
   /** Reads that come before a write in the text may come after it in time, so writes are noted first. */
   function noteChanges(match: Match): void {
-    const resolved = resolveTypeof(match) ? undefined : resolveValue(match, slots);
-    if (!resolved || !isStructure(resolved.slot.value)) return;
-    const { slot, site, length, isBeforeWritten } = resolved;
-    if (slot.value?.kind === 'array') slot.hasEscaped ||= !/^(?:truth|presence)$/.test(demandOf(site).kind);
-    else if (isBeforeWritten) (slot.written ??= new Set()).add(match.names[length]!);
+    const resolved = resolveTypeof(match) ? undefined : resolveValue(match, constants);
+    if (!resolved || !isStructure(resolved.constant.value)) return;
+    const { constant, site, length, isBeforeWritten } = resolved;
+    if (constant.value?.kind === 'array')
+      constant.hasEscaped ||= !/^(?:truth|presence)$/.test(usageOf(site).kind);
+    else if (isBeforeWritten) (constant.written ??= new Set()).add(match.names[length]!);
   }
 
-  function printChain(match: Match, { slot, length }: Resolved, to: Destination): Printed {
-    const head = printer.print(slot, WHOLE, to);
+  function printChain(match: Match, { constant, length }: Resolved, to: Destination): Printed {
+    const head = printer.print(constant, WHOLE, to);
     const rest = match.names.slice(length).map(accessor).join('');
     return rest === '' ? head : { text: asObject(head) + rest, precedence: CALL };
   }
@@ -78,55 +79,62 @@ export function planEdits(module: Module, valueOf: (key: Key, offset: number) =>
   /** For a real object that leads to keys, such as `process.env`. */
   function substituteAbove(match: Match, to: Destination): Substitution | undefined {
     const node = wholeNode(match);
-    if (!node?.children || node.key || slots.at(node).value) return undefined;
+    if (!node?.children || node.key || constants.at(node).value) return undefined;
     const site = match.sites.at(-1)!;
-    const demand = demandOf(site);
+    const usage = usageOf(site);
     const guard = node.typeofNode?.key;
-    if (guard?.isDerived && (demand.kind === 'truth' || demand.kind === 'presence')) {
+    if (guard?.isDerived && (usage.kind === 'truth' || usage.kind === 'presence')) {
       to.keys.add(guard);
-      return literal(site, demand.kind === 'truth' ? 'true' : '{}');
+      return literal(site, usage.kind === 'truth' ? 'true' : '{}');
     }
     const real = (): Printed => {
-      const resolved = resolveValue(match, slots);
+      const resolved = resolveValue(match, constants);
       if (resolved) return printChain(match, resolved, to);
       return { text: code.slice(site.node.start, site.node.end), precedence: CALL };
     };
-    const printed = printer.printOverlay(slots.at(node), demand, real, to);
+    const printed = printer.printOverlay(constants.at(node), usage, real, to);
     return printed && { site, printed };
   }
 
   /** `typeof object` and `'name' in object` are known without the object. */
-  function fold({ slot, site }: Resolved): Substitution | undefined {
+  function fold({ constant, site }: Resolved): Substitution | undefined {
     const typeofSite = typeofAround(site);
     if (typeofSite) return literal(typeofSite, '"object"');
     const { parent, field } = unwrapped(site);
     const name =
       field === 'right' && parent!.node.operator === 'in' ? staticText(parent!.node.left) : undefined;
-    if (name === undefined || isChangeable(slot, name)) return undefined;
-    return literal(parent!, String(slots.memberNames(slot).includes(name) || isInherited(slot, name)));
+    if (name === undefined || isChangeable(constant, name)) return undefined;
+    return literal(
+      parent!,
+      String(constants.memberNames(constant).includes(name) || isInherited(constant, name)),
+    );
   }
 
   function substituteValue(match: Match, to: Destination): Substitution | undefined {
-    const resolved = resolveValue(match, slots);
+    const resolved = resolveValue(match, constants);
     if (!resolved) return undefined;
-    const { slot, site, length, isBeforeWritten } = resolved;
-    to.keys.add(slot.key!);
-    if (isBeforeWritten) return { site, printed: printer.reference(slot, false, to) };
+    const { constant, site, length, isBeforeWritten } = resolved;
+    to.keys.add(constant.key!);
+    if (isBeforeWritten) return { site, printed: printer.reference(constant, false, to) };
     const isEnd = length === match.names.length;
-    const isOpaque = !isStructure(slot.value) && !slot.node?.children;
-    const demand = isEnd && !isOpaque ? demandOf(site) : WHOLE;
-    return (isStructure(slot.value) && fold(resolved)) || { site, printed: printer.print(slot, demand, to) };
+    const isOpaque = !isStructure(constant.value) && !constant.node?.children;
+    const usage = isEnd && !isOpaque ? usageOf(site) : WHOLE;
+    return (
+      (isStructure(constant.value) && fold(resolved)) || { site, printed: printer.print(constant, usage, to) }
+    );
   }
 
   function substituteTypeof(match: Match, to: Destination): Substitution | undefined {
     const resolved = resolveTypeof(match);
-    return resolved && { site: resolved.site, printed: printer.print(slots.at(resolved.node), WHOLE, to) };
+    return (
+      resolved && { site: resolved.site, printed: printer.print(constants.at(resolved.node), WHOLE, to) }
+    );
   }
 
   function editsFor(matches: readonly Match[], to: Destination): Edit[] {
     const longest = matches[0]!;
     if (longest.sites[0]!.node.type === 'JSXIdentifier') {
-      const resolved = resolveValue(longest, slots);
+      const resolved = resolveValue(longest, constants);
       return resolved
         ? editsForTag(longest, printer.declareVariable(), printChain(longest, resolved, to))
         : [];
@@ -134,7 +142,7 @@ export function planEdits(module: Module, valueOf: (key: Key, offset: number) =>
     for (const substitute of [substituteTypeof, substituteAbove, substituteValue]) {
       for (const match of matches) {
         const substitution = substitute(match, to);
-        if (substitution) return [land(code, substitution.site, substitution.printed)];
+        if (substitution) return [replaceNode(code, substitution.site, substitution.printed)];
       }
     }
     return [];
@@ -160,6 +168,6 @@ export function planEdits(module: Module, valueOf: (key: Key, offset: number) =>
   edits.sort((a, b) => a.start - b.start);
   const declarations = printer.printDeclarations();
   if (declarations) edits.push({ start: code.length, end: code.length, text: declarations });
-  const uses = keysByStart.flatMap(({ start, keys }) => [...keys].map((key) => ({ key: key.index, start })));
+  const uses = keysByStart.flatMap(({ start, keys }) => [...keys].map((key) => ({ key, start })));
   return { edits, uses };
 }

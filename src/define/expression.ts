@@ -1,4 +1,4 @@
-import { editedText } from '../edit/edit.js';
+import { editedText } from '../edit/apply.js';
 import { analyseGlobals } from '../syntax/globals.js';
 import { type Node, statementsOf, staticName, staticText } from '../syntax/node.js';
 import { PRIMARY, precedenceOf, UNARY, UPDATE } from '../syntax/precedence.js';
@@ -7,7 +7,7 @@ import type { Expression, Literal, Structure, Value } from './value.js';
 
 export type Parse = (code: string) => Node;
 
-/** Code, with what decides whether it needs parentheses where it lands. */
+/** Code, with what decides whether it needs parentheses where it stands. */
 export interface Printed {
   text: string;
   precedence: number;

@@ -1,11 +1,10 @@
-import type { CheckedKey } from '../checks/checks.js';
-import { optionError, type Unchecked } from '../options.js';
+import type { CheckedKey } from '../checks/findings.js';
+import { optionError, type Unchecked } from '../options/read.js';
 import { IMPORT_META } from '../syntax/globals.js';
 import { IDENTIFIER_SOURCE } from '../syntax/words.js';
 import { DEEPEST, readValue, type Value } from './value.js';
 
 export interface Key extends CheckedKey {
-  index: number;
   path: readonly string[];
   isTypeof: boolean;
   value: Value | ((id: string) => unknown);

@@ -1,7 +1,8 @@
-import { evaluateValue } from '../evaluate.js';
+import type { Changes } from '../checks/findings.js';
+import { evaluateValue } from '../options/evaluate.js';
 import type { MaybePromise } from '../promise.js';
 import { errorAt, positionAt } from '../text/position.js';
-import { type Module, type Plan, planEdits } from './edits.js';
+import { type Module, planEdits } from './edits.js';
 import type { Key } from './keys.js';
 import { readValue, UNDEFINED, type Value } from './value.js';
 
@@ -9,7 +10,7 @@ import { readValue, UNDEFINED, type Value } from './value.js';
  * Plans a module, calling the function of each key that it uses once. Which keys those are shows only while
  * planning, so a plan that met a promise is made again when the promise has settled.
  */
-export function planWithLiveValues(module: Module, id: string, onCall: () => void): MaybePromise<Plan> {
+export function planWithLiveValues(module: Module, id: string): MaybePromise<Changes> {
   const results = new Map<Key, Value>();
   const pending: Promise<unknown>[] = [];
 
@@ -20,7 +21,6 @@ export function planWithLiveValues(module: Module, id: string, onCall: () => voi
         key,
         readValue(key.label, result, (message) => errorAt(position(), message)),
       );
-    onCall();
     const keeping = evaluateValue(key.label, position, () => evaluate(id), keep);
     if (!keeping) return;
     results.set(key, UNDEFINED);
@@ -33,9 +33,11 @@ export function planWithLiveValues(module: Module, id: string, onCall: () => voi
     return results.get(key)!;
   }
 
-  function attempt(): MaybePromise<Plan> {
+  function attempt(): MaybePromise<Changes> {
     const plan = planEdits(module, valueOf);
-    return pending.length === 0 ? plan : Promise.all(pending.splice(0)).then(attempt);
+    return pending.length === 0
+      ? { ...plan, isLive: results.size > 0 }
+      : Promise.all(pending.splice(0)).then(attempt);
   }
 
   return attempt();

@@ -6,7 +6,7 @@ import {
   readOptions,
   type ResolvedSharedOptions,
   resolveSharedOptions,
-} from '../options.js';
+} from '../options/read.js';
 import { IDENTIFIER } from '../syntax/words.js';
 import { createKeyTable, type Key, type KeyTable } from './keys.js';
 

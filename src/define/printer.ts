@@ -2,11 +2,11 @@ import type { Globals } from '../syntax/globals.js';
 import { ASSIGNMENT, CALL, PRIMARY } from '../syntax/precedence.js';
 import type { Scope } from '../syntax/scope.js';
 import { IDENTIFIER } from '../syntax/words.js';
-import { type Demand, type MemberDemand, WHOLE } from './demand.js';
+import { type Usage, type MemberUsage, WHOLE } from './usage.js';
 import { analyse, type Parse, type Printed, printExpression, printLiteral } from './expression.js';
 import type { Key } from './keys.js';
-import { asObject, parenthesise } from './landing.js';
-import { isChangeable, isInherited, type Slot, type Slots } from './slots.js';
+import { asObject, parenthesise } from './punctuation.js';
+import { isChangeable, isInherited, type Constant, type Constants } from './constants.js';
 import { isStructure, quote } from './value.js';
 
 /** Where a value is being printed for. */
@@ -37,13 +37,13 @@ const primary = (text: string): Printed => ({ text, precedence: PRIMARY });
 const objectLiteral = (parts: readonly string[]) =>
   primary(parts.length > 0 ? `{ ${parts.join(', ')} }` : '{}');
 
-export function needsItsObject(slot: Slot | undefined): boolean {
-  return slot?.value?.kind === 'expression' && /\bthis\b/.test(slot.value.text);
+export function needsItsObject(constant: Constant | undefined): boolean {
+  return constant?.value?.kind === 'expression' && /\bthis\b/.test(constant.value.text);
 }
 
 /** Prints the values of one module, and collects the declarations that they need. */
-export function createPrinter(code: string, slots: Slots, globals: Globals, parse: Parse) {
-  const declared = new Map<Slot, Declared>();
+export function createPrinter(code: string, constants: Constants, globals: Globals, parse: Parse) {
+  const declared = new Map<Constant, Declared>();
   const variables: string[] = [];
   let prefix: string | undefined;
 
@@ -57,28 +57,28 @@ export function createPrinter(code: string, slots: Slots, globals: Globals, pars
   }
 
   /** The module's one copy of an object. */
-  function reference(slot: Slot, isWhole: boolean, { keys }: Destination): Printed {
-    if (slot.key) keys.add(slot.key);
-    if (!declared.has(slot)) declared.set(slot, { name: declareVariable(), isWhole, keys });
-    declared.get(slot)!.isWhole ||= isWhole;
-    return { text: `${declared.get(slot)!.name}_get()`, precedence: CALL };
+  function reference(constant: Constant, isWhole: boolean, { keys }: Destination): Printed {
+    if (constant.key) keys.add(constant.key);
+    if (!declared.has(constant)) declared.set(constant, { name: declareVariable(), isWhole, keys });
+    declared.get(constant)!.isWhole ||= isWhole;
+    return { text: `${declared.get(constant)!.name}_get()`, precedence: CALL };
   }
 
   /** A copy of an object with only the members that are asked for, or nothing if that cannot stand in for it. */
-  function printNamedMembers(slot: Slot, demand: MemberDemand, to: Destination): Printed | undefined {
-    if (demand.isOpen || slot.value?.kind === 'array') return undefined;
-    const wanted = [...demand.members].map(([name, get]) => ({
+  function printNamedMembers(constant: Constant, usage: MemberUsage, to: Destination): Printed | undefined {
+    if (usage.isOpen || constant.value?.kind === 'array') return undefined;
+    const wanted = [...usage.members].map(([name, get]) => ({
       name,
-      member: slots.member(slot, name),
+      member: constants.member(constant, name),
       use: get(),
     }));
     const needsAll = wanted.some(({ name, member, use }) =>
-      member ? use.kind === 'call' && needsItsObject(member) : isInherited(slot, name),
+      member ? use.kind === 'call' && needsItsObject(member) : isInherited(constant, name),
     );
     if (needsAll) return undefined;
     const parts = wanted.flatMap(({ name, member, use }) => {
-      if (isChangeable(slot, name))
-        return property(name, primary(reference(slot, false, to).text + accessor(name)));
+      if (isChangeable(constant, name))
+        return property(name, primary(reference(constant, false, to).text + accessor(name)));
       return member?.value ? property(name, print(member, use, to)) : [];
     });
     return objectLiteral(parts);
@@ -86,65 +86,69 @@ export function createPrinter(code: string, slots: Slots, globals: Globals, pars
 
   /** Stands in for a real object that is taken apart: keys get their values, the rest come from `real`. */
   function printOverlay(
-    slot: Slot,
-    demand: Demand,
+    constant: Constant,
+    usage: Usage,
     real: () => Printed,
     to: Destination,
   ): Printed | undefined {
-    if (demand.kind !== 'members') return undefined;
-    const source = () => (demand.isIndirect ? `(${asObject(real())} || {})` : asObject(real()));
+    if (usage.kind !== 'members') return undefined;
+    const source = () => (usage.isIndirect ? `(${asObject(real())} || {})` : asObject(real()));
     const realMember = (name: string): Printed => ({ text: source() + accessor(name), precedence: CALL });
     const overlays = new Map<string, Printed>();
-    for (const [name, get] of demand.members) {
-      const member = slots.member(slot, name);
+    for (const [name, get] of usage.members) {
+      const member = constants.member(constant, name);
       const printed = member?.value
         ? print(member, get(), to)
         : member && printOverlay(member, get(), () => realMember(name), to);
       if (printed) overlays.set(name, printed);
     }
     if (overlays.size === 0) return undefined;
-    const parts = [...demand.members.keys()].map((name) =>
+    const parts = [...usage.members.keys()].map((name) =>
       property(name, overlays.get(name) ?? realMember(name)),
     );
-    if (!demand.isOpen) return objectLiteral(parts);
+    if (!usage.isOpen) return objectLiteral(parts);
 
-    const otherKeys = slots
-      .memberNames(slot)
-      .filter((name) => !demand.members.has(name) && slot.node?.children?.get(name)?.key);
-    const others = otherKeys.map((name) => property(name, print(slots.member(slot, name)!, WHOLE, to)));
+    const otherKeys = constants
+      .memberNames(constant)
+      .filter((name) => !usage.members.has(name) && constant.node?.children?.get(name)?.key);
+    const others = otherKeys.map((name) =>
+      property(name, print(constants.member(constant, name)!, WHOLE, to)),
+    );
     return objectLiteral([`...${source()}`, ...others, ...parts]);
   }
 
-  function printScalar({ value }: Slot, to: Destination): Printed {
+  function printScalar({ value }: Constant, to: Destination): Printed {
     if (value?.kind !== 'expression') return printLiteral(value as Parameters<typeof printLiteral>[0]);
     return printExpression(analyse(value, parse), (name) => globals.isHidden(name, to.scope));
   }
 
-  /** For a slot that has a value. */
-  function print(slot: Slot, demand: Demand, to: Destination): Printed {
-    if (slot.key) to.keys.add(slot.key);
-    if (!isStructure(slot.value)) {
-      const printed = printScalar(slot, to);
-      return (slot.node?.children && printOverlay(slot, demand, () => printed, to)) || printed;
+  /** For a constant that has a value. */
+  function print(constant: Constant, usage: Usage, to: Destination): Printed {
+    if (constant.key) to.keys.add(constant.key);
+    if (!isStructure(constant.value)) {
+      const printed = printScalar(constant, to);
+      return (constant.node?.children && printOverlay(constant, usage, () => printed, to)) || printed;
     }
-    if (demand.kind === 'truth') return primary('true');
-    if (demand.kind === 'presence') return primary('{}');
-    return (demand.kind === 'members' && printNamedMembers(slot, demand, to)) || reference(slot, true, to);
+    if (usage.kind === 'truth') return primary('true');
+    if (usage.kind === 'presence') return primary('{}');
+    return (
+      (usage.kind === 'members' && printNamedMembers(constant, usage, to)) || reference(constant, true, to)
+    );
   }
 
-  function printContents(slot: Slot, isWhole: boolean, to: Destination): Printed {
-    const names = slots
-      .memberNames(slot)
-      .filter((name) => isWhole || slot.value!.kind === 'array' || slot.written?.has(name));
+  function printContents(constant: Constant, isWhole: boolean, to: Destination): Printed {
+    const names = constants
+      .memberNames(constant)
+      .filter((name) => isWhole || constant.value!.kind === 'array' || constant.written?.has(name));
     const members = names.flatMap((name) => {
-      const member = slots.member(slot, name)!;
+      const member = constants.member(constant, name)!;
       if (member.key) to.keys.add(member.key);
       const isInline = isStructure(member.value) && !declared.has(member);
       return member.value
         ? { name, printed: isInline ? printContents(member, true, to) : print(member, WHOLE, to) }
         : [];
     });
-    const { kind, members: own } = slot.value as Extract<Slot['value'], { members: unknown }>;
+    const { kind, members: own } = constant.value as Extract<Constant['value'], { members: unknown }>;
     if (kind === 'object') return objectLiteral(members.map(({ name, printed }) => property(name, printed)));
     const items = `[${members
       .slice(0, own.size)
@@ -165,12 +169,12 @@ export function createPrinter(code: string, slots: Slots, globals: Globals, pars
     // Printing an object makes those inside it whole, even if they have been printed already.
     for (let isStale = true; isStale;) {
       isStale = false;
-      for (const [slot, entry] of declared) {
+      for (const [constant, entry] of declared) {
         const { isWhole, keys } = entry;
         if (contents.get(entry)?.isWhole === isWhole) continue;
         contents.set(entry, {
           isWhole,
-          text: printContents(slot, isWhole, { scope: globals.programScope, keys }).text,
+          text: printContents(constant, isWhole, { scope: globals.programScope, keys }).text,
         });
         isStale = true;
       }

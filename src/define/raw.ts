@@ -1,5 +1,5 @@
 import type { Raw } from '../../types/api.cjs';
-import { kindOf, optionError } from '../options.js';
+import { kindOf, optionError } from '../options/read.js';
 
 /** Registered, so that the ESM and CJS builds know each other's values. */
 const RAW = Symbol.for('rollup-plugin-substitute.raw');

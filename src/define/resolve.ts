@@ -2,7 +2,7 @@ import { type Chain, isCalled, isWritten, typeofAround } from '../syntax/chain.j
 import type { Site } from '../syntax/globals.js';
 import type { KeyNode } from './keys.js';
 import { needsItsObject } from './printer.js';
-import { isChangeable, isInherited, type Slot, type Slots } from './slots.js';
+import { isChangeable, isInherited, type Constant, type Constants } from './constants.js';
 import { isStructure, UNDEFINED } from './value.js';
 
 /** A chain, matched against the keys. */
@@ -17,7 +17,7 @@ export interface Match extends Chain {
 
 /** The part of a chain that has a known value. */
 export interface Resolved {
-  slot: Slot;
+  constant: Constant;
   site: Site;
   length: number;
   /** Why the chain goes on at run time from an object: its next member is written to, here or elsewhere. */
@@ -54,25 +54,30 @@ export function resolveTypeof(match: Match): { node: KeyNode; site: Site } | und
 }
 
 /** Follows the chain from its longest key into the key's data. */
-export function resolveValue(match: Match, slots: Slots): Resolved | undefined {
+export function resolveValue(match: Match, constants: Constants): Resolved | undefined {
   const { names, sites, nodes, keyLength, readLength } = match;
   if (keyLength === 0) return undefined;
-  let slot = slots.at(nodes[keyLength - 1]!);
+  let constant = constants.at(nodes[keyLength - 1]!);
   let length = keyLength;
-  const stop = (isBeforeWritten: boolean) => ({ slot, site: sites[length - 1]!, length, isBeforeWritten });
+  const stop = (isBeforeWritten: boolean) => ({
+    constant,
+    site: sites[length - 1]!,
+    length,
+    isBeforeWritten,
+  });
 
-  for (; isStructure(slot.value) && length < names.length; length++) {
+  for (; isStructure(constant.value) && length < names.length; length++) {
     const name = names[length]!;
-    if (length === readLength || isChangeable(slot, name)) return stop(true);
-    const member = slots.member(slot, name);
+    if (length === readLength || isChangeable(constant, name)) return stop(true);
+    const member = constants.member(constant, name);
     if (member?.value) {
       if (needsItsObject(member) && isCalled(sites[length]!)) break;
-      slot = member;
-    } else if (slot.value.kind === 'array' && name === 'length') {
-      const text = String(slot.value.members.size);
-      slot = { value: { kind: 'literal', text, type: 'number' }, key: slot.key, node: undefined };
-    } else if (isInherited(slot, name)) break;
-    else slot = { value: UNDEFINED, key: slot.key, node: undefined };
+      constant = member;
+    } else if (constant.value.kind === 'array' && name === 'length') {
+      const text = String(constant.value.members.size);
+      constant = { value: { kind: 'literal', text, type: 'number' }, key: constant.key, node: undefined };
+    } else if (isInherited(constant, name)) break;
+    else constant = { value: UNDEFINED, key: constant.key, node: undefined };
   }
   return stop(false);
 }

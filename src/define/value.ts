@@ -1,5 +1,5 @@
-import { load } from '../load.js';
-import { isPlainObject, kindOf } from '../options.js';
+import { Script } from 'node:vm';
+import { isPlainObject, kindOf } from '../options/read.js';
 import { isRaw } from './raw.js';
 
 export type Value = Literal | Expression | Structure;
@@ -63,7 +63,6 @@ function parseJson(text: string): unknown {
 
 /** Compiles without running. Text that closes one kind of bracket early cannot pass inside the other. */
 function isOneExpression(text: string): boolean {
-  const { Script } = load('node:vm');
   const asScript = text.replace(/\bimport\s*\.\s*meta\b/g, 'import_meta');
   try {
     for (const wrapped of [`(${asScript}\n)`, `[${asScript}\n]`]) new Script(`'use strict';${wrapped}`);

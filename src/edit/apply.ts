@@ -1,46 +1,64 @@
-import MagicString, { SourceMap } from 'magic-string';
+import MagicString from 'magic-string';
 import type { HookOutput } from '../../types/api.cjs';
-import { encodeBoundaryMap } from './boundary-map.js';
-import { type Edit, editedText } from './edit.js';
+
+/** Replaces `start` to `end` with `text`; an empty range inserts. Lists of edits ascend and never overlap. */
+export interface Edit {
+  start: number;
+  end: number;
+  text: string;
+  /** Recorded in the source map's `names`. */
+  name?: string;
+}
 
 export interface MapOptions {
   hires: boolean | 'boundary';
-  /** For a host that takes a lone CR, U+2028 and U+2029 for ordinary characters. */
+  /** For a reader of the map that takes a lone CR, U+2028 and U+2029 for ordinary characters. */
   countsOnlyLineFeeds?: boolean;
 }
 
-function mapWithMagicString(code: string, edits: readonly Edit[], mapOptions: MapOptions): SourceMap {
+const RARE_LINE_END = /\r(?!\n)|[\u2028\u2029]/g;
+
+function edit(code: string, edits: readonly Edit[]): MagicString {
   const magicString = new MagicString(code);
-  const names = new Map<string, string>();
   for (const { start, end, text, name } of edits) {
     if (start === end) magicString.appendLeft(start, text);
     else magicString.update(start, end, text, { storeName: name !== undefined });
-    if (name !== undefined) names.set(code.slice(start, end), name);
   }
-  const map = magicString.generateMap(mapOptions);
-  // magic-string stores the text as it was spelt, comments and all.
-  map.names = map.names.map((spelling) => names.get(spelling) ?? spelling);
-  return map;
+  return magicString;
 }
 
-function mapAtBoundaries(
-  code: string,
-  edits: readonly Edit[],
-  { countsOnlyLineFeeds = false }: MapOptions,
-): SourceMap {
-  return Object.assign(
-    new SourceMap({ sources: [''], names: [], mappings: [] }),
-    encodeBoundaryMap(code, edits, countsOnlyLineFeeds),
+export function editedText(code: string, edits: readonly Edit[]): string {
+  return edit(code, edits).toString();
+}
+
+function hasRareLineEnd(text: string): boolean {
+  return text.includes('\u2028') || text.includes('\u2029') || (text.includes('\r') && /\r(?!\n)/.test(text));
+}
+
+/** magic-string counts every kind of line end, so it is given a copy with spaces for the rare ones. */
+function editWithPlainLines(code: string, edits: readonly Edit[]): MagicString {
+  const flatten = (text: string) => text.replace(RARE_LINE_END, ' ');
+  return edit(
+    flatten(code),
+    edits.map((one) => ({ ...one, text: flatten(one.text) })),
   );
 }
 
 /** Without map options there is no `map` at all, so a host that does want one gives its usual warning. */
 export function applyEdits(code: string, edits: readonly Edit[], mapOptions?: MapOptions): HookOutput {
-  const edited = editedText(code, edits);
+  const magicString = edit(code, edits);
+  const edited = magicString.toString();
   if (!mapOptions) return { code: edited };
-  const map =
-    mapOptions.hires === 'boundary'
-      ? mapAtBoundaries(code, edits, mapOptions)
-      : mapWithMagicString(code, edits, mapOptions);
+
+  const { hires, countsOnlyLineFeeds } = mapOptions;
+  const mapped =
+    countsOnlyLineFeeds && hasRareLineEnd(edited) ? editWithPlainLines(code, edits) : magicString;
+  const map = mapped.generateMap({ hires });
+  if (map.names.length > 0) {
+    // magic-string stores the text as it was spelt, comments and all.
+    const names = new Map<string, string | undefined>();
+    for (const { start, end, name } of edits) names.set(code.slice(start, end), name);
+    map.names = map.names.map((spelling) => names.get(spelling) ?? spelling);
+  }
   return { code: edited, map };
 }

@@ -1,4 +1,4 @@
-import { optionError } from '../options.js';
+import { optionError } from '../options/read.js';
 
 export type Delimiters = readonly [left: string, right: string];
 

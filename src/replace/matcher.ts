@@ -1,5 +1,5 @@
 import type { ResolvedOptions } from './options.js';
-import type { Rule } from './rules.js';
+import { matchesOnce, type Rule } from './rules.js';
 import { compileKeys, compileRegExp, type Hit, type KeySearch, type Search } from './search.js';
 
 export interface Matcher {
@@ -19,14 +19,6 @@ interface Source extends Partial<KeySearch> {
 interface Cursor {
   search: Search;
   next: Hit | undefined;
-}
-
-export function isRegExpRule(rule: Rule): boolean {
-  return typeof rule.pattern?.find === 'object';
-}
-
-export function matchesOnce({ pattern }: Rule): boolean {
-  return typeof pattern?.find === 'object' && !pattern.find.global;
 }
 
 export function createMatcher({ rules, delimiters, preventAssignment = false }: ResolvedOptions): Matcher {

@@ -8,7 +8,7 @@ import {
   type ResolvedSharedOptions,
   resolveSharedOptions,
   type Unchecked,
-} from '../options.js';
+} from '../options/read.js';
 import { didYouMean } from '../text/nearest.js';
 import { type Delimiters, readDelimiters } from './delimiters.js';
 import { readKeyRules, readPatternRules, type Rule } from './rules.js';
@@ -55,23 +55,27 @@ const quoteAll = (names: readonly string[]) => names.map((name) => `\`${name}\``
 
 /** Tells options from keys. A config that predates the newer options must keep its meaning. */
 function separate(input: Unchecked) {
-  const { values, patterns } = input;
-  const hasValues = values !== undefined && values !== null;
-  if (hasValues && !isRecord(values)) {
+  const { patterns } = input;
+  // `condition && { ... }` gives false or '', and an empty array has no keys either.
+  const values = Array.isArray(input.values) && input.values.length === 0 ? {} : input.values;
+  if (values && !isRecord(values)) {
     throw optionError(
       'replace',
       `\`values\` is ${kindOf(values)}. Pass an object of keys and values, or undefined for none.`,
     );
   }
-  const hasPatterns = Array.isArray(patterns) || isRecord(patterns);
-  const readsNewer = hasPatterns || 'values' in input || ('patterns' in input && patterns == null);
+  const hasEntries = Array.isArray(patterns) && patterns.some(isRecord);
+  const hasFlatKeys = Object.keys(input).some((name) => !ALL_OPTIONS.includes(name));
+  const isEmpty = patterns == null || (Array.isArray(patterns) && patterns.length === 0);
+  const isOption = hasEntries || isEmpty || (typeof patterns === 'object' && !hasFlatKeys);
+  const readsNewer = 'values' in input || ('patterns' in input && isOption);
   const optionNames = readsNewer ? ALL_OPTIONS : ESTABLISHED;
   const options = Object.fromEntries(optionNames.map((name) => [name, input[name]]));
   const flatKeys = Object.keys(input).filter((name) => !optionNames.includes(name));
 
-  if (hasValues || hasPatterns) {
+  if (values || hasEntries) {
     const table = isRecord(values) ? values : {};
-    return { options, table, keys: Object.keys(table), warnings: describeIgnored(flatKeys, hasValues) };
+    return { options, table, keys: Object.keys(table), warnings: describeIgnored(flatKeys, Boolean(values)) };
   }
   const warnings = NEWER.filter((name) => flatKeys.includes(name)).map(
     (name) =>

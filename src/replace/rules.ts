@@ -1,14 +1,18 @@
-import type { CheckedKey } from '../checks/checks.js';
-import type { FileFilter } from '../hosts/filter.js';
-import { createFileFilter } from '../hosts/filter.js';
-import { isRecord, isRegExp, kindOf, optionError, readFilterPattern, type Unchecked } from '../options.js';
+import type { CheckedKey } from '../checks/findings.js';
+import { createFileFilter, type FileFilter } from '../options/filter.js';
+import {
+  isRecord,
+  isRegExp,
+  kindOf,
+  optionError,
+  readFilterPattern,
+  type Unchecked,
+} from '../options/read.js';
 import { didYouMean } from '../text/nearest.js';
 import { type Delimiters, readDelimiters } from './delimiters.js';
 
 /** One key or pattern, and what it becomes. */
 export interface Rule extends CheckedKey {
-  /** Its place among all rules. */
-  index: number;
   value: unknown;
   pattern: PatternSettings | undefined;
 }
@@ -22,6 +26,18 @@ export interface PatternSettings {
 const NAME = '[$A-Z_a-z\\xA0-\\uFFFF][$\\w\\xA0-\\uFFFF]*';
 const DOTTED_PATH = new RegExp(`^${NAME}(?:\\.${NAME})+$`);
 const PATTERN_FIELDS = ['find', 'replacement', 'delimiters', 'include', 'exclude'];
+
+export function isRegExpRule(rule: Rule): boolean {
+  return typeof rule.pattern?.find === 'object';
+}
+
+export function matchesOnce({ pattern }: Rule): boolean {
+  return typeof pattern?.find === 'object' && !pattern.find.global;
+}
+
+export function appliesTo(rule: Rule, id: string, ignoresQuery: boolean): boolean {
+  return rule.pattern?.filter?.accepts(id, ignoresQuery) ?? true;
+}
 
 function guardsOf(key: string): string[] {
   if (!DOTTED_PATH.test(key)) return [];

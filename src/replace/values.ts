@@ -1,9 +1,10 @@
-import type { Edit } from '../edit/edit.js';
-import { evaluateValue } from '../evaluate.js';
-import { isPlainObject } from '../options.js';
+import type { Edit } from '../edit/apply.js';
+import type { Module } from '../module.js';
+import { evaluateValue } from '../options/evaluate.js';
+import { isPlainObject } from '../options/read.js';
 import type { MaybePromise } from '../promise.js';
 import { errorAt, positionAt } from '../text/position.js';
-import { isRegExpRule } from './matcher.js';
+import { isRegExpRule, type Rule } from './rules.js';
 import type { Hit } from './search.js';
 
 const REFERENCE = /\$(?:([$&`'])|(\d\d?)|<([^>]*)>)/g;
@@ -28,38 +29,50 @@ function hasNoText(value: unknown): boolean {
   return isPlainObject(value) && !Object.hasOwn(value, 'toString') && !(Symbol.toPrimitive in value);
 }
 
-/** One edit for each hit. `idAt` gives the id that a value function receives. */
-export function toEdits(
-  code: string,
-  hits: readonly Hit[],
-  idAt: (offset: number) => string,
-): MaybePromise<Edit[]> {
-  const positionOf = ({ start }: Hit) => positionAt(idAt(start), code, start);
+/** A value function's `this`, as in @rollup/plugin-replace: every key's value, each as a function. */
+function siblingsOf(rules: readonly Rule[]): object {
+  const keys = rules.filter((rule) => !rule.pattern);
+  return Object.fromEntries(
+    keys.map(({ label, value }) => [label, typeof value === 'function' ? value : () => value]),
+  );
+}
 
-  function textOf(value: unknown, hit: Hit): string {
-    if (!hasNoText(value)) return String(value);
-    throw errorAt(
-      positionOf(hit),
-      `The value of "${hit.rule.label}" is an object, which would be inserted as "[object Object]". Wrap it in JSON.stringify(), or use define() for data.`,
-    );
-  }
+export function createEvaluator(rules: readonly Rule[]) {
+  let siblings: object | undefined;
 
-  const pending: Promise<void>[] = [];
-  const edits = hits.map((hit) => {
-    const { rule, match, start, end } = hit;
-    const { value } = rule;
-    if (typeof value === 'string')
-      return { start, end, text: isRegExpRule(rule) ? expand(value, match!) : value };
+  /** One edit for each hit. `fileAt` gives the id that a value function receives. */
+  return function toEdits(
+    { code }: Module,
+    hits: readonly Hit[],
+    fileAt: (offset: number) => string,
+  ): MaybePromise<Edit[]> {
+    const positionOf = ({ start }: Hit) => positionAt(fileAt(start), code, start);
 
-    const edit = { start, end, text: '' };
-    const call = () => {
-      if (typeof value !== 'function') return value;
-      return match ? value(idAt(start), match) : value(idAt(start));
-    };
-    const fill = (result: unknown) => void (edit.text = textOf(result, hit));
-    const filling = evaluateValue(rule.label, () => positionOf(hit), call, fill);
-    if (filling) pending.push(filling);
-    return edit;
-  });
-  return pending.length === 0 ? edits : Promise.all(pending).then(() => edits);
+    function textOf(value: unknown, hit: Hit): string {
+      if (!hasNoText(value)) return String(value);
+      throw errorAt(
+        positionOf(hit),
+        `The value of "${hit.rule.label}" is an object, which would be inserted as "[object Object]". Wrap it in JSON.stringify(), or use define() for data.`,
+      );
+    }
+
+    const pending: Promise<void>[] = [];
+    const edits = hits.map((hit) => {
+      const { rule, match, start, end } = hit;
+      const { value } = rule;
+      if (typeof value === 'string')
+        return { start, end, text: isRegExpRule(rule) ? expand(value, match!) : value };
+
+      const edit = { start, end, text: '' };
+      const call = () => {
+        if (typeof value !== 'function') return value;
+        return value.call((siblings ??= siblingsOf(rules)), fileAt(start), ...(match ? [match] : []));
+      };
+      const fill = (result: unknown) => void (edit.text = textOf(result, hit));
+      const filling = evaluateValue(rule.label, () => positionOf(hit), call, fill);
+      if (filling) pending.push(filling);
+      return edit;
+    });
+    return pending.length === 0 ? edits : Promise.all(pending).then(() => edits);
+  };
 }

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { Plugin, Rollup } from 'vite';
-import { type Context, keepOutOfCache } from '../hosts/context.js';
+import { type Context, keepOutOfCache } from '../rollup/context.js';
 import { offsetsOf } from '../text/search.js';
 import { type App, type Bundled, bundleTarget } from './bundle.js';
 import { MAY_REGISTER } from './find.js';
@@ -27,7 +27,7 @@ export function createBuildPlugin(app: App): Plugin {
     context.addWatchFile(target.file);
     const { entry, sources } = await bundles.get(key)!.bundled;
     for (const source of sources) context.addWatchFile(source);
-    keepOutOfCache(context as object as Context);
+    keepOutOfCache(context as Context);
     if (!isRelative) return absoluteUrl(base, target, entry);
     return `new URL(${WAY_TO_ROOT} + ${JSON.stringify(encodeURI(entry))}, import.meta.url)`;
   }
@@ -52,7 +52,7 @@ export function createBuildPlugin(app: App): Plugin {
         end: start + WAY_TO_ROOT.length,
         text,
       }));
-      return applyIfAny(this, code, edits, Boolean(output.sourcemap));
+      return applyIfAny(this as Context, app, code, edits, Boolean(output.sourcemap));
     },
     generateBundle: {
       // Last, so that a clash with any other plugin's file shows.

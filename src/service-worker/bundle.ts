@@ -1,9 +1,10 @@
-import { posix } from 'node:path';
+import { posix, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { normalizePath } from '@rollup/pluginutils';
 import type { InlineConfig, Plugin, ResolvedConfig, Rollup, UserConfig } from 'vite';
-import { isFile, isVirtual, withoutQuery } from '../hosts/ids.js';
-import { apiOf } from '../hosts/vite/api.js';
-import type { VitePlugin } from '../hosts/vite/types.js';
+import { isFile, isVirtual, withoutQuery } from '../files.js';
+import { pathOfRunningVite } from '../unofficial.js';
+import { apiOf } from '../vite/api.js';
 import type { ResolvedOptions } from './options.js';
 import type { Target } from './targets.js';
 
@@ -17,6 +18,8 @@ export interface App {
 export interface Bundled {
   entry: string;
   files: Map<string, string | Uint8Array>;
+  /** By the name of an imported asset, its source file. */
+  originals: Map<string, string>;
   sources: string[];
 }
 
@@ -24,12 +27,8 @@ type Vite = typeof import('vite');
 
 const LAUNCHER = 'service-worker-launcher';
 
-/** The copy of Vite that runs the app, which its client's alias gives away. A plain import may find another. */
-function importVite({ resolve }: ResolvedConfig): Promise<Vite> {
-  const client = resolve.alias.find(({ replacement }) => replacement.endsWith('/dist/client/env.mjs'));
-  const entry = client?.replacement
-    .replace(/^\/@fs(?:\/(?=\w:))?/, '')
-    .replace(/client\/env\.mjs$/, 'node/index.js');
+function importVite(config: ResolvedConfig): Promise<Vite> {
+  const entry = pathOfRunningVite(config);
   return import(entry && isFile(entry) ? pathToFileURL(entry).href : 'vite') as Promise<Vite>;
 }
 
@@ -92,13 +91,17 @@ export async function bundleTarget(app: App, { file, format, fileName }: Target)
   const vite = await importVite(config);
   const isRolldown = 'rolldownVersion' in vite;
   const optionsKey = isRolldown ? 'rolldownOptions' : 'rollupOptions';
-  const bundled: Bundled = { entry: '', files: new Map(), sources: [] };
+  const bundled: Bundled = { entry: '', files: new Map(), originals: new Map(), sources: [] };
   const observer: Plugin = {
     name: 'service-worker:sources',
     generateBundle(_output, bundle) {
       bundled.sources.push(
         ...[...this.getModuleIds()].map(withoutQuery).filter((id) => !isVirtual(id) && isFile(id)),
       );
+      for (const output of Object.values(bundle)) {
+        const original = output.type === 'asset' && output.originalFileNames[0];
+        if (original) bundled.originals.set(output.fileName, normalizePath(resolve(config.root, original)));
+      }
       bundled.entry = Object.values(bundle).find(
         (output) => output.type === 'chunk' && output.isEntry,
       )!.fileName;
@@ -106,12 +109,11 @@ export async function bundleTarget(app: App, { file, format, fileName }: Target)
   };
   const { plugins: rollupPlugins, output, ...rollupOptions } = options.rollupOptions;
   const substitutes = () =>
-    (config.plugins as VitePlugin[]).flatMap((plugin) => apiOf(plugin)?.forWorker() ?? []);
+    config.plugins.flatMap((plugin) => apiOf(plugin)?.forWorker(plugin, config) ?? []);
   const inherited = inheritedConfig(app);
 
   const result = await vite.build({
     ...inherited,
-    substituteApp: () => config,
     plugins: [launcherOf(file)],
     build: {
       ...inherited.build,

@@ -1,4 +1,4 @@
-import { isRecord, kindOf, optionError, readOptions, type Unchecked } from '../options.js';
+import { isRecord, kindOf, optionError, readOptions, type Unchecked } from '../options/read.js';
 
 export interface ResolvedOptions {
   filename: string;

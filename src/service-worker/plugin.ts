@@ -1,7 +1,6 @@
 import type { Plugin, UserConfig } from 'vite';
 import type { ServiceWorkerOptions } from '../../types/vite.cjs';
-import { insertAfterCompilers } from '../hosts/vite/app.js';
-import type { ViteConfig, VitePlugin } from '../hosts/vite/types.js';
+import { editablePlugins, insertAfterCompilers } from '../unofficial.js';
 import { createBuildPlugin } from './build.js';
 import { resolveOptions } from './options.js';
 import { createServePlugin } from './serve.js';
@@ -15,10 +14,7 @@ export function serviceWorker(input?: ServiceWorkerOptions): Plugin {
     configResolved(config) {
       if (config.isWorker) return;
       const create = config.command === 'build' ? createBuildPlugin : createServePlugin;
-      insertAfterCompilers(
-        config as unknown as ViteConfig,
-        create({ config, userConfig, options }) as VitePlugin,
-      );
+      insertAfterCompilers(editablePlugins(config), create({ config, userConfig, options }));
     },
   };
 }

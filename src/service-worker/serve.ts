@@ -1,10 +1,11 @@
-import type { Stats } from 'node:fs';
-import { join } from 'node:path';
-import type { Plugin, ViteDevServer } from 'vite';
-import { createFingerprint } from '../hosts/fingerprint.js';
-import { readSource, withSlashes } from '../hosts/ids.js';
-import { contentTypeOf, pathUnderBase, send } from '../hosts/vite/serve.js';
-import { load } from '../load.js';
+import { type Stats, statSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { normalizePath } from '@rollup/pluginutils';
+import type { Connect, Plugin, ViteDevServer } from 'vite';
+import { createFingerprint } from '../options/fingerprint.js';
+import { readSource } from '../files.js';
+import { useBeforeFiles } from '../unofficial.js';
+import { requestedPath, send } from '../vite/serve.js';
 import { type App, type Bundled, bundleTarget } from './bundle.js';
 import { bundleKey, stemOf, type Target } from './targets.js';
 import { absoluteUrl, type Registry, rewriteRegistrations } from './transform.js';
@@ -19,7 +20,7 @@ function servedPath({ fileName, file }: Target): string {
 }
 
 function statsOf({ sources }: Bundled) {
-  return sources.map((source) => load('node:fs').statSync(source, { throwIfNoEntry: false }));
+  return sources.map((source) => statSync(source, { throwIfNoEntry: false }));
 }
 
 function stampsOf(allStats: readonly (Stats | undefined)[]): string {
@@ -81,11 +82,38 @@ export function createServePlugin(app: App): Plugin {
       const { files, entry } = await bundleFor(server, target);
       return files.get(entry);
     }
-    // An asset that one of the bundles imports.
+    // A worker that one of the bundles starts.
     return [...latest.values()]
       .find(({ files, entry }) => path !== entry && files.has(path))
       ?.files.get(path);
   }
+
+  const createMiddleware =
+    (server: ViteDevServer): Connect.NextHandleFunction =>
+    (request, response, next) => {
+      const path = requestedPath(request);
+      if (path === undefined || (request.method !== 'GET' && request.method !== 'HEAD')) return next();
+      // Vite serves an asset that a bundle imports, from its source and with its type.
+      const original = [...latest.values()].find(({ originals }) => originals.has(path))?.originals.get(path);
+      if (original) {
+        request.url = encodeURI(posix.join('/@fs', original));
+        return next();
+      }
+      const isServiceWorker = request.headers['service-worker'] === 'script' || path === options.filename;
+      const type =
+        /\.[cm]?js$/.test(path) || targetAt(path) || isServiceWorker
+          ? { 'Content-Type': 'text/javascript' }
+          : {};
+      contentAt(server, path, isServiceWorker).then((content) => {
+        if (content === undefined) return next();
+        send(
+          request,
+          response,
+          { 'Cache-Control': 'no-cache', ...type, ...config.server.headers },
+          Buffer.from(content),
+        );
+      }, next);
+    };
 
   return {
     name: 'service-worker:serve',
@@ -96,22 +124,13 @@ export function createServePlugin(app: App): Plugin {
       );
     },
     configureServer(server) {
-      server.watcher.on('unlink', (file) => registry.delete(withSlashes(file)));
+      server.watcher.on('unlink', (file) => registry.delete(normalizePath(file)));
       server.watcher.on('change', (file) => {
-        const isSource = [...latest.values()].some(({ sources }) => sources.includes(withSlashes(file)));
+        const isSource = [...latest.values()].some(({ sources }) => sources.includes(normalizePath(file)));
         // A browser looks for a new version when the page loads.
         if (isSource) server.environments.client.hot.send({ type: 'full-reload' });
       });
-      server.middlewares.use((request, response, next) => {
-        const path = pathUnderBase(request, config);
-        if (path === undefined) return next();
-        const isServiceWorker = request.headers['service-worker'] === 'script' || path === options.filename;
-        contentAt(server, path, isServiceWorker).then(
-          (content) =>
-            content === undefined ? next() : send(response, config, contentTypeOf(path), content),
-          next,
-        );
-      });
+      return () => useBeforeFiles(server, createMiddleware(server));
     },
   };
 }

@@ -1,8 +1,9 @@
+import { realpathSync } from 'node:fs';
 import { basename, dirname, extname, join, resolve } from 'node:path';
+import { normalizePath } from '@rollup/pluginutils';
 import type { ResolvedConfig } from 'vite';
 import type { Position } from '../../types/api.cjs';
-import { isFile, readSource, withoutQuery, withSlashes } from '../hosts/ids.js';
-import { load } from '../load.js';
+import { isFile, readSource, withoutQuery } from '../files.js';
 import { displayPath, errorAt, positionAt } from '../text/position.js';
 import { offsetsOf } from '../text/search.js';
 import { pairUp, surroundingsOf } from '../text/surroundings.js';
@@ -62,11 +63,10 @@ export async function toTarget(
   const position = writtenPosition(importer, start);
   const path = url && withoutQuery(url);
   const beside = path && resolve(dirname(position.file), path);
-  const file =
-    beside && (isFile(beside) ? load('node:fs').realpathSync(beside) : await importer.resolve(path));
+  const file = beside && (isFile(beside) ? realpathSync(beside) : await importer.resolve(path));
   if (file && isFile(file)) {
     const fileName = kind === 'worklet' ? undefined : filename.replaceAll('[name]', () => stemOf(file));
-    return { kind, file: withSlashes(file), format, fileName, position };
+    return { kind, file: normalizePath(file), format, fileName, position };
   }
   // The user cannot mend a dependency, which may know what it is doing.
   if (importer.id.includes('/node_modules/') || importer.id.startsWith(config.cacheDir)) return undefined;

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import terser from '@rollup/plugin-terser';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { define, replace } from '../../src/index.ts';
 import { serviceWorker } from '../../src/vite.ts';
 import {
@@ -14,6 +14,7 @@ import {
   viteServe,
 } from '../support/hosts.js';
 import { createProject, runTool } from '../support/project.js';
+import { saveUntil } from '../support/watch.js';
 
 const messages = ({ logs }) => logs.map((log) => log.message);
 const failureOf = (promise) =>
@@ -215,6 +216,29 @@ test("the Rollup CLI's last output can be the one that uses a key", () => {
   );
   expect(stderr.match(/^TOP .*/gm)).toEqual(['TOP  1      1      b.js']);
 });
+
+test.each(['rollup', 'rolldown'])(
+  'a %s watcher with two outputs reports once for each build',
+  async (name) => {
+    const root = createProject('out(A);');
+    const reports = [];
+    const ends = [];
+    const watcher = (await import(name)).watch({
+      input: `${root}/main.js`,
+      output: [{ file: `${root}/dist/a.js` }, { file: `${root}/dist/b.js`, banner: '// TOP' }],
+      plugins: [
+        replace({
+          values: { A: 1, TOP: 2 },
+          report: (entries) => reports.push(entries.map(({ count }) => count)),
+        }),
+      ],
+    });
+    onTestFinished(() => watcher.close());
+    watcher.on('event', ({ code }) => code === 'END' && ends.push(reports.splice(0)));
+    await expect.poll(() => ends, { timeout: 20_000 }).toEqual([[[1, 1]]]);
+    await saveUntil(root, { 'main.js': 'out(A, A);' }, () => ends.at(-1), [[2, 1]]);
+  },
+);
 
 test.each(VITE)('%s: pages and public files count for replace', async (host) => {
   const root = createProject({ 'index.html': '<title>TITLE __LEFT__</title>', 'public/a.txt': 'PUBLIC' });

@@ -160,3 +160,52 @@ test('a script that never parses gets one warning, and one that mentions no key 
     { message: expect.stringMatching(/main\.js \(2:7\).*"A".*could not be parsed/) },
   ]);
 });
+
+describe.each(MODERN)('%s: before a compiler', (host) => {
+  const files = { 'main.js': 'import "./a.own";', 'a.own': '<script>out(A, B);</script>' };
+  const own = {
+    name: 'own',
+    transform: (code, id) => (id.endsWith('.own') ? code.replace(/<\/?script>/g, '') : null),
+  };
+  const adding = (plugin) => ({
+    name: 'add',
+    options: (input) => ({ ...input, plugins: [plugin, ...input.plugins] }),
+  });
+
+  test.each([
+    ['in a promise', (plugin) => Promise.resolve([plugin])],
+    ['added by an options hook', adding],
+  ])('%s', async (_name, wrap) => {
+    const plugin = swap();
+    const built = await bundle(files, [wrap(plugin), own], { host });
+    expect([built.run(GLOBALS), built.logs]).toEqual([['b', 'a'], []]);
+    expect(plugin.transform).toBeTypeOf('function');
+  });
+});
+
+test("Vite 8's bundled dev server replaces once, before a compiler", async () => {
+  const root = createProject({
+    'index.html': '<script type="module" src="/main.js"></script>',
+    'main.js': 'import App from "./App.vue"; import "./a.late"; console.log(App, "main", COUNT);',
+    'App.vue': '<script>console.log("vue", COUNT); export default {}</script>',
+    'a.late': '<console.log("late", COUNT);',
+  });
+  const late = {
+    name: 'late',
+    enforce: 'post',
+    transform: (code, id) => (id.endsWith('.late') ? code.slice(1) : null),
+  };
+  const { get } = await viteServe('Vite 8', root, [define({ COUNT: 'COUNT + 1' }), vue(), late], {
+    experimental: { bundledDev: true },
+  });
+  const marks = async () => {
+    const scripts = [...(await get('/')).matchAll(/src="([^"]+)"/g)].map(([, src]) => get(src));
+    return (await Promise.all(scripts))
+      .join()
+      .match(/"\w+", COUNT(?: \+ 1)*/g)
+      ?.sort();
+  };
+  await expect
+    .poll(marks, { timeout: 20_000 })
+    .toEqual(['late', 'main', 'vue'].map((name) => `"${name}", COUNT + 1`));
+});

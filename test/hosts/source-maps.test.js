@@ -1,9 +1,7 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { define, replace } from '../../src/index.ts';
 import { bundle, positionOf, ROLLUP_LIKE, startBuild, trace, VITE, viteServe } from '../support/hosts.js';
-import { createProject, runTool, writeFiles } from '../support/project.js';
+import { createProject, runTool } from '../support/project.js';
 
 const SOURCE = '// start\r\nout("😀", LIST, afterList);\r\n  out(SHORT, "é😀", afterShort);\r\n';
 const FILE = `\uFEFF${SOURCE}`;
@@ -73,31 +71,35 @@ test('`hires` sets the resolution', () => {
 });
 
 describe('maps that nobody wants', () => {
-  const config = (output) => `
-    import replace from 'rollup-plugin-substitute';
-    const spy = { name: 'spy', transform() { console.log(this.getCombinedSourcemap().mappings !== ''); } };
-    export default { input: 'main.js', plugins: [replace(${JSON.stringify(VALUES)}), spy], output: ${output} };`;
+  const spyOn = (seen) => ({
+    name: 'spy',
+    transform() {
+      seen.push(this.getCombinedSourcemap().mappings !== '');
+    },
+  });
 
-  test('the Rollup CLI gets one only when an output asks', () => {
-    const root = createProject({ 'main.js': FILE, 'rollup.config.js': config('{ file: "a.js" }') });
-    expect(runTool('rollup', ['-c'], root).stdout).toBe('false\n');
-    writeFiles(root, { 'rollup.config.js': config('[{ file: "a.js" }, { file: "b.js", sourcemap: true }]') });
-    expect(runTool('rollup', ['-c'], root).stdout).toBe('true\n');
-    const read = (name) => readFileSync(join(root, name), 'utf8');
-    expectTraced({ code: read('b.js'), map: JSON.parse(read('b.js.map')) });
+  test('a later plugin can read the map in a Rollup CLI build without maps', () => {
+    const config = `import replace from 'rollup-plugin-substitute';
+      const spy = { name: 'spy', transform() { console.log(this.getCombinedSourcemap().mappings !== ''); } };
+      export default { input: 'main.js', plugins: [replace(${JSON.stringify(VALUES)}), spy], output: { file: 'a.js' } };`;
+    const root = createProject({ 'main.js': FILE, 'rollup.config.js': config });
+    expect(runTool('rollup', ['-c', '--failAfterWarnings'], root).stdout).toBe('true\n');
+  });
+
+  test.each(['Rolldown', ...VITE])('%s does not warn when a later plugin asks for one', async (host) => {
+    const seen = [];
+    const { logs } = await bundle(FILE, [replace(VALUES), spyOn(seen)], { host });
+    expect([logs, seen.length > 0]).toEqual([[], true]);
+  });
+
+  test.each(VITE)("%s dev server gets one, whatever the build's output says", async (host) => {
+    const build = { rollupOptions: { output: { format: 'es' } } };
+    const { server } = await viteServe(host, createProject(FILE), [replace(VALUES)], { build });
+    expectTraced(await server.environments.client.transformRequest('/main.js'));
   });
 
   test('the JS API may ask later, whatever its `output` said', async () => {
     const { build } = await startBuild('Rollup 4', createProject(FILE), [replace(VALUES)], { output: {} });
-    expectTraced((await build.generate({ sourcemap: true })).output[0]);
-  });
-
-  test('a module cached without one is transformed again', async () => {
-    const root = createProject(FILE);
-    const asFromCli = [{ sourcemap: false, sourcemapExcludeSources: undefined }];
-    const { cache } = (await startBuild('Rollup 4', root, [replace(VALUES)], { output: asFromCli })).build;
-    expect(cache.modules[0].sourcemapChain).toMatchObject([{ missing: true }]);
-    const { build } = await startBuild('Rollup 4', root, [replace(VALUES)], { cache });
     expectTraced((await build.generate({ sourcemap: true })).output[0]);
   });
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { replace } from '../../src/index.ts';
+import { define, replace } from '../../src/index.ts';
 import { bundle, MODERN, ROLLUP_LIKE, startBuild, virtualModule, VITE } from '../support/hosts.js';
 import { createProject, run } from '../support/project.js';
 
@@ -138,8 +138,10 @@ test('two instances keep separate notes', async () => {
   expect(built.run()).toEqual(['Atlas Pro Orbit Max']);
 });
 
-test('a wrapped transform stays wrapped', async () => {
-  const inner = atlas();
+test.each([
+  ['replace', atlas(), '"Atlas"'],
+  ['define', define({ Atlas: '"Atlas Pro"' }), 'Atlas'],
+])('a wrapped transform of %s stays wrapped', async (_name, inner, read) => {
   const wrapped = {
     ...inner,
     transform(code, id) {
@@ -147,7 +149,7 @@ test('a wrapped transform stays wrapped', async () => {
     },
   };
   for (const host of ['Rollup 4', 'Rolldown', 'Vite 8']) {
-    expect((await bundle('out("Atlas");', [wrapped], { host })).run()).toEqual(['Atlas Pro', 'wrapped']);
+    expect((await bundle(`out(${read});`, [wrapped], { host })).run()).toEqual(['Atlas Pro', 'wrapped']);
   }
 });
 
@@ -173,4 +175,44 @@ test("phase 'modules' leaves banners alone, and 'both' reaches excluded modules"
   expect((await bundle('out(REV);', [atlas({ phase: 'modules' })], { output })).run()).toEqual(['REV', 7]);
   const both = await bundle(WITH_VENDOR, [atlas({ phase: 'both', exclude: '**/vendor.js' })]);
   expect(both.run()).toEqual(['vendor', 'Atlas Pro 7', 'Atlas Pro Pro']);
+});
+
+describe.each(['Rollup 2', ...MODERN])('keys that build on each other: %s', (host) => {
+  const values = { 'globalThis.process.': 'process.', 'process.server': 'true' };
+  const build = (code, more) =>
+    bundle(code, [replace({ values: { ...values, ...more }, delimiters: ['', ''] })], { host });
+
+  test.each([
+    ['out(globalThis.process.server);', {}, [true]],
+    ['out(globalThis.process.server, "Atlas");', { Atlas: 'Atlas Pro' }, [true, 'Atlas Pro']],
+    ['out(globalThis.process.server, HINT);', { HINT: '"see process.server"' }, [true, 'see process.server']],
+  ])('only a match wholly inside a value stays: %s', async (code, more, expected) => {
+    expect((await build(code, more)).run()).toEqual(expected);
+  });
+});
+
+test.each([...MODERN, ...VITE])('%s: one notice when another key stays inside a value', async (host) => {
+  const built = await bundle('out("URL", "URL");', [replace({ URL: '//HOST/api', HOST: 'canary' })], {
+    host,
+  });
+  expect(built.run()).toEqual(['//HOST/api', '//HOST/api']);
+  expect(built.logs.map((log) => log.message)).toEqual([
+    expect.stringMatching(/"HOST" stays.*value of "URL".*write the final value/),
+  ]);
+});
+
+test.each([
+  ['a string', (value) => value],
+  ['a function', (value) => () => value],
+  ['an async function', (value) => async () => value],
+])("Rollup 2: a chunk's hash follows %s that only the chunk pass inserts", async (_name, wrap) => {
+  const root = createProject('out(1);');
+  const names = [];
+  for (const value of ['a', 'a', 'b']) {
+    const { build } = await startBuild('Rollup 2', root, [replace({ REV: wrap(value) })]);
+    const [chunk] = (await build.generate({ banner: '// REV', entryFileNames: '[hash].js' })).output;
+    expect(chunk.code).toContain(`// ${value}`);
+    names.push(chunk.fileName);
+  }
+  expect(names.map((name) => names.indexOf(name))).toEqual([0, 0, 2]);
 });

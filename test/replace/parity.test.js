@@ -115,6 +115,32 @@ test('generated keys, options and text give what the incumbent gives', () => {
   expect(changed).toBeGreaterThan(1000);
 });
 
+test.each([
+  { values: false, A: 1 },
+  { values: '', A: 1 },
+  { values: [], A: 1 },
+  { patterns: ['x', 'y'], A: 1 },
+  { patterns: [1], A: 1 },
+  { patterns: () => 'called', A: 1 },
+  {
+    A: 1,
+    C: () => 2,
+    B(id) {
+      return `${this.A()}${this.C(id)}`;
+    },
+  },
+  {
+    values: {
+      A: 1,
+      B() {
+        return this.A();
+      },
+    },
+  },
+])('an unusual config gives what the incumbent gives: %j', (options) => {
+  expectSame(options, 'f(A, B, patterns)');
+});
+
 test('hundreds of keys, long and short, give what the incumbent gives', () => {
   const word = (minLength, maxLength) =>
     fc.string({ unit: fc.constantFrom(...'abcde_.é日'), minLength, maxLength });

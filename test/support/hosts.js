@@ -14,11 +14,18 @@ const BUNDLERS = {
   'Rollup 5': async () => (await import('rollup5')).rollup,
   Rolldown: async () => (await import('rolldown')).rolldown,
 };
-const VITES = { 'Vite 7': () => import('vite7'), 'Vite 8': () => import('vite') };
+const VITES = {
+  'Vite 5': () => import('vite5'),
+  'Vite 6': () => import('vite6'),
+  'Vite 7': () => import('vite7'),
+  'Vite 8': () => import('vite'),
+};
 
 export const ROLLUP_LIKE = Object.keys(BUNDLERS);
 export const MODERN = ['Rollup 3', 'Rollup 4', 'Rollup 5', 'Rolldown'];
-export const VITE = Object.keys(VITES);
+export const VITE = ['Vite 7', 'Vite 8'];
+export const EVERY_VITE = Object.keys(VITES);
+export const loadVite = (host) => VITES[host]();
 
 /** Starts a build with the host's own API. `logs` fills with its warnings and notices. */
 export async function startBuild(host, root, plugins, { input = 'main.js', ...options } = {}) {
@@ -32,7 +39,7 @@ export async function startBuild(host, root, plugins, { input = 'main.js', ...op
   return { build, logs };
 }
 
-async function viteConfig(root, plugins, config) {
+export async function viteConfig(root, plugins, config) {
   const logs = [];
   const log = (level) => (message) => void logs.push({ level, message });
   const customLogger = {
@@ -70,7 +77,7 @@ export async function viteServe(host, root, plugins, options = {}) {
   const { logs, config } = await viteConfig(root, plugins, options);
   const server = await (
     await VITES[host]()
-  ).createServer({ ...config, server: { host: '127.0.0.1', port: 0 } });
+  ).createServer({ ...config, server: { ...config.server, host: '127.0.0.1', port: 0 } });
   onTestFinished(() => server.close());
   await server.listen();
   const request = (path, init) => fetch(`http://127.0.0.1:${server.httpServer.address().port}${path}`, init);
@@ -84,7 +91,7 @@ export async function bundle(files, plugins, { host = 'Rollup 4', output = {}, .
   let chunk, logs;
   if (host in VITES) {
     const { sourcemap, ...rest } = output;
-    const lib = { entry: options.input ?? 'main.js', formats: ['cjs'] };
+    const lib = { entry: options.input ?? 'main.js', formats: ['cjs'], fileName: 'main' };
     const built = await viteBuild(host, root, plugins, {
       build: { lib, sourcemap, rollupOptions: { output: rest } },
     });

@@ -64,6 +64,7 @@ export const TOOLS = {
   rollup: join(repository, 'node_modules/rollup/dist/bin/rollup'),
   rolldown: join(repository, 'node_modules/rolldown/bin/cli.mjs'),
   vite: join(repository, 'node_modules/vite/bin/vite.js'),
+  vite6: join(repository, 'node_modules/vite6/bin/vite.js'),
   vite7: join(repository, 'node_modules/vite7/bin/vite.js'),
   vitest: join(repository, 'node_modules/vitest/vitest.mjs'),
   tsc: join(repository, 'node_modules/typescript/bin/tsc'),

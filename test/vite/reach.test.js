@@ -3,14 +3,19 @@ import { join } from 'node:path';
 import vue from '@vitejs/plugin-vue';
 import { describe, expect, test } from 'vitest';
 import { define, replace } from '../../src/index.ts';
-import { bundle, VITE, viteBuild, viteServe } from '../support/hosts.js';
+import { bundle, EVERY_VITE, viteBuild, viteServe } from '../support/hosts.js';
 import { createProject } from '../support/project.js';
 
 const PAGE = '<script type="module" src="/main.js"></script>';
 const atlas = (options) => replace({ values: { Atlas: 'Atlas Pro' }, preventAssignment: true, ...options });
 const marksIn = (text) =>
   [...text.replace(/sourceMappingURL.*/g, '').matchAll(/\w+:Atlas(?: Pro)*/g)].map(([mark]) => mark).sort();
-const marksInBuild = ({ files }) => marksIn(Object.values(files).join('\n'));
+/** Vite 5 inlines a worker as base64. */
+const textOf = ({ files }) =>
+  Object.values(files)
+    .join('\n')
+    .replace(/(?<=encodedJs = ")[^"]+/, (encoded) => atob(encoded));
+const marksInBuild = (built) => marksIn(textOf(built));
 const replacedOnce = (...places) => places.map((place) => `${place}:Atlas Pro`).sort();
 
 const KINDS = ['dedicated', 'shared', 'imported', 'inline', 'nested'];
@@ -28,7 +33,7 @@ const WORKERS = {
 };
 const both = (options) => [atlas(options), define({ COUNT: 'COUNT + 1' }, options)];
 
-describe.each(VITE)('%s', (host) => {
+describe.each(EVERY_VITE)('%s', (host) => {
   describe('workers', () => {
     const same = both();
     test.each([
@@ -41,11 +46,7 @@ describe.each(VITE)('%s', (host) => {
         worker: { plugins: workerPlugins },
       });
       expect(marksInBuild(built)).toEqual(replacedOnce(...KINDS));
-      expect(
-        Object.values(built.files)
-          .join()
-          .match(/COUNT(?: \+ 1)*/g),
-      ).toEqual(KINDS.map(() => 'COUNT + 1'));
+      expect(textOf(built).match(/COUNT(?: \+ 1)*/g)).toEqual(KINDS.map(() => 'COUNT + 1'));
     });
 
     test('are reached in dev, and `workers: false` opts out of both', async () => {
@@ -111,21 +112,25 @@ describe.each(VITE)('%s', (host) => {
     expect((await server.ssrLoadModule('/a.txt?raw')).default).toBe(expected);
   });
 
-  test.each(['before', 'after'])('the blocks of a Vue component, listed %s its compiler', async (order) => {
-    const root = createProject({
-      'index.html': PAGE,
-      'main.js': 'import A from "./A.vue"; console.log(A);',
-      'A.vue':
-        '<script lang="ts">console.log("script:Atlas"); export default {}</script><template>template:Atlas</template><style>a::after { content: "style:Atlas" }</style>',
-    });
-    const plugins = () => (order === 'before' ? [atlas(), vue()] : [vue(), atlas()]);
-    const expected = replacedOnce('script', 'template', 'style');
-    expect(marksInBuild(await viteBuild(host, root, plugins()))).toEqual(expected);
-    const { get } = await viteServe(host, root, plugins(), { optimizeDeps: { exclude: ['vue'] } });
-    expect(marksIn((await get('/A.vue')) + (await get('/A.vue?vue&type=style&index=0&lang.css')))).toEqual(
-      expected,
-    );
-  });
+  // The installed Vue plugin calls into Vite 8, which fails on Vite 5's config. The VitePress fixture covers that one.
+  test.skipIf(host === 'Vite 5').each(['before', 'after'])(
+    'the blocks of a Vue component, listed %s its compiler',
+    async (order) => {
+      const root = createProject({
+        'index.html': PAGE,
+        'main.js': 'import A from "./A.vue"; console.log(A);',
+        'A.vue':
+          '<script lang="ts">console.log("script:Atlas"); export default {}</script><template>template:Atlas</template><style>a::after { content: "style:Atlas" }</style>',
+      });
+      const plugins = () => (order === 'before' ? [atlas(), vue()] : [vue(), atlas()]);
+      const expected = replacedOnce('script', 'template', 'style');
+      expect(marksInBuild(await viteBuild(host, root, plugins()))).toEqual(expected);
+      const { get } = await viteServe(host, root, plugins(), { optimizeDeps: { exclude: ['vue'] } });
+      expect(marksIn((await get('/A.vue')) + (await get('/A.vue?vue&type=style&index=0&lang.css')))).toEqual(
+        expected,
+      );
+    },
+  );
 
   test.each([
     [{ include: '**/*.js' }, true],

@@ -1,0 +1,52 @@
+import type { Position, ReportEntry } from '../../types/api.cjs';
+import { displayPath } from '../text/position.js';
+import type { CheckedKey, Use } from './findings.js';
+
+function byPosition(a: Position, b: Position): number {
+  if (a.file !== b.file) return a.file < b.file ? -1 : 1;
+  return a.line - b.line || a.column - b.column;
+}
+
+/** One entry for each key, apart from derived keys that did not match. */
+export function summarise(keys: readonly CheckedKey[], uses: readonly Use[]): ReportEntry[] {
+  const positionsByKey = keys.map((): Position[] => []);
+  // Sorted because modules finish in no fixed order. A module that a page and a worker share comes twice.
+  for (const { key, ...position } of [...uses].sort(byPosition)) {
+    const positions = positionsByKey[key]!;
+    const previous = positions.at(-1);
+    if (!previous || byPosition(previous, position) !== 0) positions.push(position);
+  }
+  return keys.flatMap(({ label, isDerived }, index) => {
+    const positions = positionsByKey[index]!;
+    if (isDerived && positions.length === 0) return [];
+    const files = [...new Set(positions.map(({ file }) => file))];
+    return [{ key: label, count: positions.length, files, positions }];
+  });
+}
+
+/** `part` names this build when another one, which cannot be seen from here, may use the keys. */
+export function describeUnused(entries: readonly ReportEntry[], part?: string): string | undefined {
+  const unused = entries.filter(({ count }) => count === 0).map(({ key }) => key);
+  if (unused.length === 0) return undefined;
+  if (part)
+    return `Unused in ${part}: ${unused.join(', ')}. Another build of the app may use them, so this is only a warning.`;
+  return `Unused, with no match anywhere in the build: ${unused.join(', ')}. Correct the spelling, check \`include\` and \`exclude\`, or remove the entry.`;
+}
+
+export function formatTable(entries: readonly ReportEntry[]): string {
+  const header = ['key', 'count', 'files', 'first file'];
+  const rows = [
+    header,
+    ...entries.map(({ key, count, files }) => [
+      key,
+      `${count}`,
+      `${files.length}`,
+      displayPath(files[0] ?? '-'),
+    ]),
+  ];
+  const widths = header.map((_, column) =>
+    rows.reduce((most, row) => Math.max(most, row[column]!.length), 0),
+  );
+  const formatRow = (row: string[]) => row.map((cell, column) => cell.padEnd(widths[column]!)).join('  ');
+  return rows.map((row) => formatRow(row).trimEnd()).join('\n');
+}

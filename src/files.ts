@@ -1,0 +1,32 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join, posix } from 'node:path';
+
+export function isVirtual(id: string): boolean {
+  return id.includes('\0');
+}
+
+export function withoutQuery(id: string): string {
+  const query = id.indexOf('?');
+  return query === -1 ? id : id.slice(0, query);
+}
+
+export function isFile(path: string): boolean {
+  return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+}
+
+/** The module's file as it is on disk, where there is one. */
+export function readSource(id: string): string | undefined {
+  try {
+    return readFileSync(withoutQuery(id), 'utf8').replace(/^\uFEFF/, '');
+  } catch {
+    return undefined;
+  }
+}
+
+/** The paths of all files below a folder, relative to it and written with slashes. */
+export function listFiles(folder: string, prefix = ''): string[] {
+  return readdirSync(join(folder, prefix)).flatMap((entry) => {
+    const name = posix.join(prefix, entry);
+    return statSync(join(folder, name)).isDirectory() ? listFiles(folder, name) : [name];
+  });
+}

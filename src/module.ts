@@ -1,0 +1,66 @@
+import type { Position } from '../types/api.cjs';
+import { withoutQuery } from './files.js';
+
+export type ScriptLanguage = 'js' | 'jsx' | 'ts' | 'tsx';
+export type Language =
+  | ScriptLanguage
+  | 'json'
+  | 'css'
+  | 'html'
+  | 'xml'
+  | 'vue'
+  | 'svelte'
+  | 'text'
+  | 'unknown';
+
+/** Where one file's code lies inside a bundle of several. */
+export interface Part {
+  start: number;
+  end: number;
+  file: string;
+}
+
+/** A text to search, as a host's wing describes it: a module, a chunk, a page or a public file. */
+export interface Module {
+  id: string;
+  code: string;
+  language: Language;
+  /** Whether `include` and `exclude` also try the id without its query. */
+  ignoresQuery: boolean;
+  /** Set when the code was bundled from other files, which the filters then apply to. Costly to call. */
+  findParts?(): Part[];
+  warn(message: string, position?: Position): void;
+}
+
+const EXTENSIONS: Record<Exclude<Language, 'unknown'>, string> = {
+  js: 'js mjs cjs',
+  jsx: 'jsx',
+  ts: 'ts mts cts',
+  tsx: 'tsx',
+  json: 'json json5 jsonc jsonld geojson webmanifest importmap',
+  css: 'css less sass scss styl stylus pcss postcss sss',
+  html: 'html htm',
+  xml: 'xml svg xhtml rss atom xsl',
+  vue: 'vue',
+  svelte: 'svelte',
+  text: 'txt text',
+};
+const LANGUAGES = new Map(
+  Object.entries(EXTENSIONS).flatMap(([language, names]) =>
+    names.split(' ').map((name) => [name, language as Language]),
+  ),
+);
+
+export function languageOfExtension(extension: string): Language {
+  return LANGUAGES.get(extension.toLowerCase()) ?? 'unknown';
+}
+
+/** Nothing for a name without an extension. */
+export function languageOfFile(id: string): Language | undefined {
+  const extension = /\.([^./\\]+)$/.exec(withoutQuery(id))?.[1];
+  return extension === undefined ? undefined : languageOfExtension(extension);
+}
+
+export function isScript(language: Language): language is ScriptLanguage {
+  return /^[jt]sx?$/.test(language);
+}

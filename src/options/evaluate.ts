@@ -1,0 +1,30 @@
+import type { Position } from '../../types/api.cjs';
+import { isThenable } from '../promise.js';
+import { errorAt } from '../text/position.js';
+
+/**
+ * Runs a user's value function and hands the result to `accept`: at once, or when the promise that this gives
+ * has settled. A failure names the key and the position, and keeps the error as its cause.
+ */
+export function evaluateValue(
+  key: string,
+  position: () => Position,
+  call: () => unknown,
+  accept: (result: unknown) => void,
+): Promise<void> | undefined {
+  const fail = (cause: unknown): never => {
+    const reason = cause instanceof Error ? `: ${cause.message}` : '.';
+    throw errorAt(position(), `The function for "${key}" failed${reason}`, { cause });
+  };
+  let result: unknown;
+  try {
+    result = call();
+  } catch (cause) {
+    fail(cause);
+  }
+  if (!isThenable(result)) return void accept(result);
+  const accepted = Promise.resolve(result).then(accept, fail);
+  // If a later value throws, nothing will be left to wait for this one.
+  accepted.catch(() => {});
+  return accepted;
+}

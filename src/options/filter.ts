@@ -1,0 +1,47 @@
+import { posix } from 'node:path';
+import { createFilter } from '@rollup/pluginutils';
+import type { FilterPattern } from '../../types/api.cjs';
+import { withoutQuery } from '../files.js';
+
+/** With `ignoresQuery`, a pattern may match the id either with or without its query. */
+export interface FileFilter {
+  /** Passes `include` and `exclude`. */
+  accepts(id: string, ignoresQuery: boolean): boolean;
+  /** Is named by `exclude`. */
+  excludes(id: string, ignoresQuery: boolean): boolean;
+}
+
+function createMatcher(patterns: NonNullable<FilterPattern>): FileFilter['accepts'] {
+  const matches = createFilter(patterns);
+  return (id, ignoresQuery) => matches(id) || (ignoresQuery && id.includes('?') && matches(withoutQuery(id)));
+}
+
+/** No pattern matches a virtual module, so one is accepted only when there is no `include`. */
+export function createFileFilter(include: FilterPattern, exclude: FilterPattern): FileFilter {
+  const includes = include === null ? () => true : createMatcher(include);
+  const excludes = exclude === null ? () => false : createMatcher(exclude);
+  return {
+    accepts: (id, ignoresQuery) => includes(id, ignoresQuery) && !excludes(id, ignoresQuery),
+    excludes,
+  };
+}
+
+/** Tests paths inside `folder`. Globs are relative to it, or to `root`. A RegExp may match either form. */
+export function createPathMatcher(
+  patterns: FilterPattern,
+  folder: string,
+  root: string,
+): (name: string) => boolean {
+  const list = [patterns ?? []].flat();
+  const globs = list.filter((pattern) => typeof pattern === 'string');
+  const regExps = list.filter((pattern) => typeof pattern !== 'string');
+  const filters =
+    globs.length > 0 ? [folder, root].map((base) => createFilter(globs, null, { resolve: base })) : [];
+  return (name) => {
+    const path = posix.join(folder, name);
+    return (
+      filters.some((matches) => matches(path)) ||
+      regExps.some((regExp) => name.search(regExp) !== -1 || path.search(regExp) !== -1)
+    );
+  };
+}

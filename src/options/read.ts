@@ -1,0 +1,97 @@
+import type { FilterPattern, SharedOptions } from '../../types/api.cjs';
+import type { MapOptions } from '../edit/apply.js';
+import { didYouMean } from '../text/nearest.js';
+
+export type Unchecked = Readonly<Record<string, unknown>>;
+
+export interface ResolvedSharedOptions extends Pick<SharedOptions, 'forbid'> {
+  include: FilterPattern;
+  exclude: FilterPattern;
+  mapOptions: MapOptions | undefined;
+  objectGuards: boolean;
+  onUnused: NonNullable<SharedOptions['onUnused']>;
+  report: NonNullable<SharedOptions['report']>;
+  workers: boolean;
+}
+
+export function isRegExp(value: unknown): value is RegExp {
+  return Object.prototype.toString.call(value) === '[object RegExp]';
+}
+
+/** An object whose own properties are what it holds: no array, Map, promise or the like. */
+export function isRecord(value: unknown): value is Unchecked {
+  return /^\[object (?:Object|Module)\]$/.test(Object.prototype.toString.call(value));
+}
+
+export function isPlainObject(value: unknown): value is Unchecked {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  // The second test also admits objects from another realm, such as a test runner's.
+  return prototype === null || Object.getPrototypeOf(prototype) === null || value === process.env;
+}
+
+/** Names the kind of a value, never the value, which may be a secret. */
+export function kindOf(value: unknown): string {
+  if (value === null || value === undefined) return String(value);
+  if (Array.isArray(value)) return 'an array';
+  if (typeof value !== 'object') return `a ${typeof value}`;
+  return isPlainObject(value) ? 'an object' : `an instance of ${value.constructor?.name || 'a class'}`;
+}
+
+export function optionError(plugin: string, message: string): TypeError {
+  return new TypeError(`${plugin}(): ${message}`);
+}
+
+/** For a plugin whose options all have known names. */
+export function readOptions(plugin: string, input: unknown, names: readonly string[]): Unchecked {
+  if (!isRecord(input))
+    throw optionError(plugin, `the options are ${kindOf(input)}. Pass an object, or leave them out.`);
+  const unknown = Object.keys(input).find((name) => !names.includes(name));
+  if (unknown === undefined) return input;
+  const advice = didYouMean(unknown, names) || ` The options are ${names.join(', ')}.`;
+  throw optionError(plugin, `\`${unknown}\` is not an option.${advice}`);
+}
+
+export function readChoice<const Choice>(
+  plugin: string,
+  name: string,
+  value: unknown,
+  choices: readonly Choice[],
+): Choice | undefined {
+  if (value === undefined || choices.includes(value as Choice)) return value as Choice | undefined;
+  const listed = choices.map((choice) => (typeof choice === 'string' ? `'${choice}'` : String(choice)));
+  throw optionError(plugin, `\`${name}\` has an unknown setting. Use one of ${listed.join(', ')}.`);
+}
+
+export function readFilterPattern(plugin: string, name: string, value: unknown): FilterPattern {
+  if (value === undefined || value === null) return null;
+  const patterns: unknown[] = Array.isArray(value) ? [...(value as unknown[])] : [value];
+  if (patterns.every((pattern) => typeof pattern === 'string' || isRegExp(pattern))) {
+    return patterns.length > 0 ? patterns : null;
+  }
+  throw optionError(plugin, `\`${name}\` must be a glob, a RegExp or an array of them, such as 'src/**'.`);
+}
+
+export function resolveSharedOptions(plugin: string, options: Unchecked): ResolvedSharedOptions {
+  const { forbid, report = false } = options;
+  if (forbid !== undefined && !isRegExp(forbid)) {
+    throw optionError(plugin, `\`forbid\` is ${kindOf(forbid)}. Pass a RegExp, such as /__[A-Z_]+__/.`);
+  }
+  if (typeof report !== 'boolean' && typeof report !== 'function') {
+    throw optionError(
+      plugin,
+      `\`report\` is ${kindOf(report)}. Pass true, or a function to receive the data.`,
+    );
+  }
+  const hires = readChoice(plugin, 'hires', options.hires, ['boundary', true, false]) ?? 'boundary';
+  return {
+    include: readFilterPattern(plugin, 'include', options.include),
+    exclude: readFilterPattern(plugin, 'exclude', options.exclude),
+    mapOptions: options.sourcemap === false || options.sourceMap === false ? undefined : { hires },
+    objectGuards: Boolean(options.objectGuards),
+    onUnused: readChoice(plugin, 'onUnused', options.onUnused, ['ignore', 'warn', 'error']) ?? 'ignore',
+    forbid,
+    report: report as ResolvedSharedOptions['report'],
+    workers: readChoice(plugin, 'workers', options.workers, [true, false]) ?? true,
+  };
+}

@@ -1,0 +1,85 @@
+import type { Changes } from '../../checks/findings.js';
+import { lowerBound } from '../../text/search.js';
+import { type Surroundings, surroundingsOf } from '../../text/surroundings.js';
+import type { Matcher } from '../matcher.js';
+import type { Hit } from '../search.js';
+
+/** A match that lies wholly inside an inserted value, like `Atlas` in `Atlas Pro`. A later pass must skip it. */
+export interface MatchInsideValue {
+  rule: number;
+  /** The rule whose value it is. */
+  outerRule: number;
+  /** The text around it in the module. */
+  wide: Surroundings;
+  /** The part of that which belongs to the value, and so moves with it. */
+  narrow: Surroundings;
+}
+
+export function findMatchesInsideValues(
+  matcher: Matcher,
+  { edits, uses }: Changes,
+  edited: string,
+): MatchInsideValue[] {
+  const values = [...new Set(edits.map((edit) => edit.text))];
+  if (!values.some((text) => matcher.mayMatchInside(text))) return [];
+
+  let growth = 0;
+  const valueEnds = edits.map(({ start, end, text }) => end + (growth += text.length - (end - start)));
+  return matcher.find(edited).flatMap(({ start, end, rule }) => {
+    const index = lowerBound(valueEnds, end);
+    const valueEnd = valueEnds[index] ?? Infinity;
+    const valueStart = valueEnd - (edits[index]?.text.length ?? 0);
+    if (start < valueStart) return [];
+    return {
+      rule: rule.index,
+      outerRule: uses[index]!.key.index,
+      wide: surroundingsOf(edited, start, end),
+      narrow: surroundingsOf(edited, start, end, valueStart, valueEnd),
+    };
+  });
+}
+
+/** A part of a text, and the hits of one rule in it. */
+export interface SearchedText {
+  code: string;
+  hits: readonly Hit[];
+}
+
+function resembling({ code, hits }: SearchedText, marks: readonly Surroundings[]): Hit[] {
+  const signatures = new Set(marks.map(({ before, after }) => `${before} ${after}`));
+  const shapes = [
+    ...new Map(marks.map((mark) => [`${mark.before.length} ${mark.after.length}`, mark])).values(),
+  ];
+  return hits.filter(({ start, end }) => {
+    const { before, after } = surroundingsOf(code, start, end);
+    return shapes.some((shape) =>
+      signatures.has(
+        `${before.slice(before.length - shape.before.length)} ${after.slice(0, shape.after.length)}`,
+      ),
+    );
+  });
+}
+
+/**
+ * Which hits of one rule in a rendered module are the noted ones, and not code that a later plugin added.
+ * Where the two cannot be told apart, all are picked. `transformed` is the module after its last transform.
+ */
+export function pickHitsInsideValues(
+  noted: readonly MatchInsideValue[],
+  rendered: SearchedText,
+  transformed: SearchedText | undefined,
+): readonly Hit[] {
+  if (transformed && transformed.hits.length <= noted.length) return rendered.hits;
+
+  const wide = noted.map((match) => match.wide);
+  const inPlace = resembling(rendered, wide);
+  if (inPlace.length >= noted.length) return inPlace;
+
+  const narrow = noted.map((match) => match.narrow);
+  const inValues = resembling(rendered, narrow);
+  // When the values were whole before rendering, those that are missing now were dead code.
+  const areAllKnown =
+    inValues.length >= noted.length ||
+    (transformed && resembling(transformed, narrow).length >= noted.length);
+  return areAllKnown ? inValues : rendered.hits;
+}

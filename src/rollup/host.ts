@@ -1,0 +1,88 @@
+import type { OutputFile, Leftover } from '../checks/forbid.js';
+import type { Findings, Use } from '../checks/findings.js';
+import type { Edit } from '../edit/apply.js';
+import { isScript, type Language, languageOfExtension, languageOfFile, type Module } from '../module.js';
+import type { HookOutput } from '../../types/api.cjs';
+import { type Context, warn } from './context.js';
+
+/** What Rolldown tells a transform besides the code and the id. */
+export interface TransformMeta {
+  moduleType?: string;
+}
+
+/** A module as `transform` received it. */
+export interface Request extends Module {
+  /** Set where `code` is not the module itself but a text inside it. Gives the module for the edited text. */
+  wrap?(edits: readonly Edit[]): HookOutput;
+}
+
+export interface OutputFindings extends Findings {
+  leftovers: Leftover[];
+}
+
+/** Reports on the uses of keys, and gives the message of a failure. `isWhole`: no other build can use a key. */
+export type Conclude = (
+  context: Context,
+  uses: readonly Use[],
+  label: string,
+  isWhole: boolean,
+) => Promise<string | undefined>;
+
+/** The questions that a tool on top of Rollup's plugin API may answer in its own way. */
+export interface Host {
+  isDevServer: boolean;
+  /** What relative paths in the options start from. */
+  root: string;
+  ignoresQuery: boolean;
+  /** Nothing for a module that is to be left alone. */
+  describe(context: Context, code: string, id: string, meta: TransformMeta | undefined): Request | undefined;
+  /** The modules that `replace` must see before any other plugin. */
+  earlyIds?: RegExp;
+  /** Whether the module is a string literal whose text has had a pass of its own. */
+  isFinishedText?(id: string): boolean;
+  /** Whether this is a page, or a component before its compiler. */
+  isMarkup?(id: string, code: string): boolean;
+  /** For a script or style that was cut out of a page or component, that file. */
+  markupFileOf?(id: string): string | undefined;
+  /** Adds what other bundles of the app found. Nothing when the findings are judged with another bundle. */
+  joinFindings?(findings: OutputFindings, files: readonly OutputFile[]): OutputFindings | undefined;
+  /** Puts off the conclusion until the whole app is built. */
+  concludeWithApp?(
+    context: Context,
+    uses: readonly Use[],
+    label: string,
+    conclude: Conclude,
+  ): Promise<string | undefined>;
+}
+
+/** The script and style blocks of a component name their language at the end of the query. */
+const QUERY_EXTENSION = /[?&](?:lang|index=\d+)\.(\w+)(?:&|$)/;
+
+export function languageOf(id: string, meta: TransformMeta | undefined): Language {
+  if (/[?&]raw(?:&|$)/.test(id)) return 'text';
+  const inQuery = QUERY_EXTENSION.exec(id)?.[1];
+  const byName = inQuery
+    ? languageOfExtension(inQuery)
+    : /[?&]type=style\b/.test(id)
+      ? 'css'
+      : (languageOfFile(id) ?? 'js');
+  // Rolldown knows best, but takes any file that it does not know for JavaScript.
+  if (meta?.moduleType === undefined || meta.moduleType === 'js') return byName;
+  const declared = languageOfExtension(meta.moduleType);
+  return isScript(declared) ? declared : isScript(byName) || byName === 'unknown' ? 'text' : byName;
+}
+
+export const ROLLUP: Host = {
+  isDevServer: false,
+  root: '',
+  // A query is part of the id, as it is for @rollup/plugin-replace.
+  ignoresQuery: false,
+  describe: (context, code, id, meta) => ({
+    id,
+    code,
+    language: languageOf(id, meta),
+    // A wrapper that passes no context may run in any host.
+    ignoresQuery: context?.meta === undefined,
+    warn: (message, position) => warn(context, message, position),
+  }),
+};

@@ -1,0 +1,86 @@
+/**
+ * All that the wings do without a documented way. Each item says why it is needed, and
+ * test/hosts/unofficial.test.js or the test that it names fails when a host changes.
+ */
+import type { Plugin as RollupPlugin } from 'rollup';
+import type { Connect, Plugin, ResolvedConfig, ViteDevServer } from 'vite';
+
+/**
+ * A plugin that another `options` hook has added gets no call of its own `options`, so it cannot add a stage
+ * after the compilers. Its `transform` must stay a plain function, and has an `order` only while the host
+ * sorts the hooks: Rolldown does after `outputOptions`, and Rollup after `buildStart`.
+ */
+export function createLateOrder(plugin: Pick<RollupPlugin, 'transform'>) {
+  const { transform } = plugin;
+  return {
+    set: () => void Object.assign(plugin, { transform: { order: 'post', handler: transform } }),
+    unset: () => void Object.assign(plugin, { transform }),
+  };
+}
+
+/** Vite types the resolved list as read-only, but sorts and runs it only after `configResolved`. */
+export function editablePlugins(config: ResolvedConfig): Plugin[] {
+  return config.plugins as Plugin[];
+}
+
+/**
+ * Adds plugins after the compilers that users list, and before Vite rewrites `import.meta.env` and
+ * `new URL()`. No `enforce` or `order` names that place.
+ */
+export function insertAfterCompilers(list: Plugin[], ...plugins: Plugin[]): void {
+  const index = list.findIndex(({ name }) => name === 'vite:define');
+  list.splice(index === -1 ? list.length : index, 0, ...plugins);
+}
+
+function layerNamed(server: ViteDevServer, name: string): number {
+  const index = server.middlewares.stack.findIndex(
+    ({ handle }) => (handle as Connect.NextHandleFunction).name === name,
+  );
+  if (index === -1) throw new Error(`This version of Vite has no ${name}. Update rollup-plugin-substitute.`);
+  return index;
+}
+
+/**
+ * Adds a middleware where Vite starts to serve files: after other plugins' middlewares, the proxy and the
+ * removal of the base. Plugins are offered only the places before and after all of Vite's own.
+ */
+export function useBeforeFiles(server: ViteDevServer, handle: Connect.NextHandleFunction): void {
+  server.middlewares.stack.splice(layerNamed(server, 'viteHMRPingMiddleware') + 1, 0, { route: '', handle });
+}
+
+/** The middleware that serves `public/`. Vite exports neither it nor its table of content types. */
+export function publicMiddlewareOf(server: ViteDevServer): Connect.NextHandleFunction {
+  return server.middlewares.stack[layerNamed(server, 'viteServePublicMiddleware')]!
+    .handle as Connect.NextHandleFunction;
+}
+
+/** The copy of Vite that runs the app, which its client's alias gives away. A plain import may find another. */
+export function pathOfRunningVite({ resolve }: ResolvedConfig): string | undefined {
+  return resolve.alias
+    .find(({ replacement }) => replacement.endsWith('/dist/client/env.mjs'))
+    ?.replacement.replace(/^\/@fs(?:\/(?=\w:))?/, '')
+    .replace(/client\/env\.mjs$/, 'node/index.js');
+}
+
+/** Frameworks do not announce themselves, so they are known by the names of their plugins. */
+const FRAMEWORKS = {
+  /** Warns about every plugin with a `transformIndexHtml` hook, which it never calls. */
+  svelteKit: /^vite-plugin-sveltekit/,
+  /** These may run their client and server builds as separate calls of Vite. */
+  separateBuilds: /^(?:nuxt:|vitepress$|vite-plugin-sveltekit|astro:|react-router|remix|vike:)/,
+};
+
+export function uses(config: ResolvedConfig, framework: keyof typeof FRAMEWORKS): boolean {
+  return config.plugins.some(({ name }) => FRAMEWORKS[framework].test(name));
+}
+
+/** Vite 6 has no `buildApp` hook. The function of that name in its config is the only end of the app's build. */
+export function wrapBuildApp({ builder }: ResolvedConfig, before: BuildApp, after: BuildApp): void {
+  const original = builder?.buildApp;
+  if (!original) return;
+  builder.buildApp = async (viteBuilder) => {
+    for (const step of [before, original, after]) await step(viteBuilder);
+  };
+}
+
+type BuildApp = NonNullable<ResolvedConfig['builder']>['buildApp'];

@@ -1,0 +1,127 @@
+import type { ResolvedConfig, ViteBuilder } from 'vite';
+import { mergeFindings, type Use } from '../checks/findings.js';
+import { isInOutput } from '../checks/forbid.js';
+import { createFingerprint } from '../options/fingerprint.js';
+import type { Core } from '../rollup/build.js';
+import type { Context } from '../rollup/context.js';
+import type { Conclude, Host, OutputFindings } from '../rollup/host.js';
+import { uses } from '../unofficial.js';
+import type { Target } from './target.js';
+
+interface WorkerFindings extends OutputFindings {
+  /** A service worker or worklet. Vite drops other workers when the code that starts them is dead. */
+  isAlwaysEmitted: boolean;
+}
+
+/** What the checks of one plugin have found in the bundles of one app. */
+interface AppFindings {
+  /** By entry. They outlive a build, as Vite's watcher reuses unchanged workers. */
+  workers: Map<string, WorkerFindings>;
+  usesByEnvironment: Map<string, readonly Use[]>;
+  /** Set while a conclusion is due. */
+  conclude?: Conclude | undefined;
+}
+
+interface App {
+  findings: Map<string, AppFindings>;
+  /** The environments that a builder builds. Unknown when Vite is run for one alone. */
+  environments?: string[];
+}
+
+/**
+ * Vite may load the config file anew for each environment, so an app's builds share no plugin object. They do
+ * share the `inlineConfig` that Vite was started with.
+ */
+const apps = new WeakMap<object, App>();
+
+function appOf({ inlineConfig }: ResolvedConfig): App {
+  if (!apps.has(inlineConfig)) apps.set(inlineConfig, { findings: new Map() });
+  return apps.get(inlineConfig)!;
+}
+
+/** For `configResolved`, which Vite runs for every environment before it builds any. */
+export function forgetEarlierRun({ inlineConfig }: ResolvedConfig): void {
+  apps.delete(inlineConfig);
+}
+
+function findingsOf(config: ResolvedConfig, core: Core): AppFindings {
+  const { findings } = appOf(config);
+  const { onUnused, forbid, report } = core.options;
+  const key = createFingerprint(() => [core.name, core.identity(), onUnused, forbid, report])();
+  if (!findings.has(key)) findings.set(key, { workers: new Map(), usesByEnvironment: new Map() });
+  return findings.get(key)!;
+}
+
+function concludeApp(context: Context, findings: AppFindings): Promise<string | undefined> | undefined {
+  const { conclude, usesByEnvironment } = findings;
+  findings.conclude = undefined;
+  return conclude?.(
+    context,
+    [...usesByEnvironment.values()].flat(),
+    `the app (${[...usesByEnvironment.keys()].join(', ')})`,
+    true,
+  );
+}
+
+export async function startApp({ config, environments }: ViteBuilder): Promise<void> {
+  if (config.builder) appOf(config).environments = Object.keys(environments);
+}
+
+/** A framework may leave some environments unbuilt. If none is built yet, Vite is about to build them all. */
+export async function finishApp(context: Context, { config, environments }: ViteBuilder): Promise<void> {
+  const app = appOf(config);
+  if (config.build.watch) {
+    const built = Object.keys(environments).filter((name) => environments[name]!.isBuilt);
+    if (app.environments && built.length > 0) app.environments = built;
+    return;
+  }
+  // Not only this plugin's: the config may give it other keys in each environment.
+  for (const findings of app.findings.values()) {
+    const failure = await concludeApp(context, findings);
+    if (failure) throw new Error(failure);
+  }
+}
+
+/** Whether there are signs that another run of Vite builds another part of the app. */
+function isPartOfApp({ config, declaresEnvironments }: Target): boolean {
+  return (
+    Boolean(config.build.ssr || config.build.ssrManifest || declaresEnvironments) ||
+    uses(config, 'separateBuilds')
+  );
+}
+
+/** Makes the checks judge an app as a whole, with its workers and all its environments. */
+export function createAppChecks(core: Core, target: Target): Pick<Host, 'joinFindings' | 'concludeWithApp'> {
+  const { config, name, worker } = target;
+  return {
+    joinFindings(own, files) {
+      if (worker?.checkedBy) {
+        const entry = files
+          .filter(({ isChunk }) => isChunk)
+          .flatMap((file) => file.modules())
+          .at(-1)?.id;
+        findingsOf(worker.app ?? config, worker.checkedBy).workers.set(entry ?? '', {
+          ...own,
+          isAlwaysEmitted: worker.app !== undefined,
+        });
+        return undefined;
+      }
+      const workers = worker ? [] : [...findingsOf(config, core).workers.values()];
+      const inWorkers = workers.flatMap(({ leftovers, isAlwaysEmitted }) =>
+        leftovers.filter((leftover) => isAlwaysEmitted || isInOutput(leftover, files)),
+      );
+      return { ...mergeFindings([own, ...workers]), leftovers: [...inWorkers, ...own.leftovers] };
+    },
+    async concludeWithApp(context, used, label, conclude) {
+      const { environments } = appOf(config);
+      if (worker) return conclude(context, used, label, true);
+      if (!environments) return conclude(context, used, label, !isPartOfApp(target));
+      const findings = findingsOf(config, core);
+      findings.usesByEnvironment.set(name, used);
+      findings.conclude = conclude;
+      return environments.every((one) => findings.usesByEnvironment.has(one))
+        ? concludeApp(context, findings)
+        : undefined;
+    },
+  };
+}

@@ -1,0 +1,59 @@
+import type { Core } from '../rollup/build.js';
+import { warn } from '../rollup/context.js';
+import { type Host, languageOf, type Request } from '../rollup/host.js';
+import { createAppChecks } from './app-checks.js';
+import { findOriginalFiles } from './prebundled.js';
+import {
+  HTML_PAGE,
+  isMarkup,
+  isRawImport,
+  isWorkerInDev,
+  isWorkerWrapper,
+  markupFileOf,
+  RAW_IMPORT,
+  readRawImport,
+  STYLESHEET,
+} from './requests.js';
+import type { Target } from './target.js';
+
+/** What Vite has turned into a script, or taken away, by the time a `post` plugin sees it. */
+const TEXT_BEFORE_POST = new RegExp(
+  [RAW_IMPORT, STYLESHEET, HTML_PAGE].map(({ source }) => source).join('|'),
+);
+
+export interface ViteHost extends Host {
+  target: Target;
+}
+
+export function createViteHost(core: Core, target: Target, enforce: 'pre' | 'post' | undefined): ViteHost {
+  const { config } = target;
+  const isDevServer = config.command === 'serve';
+  const dependencies = `${config.cacheDir}/deps`;
+
+  const describe: Host['describe'] = (context, code, id, meta) => {
+    if (isWorkerWrapper(id) || (!core.options.workers && isWorkerInDev(id))) return undefined;
+    const request: Request = {
+      id,
+      code,
+      language: languageOf(id, meta),
+      ignoresQuery: true,
+      warn: (message, position) => warn(context, message, position, isDevServer),
+    };
+    if (isDevServer && id.startsWith(dependencies))
+      request.findParts = () => findOriginalFiles(context, code, id);
+    return Object.assign(request, readRawImport(code, id));
+  };
+
+  return {
+    target,
+    isDevServer,
+    root: config.root,
+    ignoresQuery: true,
+    describe,
+    earlyIds: enforce === 'post' ? TEXT_BEFORE_POST : RAW_IMPORT,
+    isFinishedText: (id) => isRawImport(id) || isWorkerWrapper(id),
+    isMarkup,
+    markupFileOf,
+    ...createAppChecks(core, target),
+  };
+}

@@ -1,0 +1,188 @@
+import { randomUUID } from 'node:crypto';
+import type { InputOptions, Plugin as RollupPlugin } from 'rollup';
+import type { Environment, Plugin, ResolvedConfig, UserConfig } from 'vite';
+import type { SubstitutePlugin } from '../../types/api.cjs';
+import { type Core, createBuild, LAST_STAGE, type PluginSpec } from '../rollup/build.js';
+import { type Context, isRolldown } from '../rollup/context.js';
+import { type Copy, createCopy, flattenPlugins } from '../rollup/copies.js';
+import { createPlugin } from '../rollup/plugin.js';
+import { editablePlugins, insertAfterCompilers, wrapBuildApp } from '../unofficial.js';
+import { apiOf, type SubstituteApi, without } from './api.js';
+import { finishApp, forgetEarlierRun, startApp } from './app-checks.js';
+import { createViteHost, type ViteHost } from './host.js';
+import type { Target } from './target.js';
+
+export interface ViteAdditions {
+  enforce?: 'pre' | 'post' | undefined;
+  /** Plugins for the app itself, which go right after the listed one. Worker bundles do not get them. */
+  forApp?(config: ResolvedConfig): Plugin[];
+}
+
+type PartialEnvironment = Parameters<NonNullable<Plugin['applyToEnvironment']>>[0];
+
+const CONFIG_HOOKS = ['config', 'configResolved', 'applyToEnvironment'];
+
+/** Browsers cache dependencies for good under a hash, which covers the names of the optimizer's plugins. */
+function dependencyCacheKey(core: Core, context: Context): UserConfig['optimizeDeps'] {
+  // What a function will return is unknown, so each start counts as a change.
+  const name = `${core.name}:${core.fingerprint()}${core.hasLiveValues ? randomUUID() : ''}`;
+  return isRolldown(context)
+    ? { rolldownOptions: { plugins: [{ name }] } }
+    : { esbuildOptions: { plugins: [{ name, setup() {} }] } };
+}
+
+/** The plugin that users list, with what Vite needs on top of Rollup's hooks. */
+export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAdditions): SubstitutePlugin {
+  const { core } = spec;
+  const hosts = new WeakMap<object, ViteHost>();
+  const copies = new WeakMap<object, Copy>();
+  /** Vite 5 has no environments, and tells a hook nothing about its config. */
+  let vite5Config: ResolvedConfig | undefined;
+  let declaresEnvironments = false;
+
+  function targetOf(config: ResolvedConfig, environment?: PartialEnvironment): Target {
+    const name = environment?.name ?? (config.build.ssr ? 'ssr' : 'client');
+    const worker = config.isWorker && { worker: { checkedBy: undefined, app: undefined } };
+    return { config, environment, name, declaresEnvironments, ...worker };
+  }
+
+  function findHost(context: Context): ViteHost | undefined {
+    const { environment } = (context ?? {}) as { environment?: Environment };
+    const config = environment?.config ?? vite5Config;
+    if (!config) return undefined;
+    if (!hosts.has(config)) hosts.set(config, createViteHost(core, targetOf(config, environment), enforce));
+    return hosts.get(config);
+  }
+
+  const { plugin: base, isUnwrapped } = createPlugin(spec, findHost);
+  const rollupOptions = base.options;
+
+  /** `false` where the user has listed the same settings in `worker.plugins`. That one does the work. */
+  function copyFor(listed: Plugin, siblings: readonly Plugin[], target: Target): Copy | false | undefined {
+    const own = apiOf(listed)!;
+    if (target.worker) {
+      const twin = siblings
+        .map(apiOf)
+        .find(
+          (other) =>
+            other?.core.name === core.name &&
+            !other.added !== !own.added &&
+            other.core.fingerprint() === core.fingerprint(),
+        );
+      if (twin && own.added) return false;
+      const added = own.added ? own : twin;
+      target.worker = { checkedBy: added?.core, app: added?.added?.app };
+    }
+    if (!isUnwrapped(listed as RollupPlugin)) return undefined;
+    const build = createBuild(
+      createViteHost(core, target, enforce),
+      true,
+      (target.worker?.checkedBy ?? core).checks,
+    );
+    const options = ({ output }: InputOptions & { output?: unknown }) => {
+      // Vite writes the formats of a library one after the other.
+      if (Array.isArray(output) && !target.worker) build.outputCount = output.length;
+    };
+    return createCopy(
+      spec,
+      { ...(without(listed, CONFIG_HOOKS) as RollupPlugin), options },
+      build,
+      'filtered',
+    );
+  }
+
+  const pluginsOf = (copy: Copy) => [copy.main, ...copy.early, ...copy.retry(LAST_STAGE, true)] as Plugin[];
+  const afterCompilers = (copy: Copy | undefined) => (copy?.retry(1, true) ?? []) as Plugin[];
+
+  /** Vite 5 cannot be handed a copy, so the list of plugins is changed in place. */
+  function swapInList(list: Plugin[], config: ResolvedConfig): void {
+    for (const listed of list.filter((plugin) => apiOf(plugin)?.core === core)) {
+      const copy = copyFor(listed, list, targetOf(config));
+      if (copy === undefined) continue;
+      list.splice(list.indexOf(listed), 1, ...(copy ? pluginsOf(copy) : []));
+      if (copy) insertAfterCompilers(list, ...afterCompilers(copy));
+    }
+  }
+
+  const api: SubstituteApi = {
+    core,
+    forWorker(listed, app) {
+      if (!core.options.workers) return [];
+      return [{ ...without(listed, ['config', 'apply']), api: { substitute: { ...api, added: { app } } } }];
+    },
+  };
+
+  function config(this: Context, userConfig: UserConfig, { command }: { command: string }): UserConfig {
+    declaresEnvironments = Object.keys(userConfig.environments ?? {}).some((name) => name !== 'client');
+    // As it stands in the config, where it may be a copy with another `enforce` or a wrapped hook.
+    const findListed = async () =>
+      ((await flattenPlugins(userConfig.plugins)) as Plugin[]).find((one) => apiOf(one) === api);
+    // Vite may swap in another object for this one, so nothing here may rely on `configResolved`.
+    const plugins = () => [findListed().then((listed) => api.forWorker(listed ?? plugin))];
+    return {
+      worker: { plugins },
+      ...(command === 'serve' && { optimizeDeps: dependencyCacheKey(core, this) }),
+    };
+  }
+
+  function configResolved(this: Context, resolved: ResolvedConfig): void {
+    const list = editablePlugins(resolved);
+    const hasBuildAppHook = this?.meta !== undefined;
+    vite5Config = resolved.environments ? undefined : resolved;
+    // For a worker, Vite 5 and 6 pass the app's list.
+    if (resolved.isWorker && !hasBuildAppHook) return;
+    if (!resolved.isWorker) {
+      forgetEarlierRun(resolved);
+      list.splice(list.findIndex((one) => apiOf(one) === api) + 1, 0, ...(forApp?.(resolved) ?? []));
+    }
+    if (vite5Config) return swapInList(list, resolved);
+
+    insertAfterCompilers(list, {
+      name: `${core.name}:late`,
+      applyToEnvironment: (environment) => afterCompilers(copies.get(environment)),
+    });
+    if (resolved.isWorker || !resolved.builder || !core.checks) return;
+    if (!hasBuildAppHook) {
+      const { warn, info } = resolved.logger;
+      const context = {
+        warn: (log: unknown) => warn((log as Error).message),
+        info: (log: unknown) => info(String(log)),
+      };
+      return wrapBuildApp(resolved, startApp, (builder) => finishApp(context, builder));
+    }
+    list.unshift({ name: `${core.name}:app`, buildApp: { order: 'pre', handler: startApp } });
+    list.push({
+      name: `${core.name}:app`,
+      buildApp: {
+        order: 'post',
+        handler(builder) {
+          return finishApp(this as Context, builder);
+        },
+      },
+    });
+  }
+
+  function applyToEnvironment(this: Plugin, environment: PartialEnvironment): Plugin[] | boolean {
+    const { plugins } = environment.getTopLevelConfig();
+    const copy = copyFor(this, plugins, targetOf(environment.config, environment));
+    if (!copy) return copy === undefined;
+    copies.set(environment, copy);
+    const hasLateStage = plugins.some(({ name }) => name === `${core.name}:late`);
+    return [...pluginsOf(copy), ...(hasLateStage ? [] : afterCompilers(copy))];
+  }
+
+  function options(this: Context, input: InputOptions) {
+    if (!vite5Config?.isWorker) return rollupOptions?.call(this, input) ?? null;
+    const plugins = [...(input.plugins as Plugin[])];
+    swapInList(plugins, vite5Config);
+    return { ...input, plugins };
+  }
+
+  const additions = {
+    ...(rollupOptions && { options }),
+    ...(enforce && { enforce }),
+    api: { substitute: api },
+  };
+  const plugin = Object.assign(base, additions, { config, configResolved, applyToEnvironment }) as Plugin;
+  return plugin as SubstitutePlugin;
+}

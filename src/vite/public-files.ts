@@ -1,0 +1,130 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { posix, resolve } from 'node:path';
+import type { Plugin, ResolvedConfig, ViteDevServer } from 'vite';
+import { editedText } from '../edit/apply.js';
+import { isFile, listFiles } from '../files.js';
+import { languageOfFile } from '../module.js';
+import { createPathMatcher } from '../options/filter.js';
+import type { Replacer } from '../replace/replacer.js';
+import { appliesTo } from '../replace/rules.js';
+import type { Build, Hooks } from '../rollup/build.js';
+import type { BuildChecks } from '../rollup/checks.js';
+import { decodeTextFile } from '../text/encoding.js';
+import { errorAt, positionAt } from '../text/position.js';
+import { publicMiddlewareOf, useBeforeFiles } from '../unofficial.js';
+import type { ViteHost } from './host.js';
+import { describeFile } from './requests.js';
+import { requestedPath, serveWithBody } from './serve.js';
+
+const NON_ASCII = /[\u0080-\uFFFF]/;
+/** Vite answers these with a module that exports the file's URL. */
+const MODULE_REQUEST = /[?&](?:import|url)(?:[&=]|$)/;
+
+// Several plugins may name one file, and each works on the result of the one before.
+const replacersByServer = new WeakMap<
+  ResolvedConfig,
+  { replacer: Replacer; selects(name: string): boolean }[]
+>();
+const emittedByConfig = new WeakMap<ResolvedConfig, Set<string>>();
+
+function selectorOf({ options }: Replacer, { publicDir, root }: ResolvedConfig) {
+  return createPathMatcher(options.publicFiles, publicDir, root);
+}
+
+/** The file's new bytes, or nothing to leave it as it is. */
+async function replaceInFile(
+  replacer: Replacer,
+  config: ResolvedConfig,
+  name: string,
+  bytes: Buffer,
+  checks?: BuildChecks,
+): Promise<Buffer | undefined> {
+  const file = posix.join(config.publicDir, name);
+  const decoded = replacer.filter.excludes(file, true) ? undefined : decodeTextFile(bytes);
+  if (!decoded) return undefined;
+  const { text, isLegacy, encode } = decoded;
+  const hits = replacer.matcher.find(text, (rule) => appliesTo(rule, file, true));
+  if (hits.length === 0) return undefined;
+
+  const module = describeFile(config, file, text, languageOfFile(name) ?? 'unknown');
+  const changes = await replacer.replaceHits(module, hits);
+  const unwritable = isLegacy && hits.find((_, index) => NON_ASCII.test(changes.edits[index]!.text));
+  if (unwritable) {
+    throw errorAt(
+      positionAt(file, text, unwritable.start),
+      `The value of "${unwritable.rule.label}" is not ASCII, and this file is in an unknown legacy encoding. Save the file as UTF-8.`,
+    );
+  }
+  checks?.recordOutput(module, changes);
+  return encode(editedText(text, changes.edits));
+}
+
+/** Vite has copied the folder by `generateBundle`, and what is emitted is written over the copies. */
+export function createPublicFileHooks(
+  replacer: Replacer,
+  { host }: Build,
+  checks: BuildChecks | undefined,
+): Hooks {
+  const config = (host as Partial<ViteHost>).target?.config;
+  return {
+    async generateBundle(output, bundle) {
+      if (
+        !config ||
+        host.isDevServer ||
+        config.isWorker ||
+        !config.build.copyPublicDir ||
+        !existsSync(config.publicDir)
+      )
+        return;
+      if (resolve(output.dir ?? '') === resolve(config.publicDir)) {
+        throw new Error(
+          '`publicFiles` would overwrite its sources, as `build.outDir` is the public folder. Use two folders.',
+        );
+      }
+      const emitted = emittedByConfig.get(config) ?? new Set<string>();
+      emittedByConfig.set(config, emitted);
+      for (const name of listFiles(config.publicDir).filter(selectorOf(replacer, config))) {
+        const earlier = bundle[name];
+        // A file that the build makes takes the place of the public one.
+        if (earlier && (earlier.type === 'chunk' || !emitted.has(name))) continue;
+        const bytes = earlier
+          ? Buffer.from(earlier.source)
+          : readFileSync(posix.join(config.publicDir, name));
+        const source = await replaceInFile(replacer, config, name, bytes, checks);
+        if (!source) continue;
+        emitted.add(name);
+        if (earlier) earlier.source = source;
+        else this?.emitFile?.({ type: 'asset', fileName: name, source });
+      }
+    },
+  };
+}
+
+async function replaceForRequest(config: ResolvedConfig, name: string): Promise<Buffer | undefined> {
+  const file = posix.join(config.publicDir, name);
+  const chosen = replacersByServer.get(config)!.filter(({ selects }) => selects(name));
+  if (chosen.length === 0 || !isFile(file)) return undefined;
+  const original = readFileSync(file);
+  let bytes: Buffer = original;
+  for (const { replacer } of chosen) bytes = (await replaceInFile(replacer, config, name, bytes)) ?? bytes;
+  return bytes === original ? undefined : bytes;
+}
+
+export function servePublicFiles(replacer: Replacer): Plugin {
+  function install(server: ViteDevServer): void {
+    const { config } = server;
+    const replacers = replacersByServer.get(config) ?? [];
+    replacersByServer.set(config, replacers);
+    if (!config.publicDir || replacers.push({ replacer, selects: selectorOf(replacer, config) }) > 1) return;
+    const servePublic = publicMiddlewareOf(server);
+    useBeforeFiles(server, (request, response, next) => {
+      const name = requestedPath(request);
+      if (name === undefined || MODULE_REQUEST.test(request.url!)) return next();
+      replaceForRequest(config, name).then(
+        (bytes) => (bytes ? serveWithBody(servePublic, request, response, next, bytes) : next()),
+        next,
+      );
+    });
+  }
+  return { name: 'replace:public', configureServer: (server) => () => install(server) };
+}

@@ -1,0 +1,72 @@
+import type { ResolvedConfig } from 'vite';
+import { editedText } from '../edit/apply.js';
+import { withoutQuery } from '../files.js';
+import type { Language, Module } from '../module.js';
+import type { Request } from '../rollup/host.js';
+import { displayPosition } from '../text/position.js';
+
+export const RAW_IMPORT = /[?&]raw(?:&|$)/;
+export const STYLESHEET = /\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/;
+export const HTML_PAGE = /^[^?]*\.html$/;
+
+const WORKER_WRAPPER = /[?&](?:shared)?worker(?:&|$)/;
+const CUT_FROM_MARKUP = /[?&](?:html-proxy|vue|svelte|astro)(?:&|$)/;
+const COMPONENT = /^[^?]*\.(?:vue|svelte|astro)$/;
+const RAW_MODULE_START = 'export default ';
+
+export function isRawImport(id: string): boolean {
+  return RAW_IMPORT.test(id);
+}
+
+/** A module that Vite writes to start a worker. It holds a URL or, inlined, the worker's finished bundle. */
+export function isWorkerWrapper(id: string): boolean {
+  return WORKER_WRAPPER.test(id);
+}
+
+/** The dev server marks a worker's entry file only. Its imports are shared with the page. */
+export function isWorkerInDev(id: string): boolean {
+  return /[?&]worker_file(?:&|$)/.test(id);
+}
+
+/** A page, or a component before its compiler. Parts of it will come by again as modules of their own. */
+export function isMarkup(id: string, code: string): boolean {
+  return HTML_PAGE.test(id) || (COMPONENT.test(id) && /^\s*[<{]/.test(code));
+}
+
+/** For a script or style that was cut out of markup, the file that it came from. */
+export function markupFileOf(id: string): string | undefined {
+  return CUT_FROM_MARKUP.test(id) ? withoutQuery(id) : undefined;
+}
+
+/** A `?raw` import arrives as one string literal. Keys are matched in the text that it stands for. */
+export function readRawImport(module: string, id: string): Pick<Request, 'code' | 'wrap'> | undefined {
+  if (!isRawImport(id) || !module.startsWith(`${RAW_MODULE_START}"`)) return undefined;
+  let text: string;
+  try {
+    text = JSON.parse(module.slice(RAW_MODULE_START.length).replace(/;\s*$/, ''));
+  } catch {
+    return undefined;
+  }
+  const byteOrderMark = text.startsWith('\uFEFF') ? text[0]! : '';
+  const code = text.slice(byteOrderMark.length);
+  return {
+    code,
+    wrap: (edits) => ({
+      code: RAW_MODULE_START + JSON.stringify(byteOrderMark + editedText(code, edits)),
+      // Empty, like the map that Vite gives such a module.
+      map: { version: 3, sources: [], names: [], mappings: '' },
+    }),
+  };
+}
+
+/** A page or public file, which reaches the plugin outside any hook with a context. */
+export function describeFile(
+  { logger }: ResolvedConfig,
+  id: string,
+  code: string,
+  language: Language,
+): Module {
+  const warn: Module['warn'] = (message, position) =>
+    logger.warn(`[plugin replace] ${position ? `${displayPosition(position)}: ` : ''}${message}`);
+  return { id, code, language, ignoresQuery: true, warn };
+}
