@@ -28,12 +28,17 @@ export interface Position {
   column: number;
 }
 
+export interface ReportPosition extends Position {
+  /** Set where `define` puts the key's whole object into the bundle. */
+  isWhole?: true;
+}
+
 /** What one key or pattern matched in a build. It never holds a value. */
 export interface ReportEntry {
   key: string;
   count: number;
   files: string[];
-  positions: Position[];
+  positions: ReportPosition[];
 }
 
 /** The options that `replace` and `define` share. */
@@ -96,6 +101,8 @@ export interface FlatReplaceOptions extends Pick<ReplaceSettings, LegacyName | '
 export interface DefineOptions extends SharedOptions {
   /** Writes ambient TypeScript declarations of the keys to this file. */
   dts?: string;
+  /** What to do where a whole object goes into the bundle. Default: `'warn'` for the build's environment, else `'ignore'`. */
+  onWhole?: 'ignore' | 'warn' | 'error';
 }
 
 /** An expression inside data. Make one with `raw`. */

@@ -1,4 +1,4 @@
-import type { Position } from '../../types/api.cjs';
+import type { ReportPosition } from '../../types/api.cjs';
 import type { Edit } from '../edit/apply.js';
 import type { ResolvedSharedOptions } from '../options/read.js';
 import { createLocator } from '../text/position.js';
@@ -19,12 +19,13 @@ export interface Checks extends Pick<ResolvedSharedOptions, 'onUnused' | 'forbid
 /** What a plugin does to one text. */
 export interface Changes {
   edits: Edit[];
-  uses: { key: CheckedKey; start: number }[];
+  /** `isWhole`: the use puts the key's whole object into the bundle. */
+  uses: { key: CheckedKey; start: number; isWhole?: boolean }[];
   /** A function gave one of the values, so the result must not be cached. */
   isLive: boolean;
 }
 
-export interface Use extends Position {
+export interface Use extends ReportPosition {
   /** The key's index. */
   key: number;
 }
@@ -47,10 +48,15 @@ export function checksIfAny(checks: Checks): Checks | undefined {
 
 export function toFindings(checks: Checks, file: string, code: string, { edits, uses }: Changes): Findings {
   const locate = createLocator(code);
+  // An object of one plugin may hold the keys of another.
+  const own = countsUses(checks) ? uses.filter(({ key }) => checks.keys[key.index]?.label === key.label) : [];
   return {
-    uses: countsUses(checks)
-      ? uses.map(({ key, start }) => ({ key: key.index, file, ...locate(start) }))
-      : [],
+    uses: own.map(({ key, start, isWhole }) => ({
+      key: key.index,
+      file,
+      ...locate(start),
+      ...(isWhole && { isWhole }),
+    })),
     inserted: checks.forbid ? [...new Set(edits.map((edit) => edit.text))] : [],
   };
 }

@@ -113,13 +113,15 @@ function traceToSources(name: string, offsets: number[], code: string, file: Out
 /** Text that no source file holds may have come from a value, and values may be secrets. */
 function mayBeValue({ name, isInSource }: Leftover, inserted: readonly string[]): boolean {
   if (isInSource) return false;
+  // A minifier writes 1000 as 1e3 and true as !0, and folds sums.
+  if (/\d/.test(name) && inserted.some((value) => /\d|true|false/.test(value))) return true;
   const piece = Math.min(name.length, 6);
   const pieces = Array.from({ length: Math.min(name.length - piece + 1, 500) }, (_, at) =>
     name.slice(at, at + piece),
   );
   return inserted.some((value) => {
     const bare = value.replace(/^["'`]|["'`]$/g, '');
-    return (bare.length > 2 && name.includes(bare)) || pieces.some((part) => value.includes(part));
+    return (bare !== '' && name.includes(bare)) || pieces.some((part) => value.includes(part));
   });
 }
 

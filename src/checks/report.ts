@@ -1,4 +1,4 @@
-import type { Position, ReportEntry } from '../../types/api.cjs';
+import type { Position, ReportEntry, ReportPosition } from '../../types/api.cjs';
 import { displayPath } from '../text/position.js';
 import type { CheckedKey, Use } from './findings.js';
 
@@ -9,7 +9,7 @@ function byPosition(a: Position, b: Position): number {
 
 /** One entry for each key, apart from derived keys that did not match. */
 export function summarise(keys: readonly CheckedKey[], uses: readonly Use[]): ReportEntry[] {
-  const positionsByKey = keys.map((): Position[] => []);
+  const positionsByKey = keys.map((): ReportPosition[] => []);
   // Sorted because modules finish in no fixed order. A module that a page and a worker share comes twice.
   for (const { key, ...position } of [...uses].sort(byPosition)) {
     const positions = positionsByKey[key]!;
@@ -34,14 +34,17 @@ export function describeUnused(entries: readonly ReportEntry[], part?: string): 
 }
 
 export function formatTable(entries: readonly ReportEntry[]): string {
-  const header = ['key', 'count', 'files', 'first file'];
+  const countWhole = ({ positions }: ReportEntry) => positions.filter(({ isWhole }) => isWhole).length;
+  const showsWhole = entries.some(countWhole);
+  const header = ['key', 'count', ...(showsWhole ? ['whole'] : []), 'files', 'first file'];
   const rows = [
     header,
-    ...entries.map(({ key, count, files }) => [
-      key,
-      `${count}`,
-      `${files.length}`,
-      displayPath(files[0] ?? '-'),
+    ...entries.map((entry) => [
+      entry.key,
+      `${entry.count}`,
+      ...(showsWhole ? [`${countWhole(entry)}`] : []),
+      `${entry.files.length}`,
+      displayPath(entry.files[0] ?? '-'),
     ]),
   ];
   const widths = header.map((_, column) =>

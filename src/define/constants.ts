@@ -2,25 +2,44 @@ import { analyse, type Parse } from './expression.js';
 import type { Key, KeyNode } from './keys.js';
 import { isStructure, type Value } from './value.js';
 
-/** One place in the globals that the keys describe, with dotted keys merged into the objects above them. */
+/** The keys of this plugin, and of the others that define globals, in the order in which they win. */
+export interface Layers {
+  own: KeyNode;
+  /** Plugins that are listed before this one. They have replaced their plain reads already. */
+  earlier: readonly KeyNode[];
+  /** Later plugins, then the host. */
+  later: readonly KeyNode[];
+}
+
+/** One place in the globals, with dotted keys and other layers merged into the objects above them. */
 export interface Constant {
+  path: readonly string[];
   /** Undefined for a real object that only leads to keys. */
   value: Value | undefined;
   /** The key that supplies the value. */
   key: Key | undefined;
+  /** Where this plugin's keys go on from here. */
   node: KeyNode | undefined;
-  members?: Map<string, Constant>;
   /** The members that the module writes to. */
   written?: Set<string>;
-  /** An array that the module gets hold of, and so may change. */
+  /** The module gets hold of it in a way that may change any member: an array, or an object with a method. */
   hasEscaped?: boolean;
 }
 
-export interface Constants {
-  at(node: KeyNode): Constant;
-  member(constant: Constant, name: string): Constant | undefined;
-  memberNames(constant: Constant): string[];
+/** What one layer says about one place. */
+interface Source {
+  node: KeyNode | undefined;
+  isOwn: boolean;
+  read(): { value: Value; key: Key } | undefined;
 }
+
+interface Merged extends Constant {
+  sources: Source[];
+  members: Map<string, Merged | undefined>;
+  withOthers?: Merged;
+}
+
+export type Constants = ReturnType<typeof createConstants>;
 
 const EMPTY_OBJECT: Value = { kind: 'object', members: new Map() };
 
@@ -36,40 +55,114 @@ export function isInherited(constant: Constant, name: string): boolean {
   return name in (constant.value?.kind === 'array' ? [] : {});
 }
 
-/** The constants of one module. They are made on request, so only the functions of keys in use are called. */
-export function createConstants(valueOf: (key: Key) => Value, parse: Parse): Constants {
-  const byNode = new Map<KeyNode, Constant>();
+function once<Result>(compute: () => Result): () => Result {
+  let known: [Result] | undefined;
+  return () => (known ??= [compute()])[0];
+}
+
+/** The constants of one module. Values are read on request, so only the functions of keys in use are called. */
+export function createConstants({ own, earlier, later }: Layers, valueOf: (key: Key) => Value, parse: Parse) {
   const opened = (value: Value) => (value.kind === 'expression' && analyse(value, parse).structure) || value;
 
-  function create(node: KeyNode): Constant {
-    if (node.key) return { value: opened(valueOf(node.key)), key: node.key, node };
-    const parent = node.parent && at(node.parent);
-    if (!isStructure(parent?.value)) return { value: undefined, key: undefined, node };
-    const inherited = parent.value.members.get(node.name) ?? (node.children && EMPTY_OBJECT);
-    return { value: inherited && opened(inherited), key: parent.key, node };
+  /** An object adds to the objects of other layers. Any other value stands alone. */
+  function structureIn(parent: Merged, source: Source) {
+    const found = isStructure(parent.value) ? source.read() : undefined;
+    const isMerged =
+      found?.value === parent.value || (found?.value.kind === 'object' && parent.value?.kind === 'object');
+    return isMerged && isStructure(found?.value)
+      ? { members: found.value.members, key: found.key }
+      : undefined;
+  }
+
+  function sourceOfMember(parent: Merged, source: Source, name: string): Source {
+    const node = source.node?.children?.get(name);
+    const read = once(() => {
+      if (node?.key) return { value: opened(valueOf(node.key)), key: node.key };
+      const structure = structureIn(parent, source);
+      const value = structure?.members.get(name);
+      return value && { value: opened(value), key: structure!.key };
+    });
+    return { node, isOwn: source.isOwn, read };
+  }
+
+  /** Other layers count only inside an object of this plugin, where it answers for all of them. */
+  function merge(
+    path: readonly string[],
+    sources: Source[],
+    parent: Merged | undefined,
+    countsOthers: () => boolean,
+  ): Merged {
+    const ownSource = sources.find((source) => source.isOwn)!;
+    const read = once((): Pick<Constant, 'value' | 'key'> => {
+      if (ownSource.node?.key) return ownSource.read()!;
+      const found = countsOthers() ? sources.find((source) => source.read())?.read() : undefined;
+      const leadsToKeys = isStructure(parent?.value) && sources.some(({ node }) => node?.children);
+      return found ?? { value: leadsToKeys ? EMPTY_OBJECT : undefined, key: parent?.key };
+    });
+    return {
+      path,
+      sources,
+      members: new Map(),
+      node: ownSource.node,
+      get value() {
+        return read().value;
+      },
+      get key() {
+        return read().key;
+      },
+    };
+  }
+
+  const layers = [...earlier, own, ...later].map((node): Source => ({
+    node,
+    isOwn: node === own,
+    read: () => undefined,
+  }));
+  const globalObject = merge([], layers, undefined, () => false);
+
+  function member(constant: Constant, name: string): Constant | undefined {
+    const parent = constant as Merged;
+    if (!parent.members.has(name)) {
+      const sources = parent.sources.map((source) => sourceOfMember(parent, source, name));
+      const merged = merge([...parent.path, name], sources, parent, () => isStructure(parent.value));
+      parent.members.set(name, (merged.node ?? merged.value) ? merged : undefined);
+    }
+    return parent.members.get(name);
   }
 
   function at(node: KeyNode): Constant {
-    if (!byNode.has(node)) byNode.set(node, create(node));
-    return byNode.get(node)!;
-  }
-
-  function member(constant: Constant, name: string): Constant | undefined {
-    const node = constant.node?.children?.get(name);
-    if (node) return at(node);
-    const value = isStructure(constant.value) ? constant.value.members.get(name) : undefined;
-    if (!value) return undefined;
-    constant.members ??= new Map();
-    if (!constant.members.has(name))
-      constant.members.set(name, { value: opened(value), key: constant.key, node: undefined });
-    return constant.members.get(name);
+    return node.parent ? member(at(node.parent), node.name)! : globalObject;
   }
 
   function memberNames(constant: Constant): string[] {
-    const own = isStructure(constant.value) ? constant.value.members.keys() : [];
-    const merged = [...(constant.node?.children?.values() ?? [])].filter((node) => node.key ?? node.children);
-    return [...new Set([...own, ...merged.map((node) => node.name)])];
+    const { sources, value } = constant as Merged;
+    const names = sources
+      .filter((source) => source.isOwn || isStructure(value))
+      .flatMap((source) => [
+        ...(structureIn(constant as Merged, source)?.members.keys() ?? []),
+        ...[...(source.node?.children?.values() ?? [])]
+          .filter((node) => node.key ?? node.children)
+          .map((node) => node.name),
+      ]);
+    return [...new Set(names)];
   }
 
-  return { at, member, memberNames };
+  /** For a place that only leads to this plugin's keys: the object that another layer has there, with them in it. */
+  function objectOfOthers(constant: Constant): Constant | undefined {
+    const merged = constant as Merged;
+    merged.withOthers ??= merge(merged.path, merged.sources, undefined, () => true);
+    return merged.withOthers.value?.kind === 'object' ? merged.withOthers : undefined;
+  }
+
+  /** A value that is worked out, such as an array's length or a `typeof`. */
+  function derived(value: Value, key: Key | undefined, path: readonly string[]): Constant {
+    return merge(
+      path,
+      [{ node: undefined, isOwn: true, read: () => ({ value: opened(value), key: key! }) }],
+      undefined,
+      () => true,
+    );
+  }
+
+  return { at, member, memberNames, objectOfOthers, derived };
 }

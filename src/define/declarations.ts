@@ -19,7 +19,11 @@ const indent = (lines: readonly string[]) => lines.map((line) => `  ${line}`);
 
 /** Ambient declarations of the keys. They hold widened types and the names of members, never a value. */
 export function printDeclarations(root: KeyNode, parse: Parse): string {
-  const constants = createConstants(({ value }) => (typeof value === 'function' ? UNKNOWN : value), parse);
+  const constants = createConstants(
+    { own: root, earlier: [], later: [] },
+    ({ value }) => (typeof value === 'function' ? UNKNOWN : value),
+    parse,
+  );
 
   function membersOf(constant: Constant): [name: string, type: string][] {
     return constants

@@ -1,29 +1,47 @@
+import type { Changes } from '../checks/findings.js';
 import type { Edit } from '../edit/apply.js';
-import { chainFrom, typeofAround, unwrapped } from '../syntax/chain.js';
-import type { Globals, Site } from '../syntax/globals.js';
-import { type Node, staticText } from '../syntax/node.js';
-import { ASSIGNMENT, CALL, PRIMARY } from '../syntax/precedence.js';
-import { createUsageFinder, WHOLE } from './usage.js';
-import type { Parse, Printed } from './expression.js';
-import type { Key, KeyNode } from './keys.js';
-import { asObject, replaceNode, parenthesise } from './punctuation.js';
-import { accessor, createPrinter, type Destination } from './printer.js';
+import { chainFrom, isCalled, type Reference, typeofAround } from '../syntax/chain.js';
+import { CALL } from '../syntax/precedence.js';
+import type { Site } from '../syntax/walk.js';
+import {
+  type Constant,
+  type Constants,
+  createConstants,
+  isChangeable,
+  isInherited,
+  type Layers,
+} from './constants.js';
+import { analyse } from './expression.js';
+import type { Key } from './keys.js';
+import { editsForImportAlias, editsForTag, foldIntoPath } from './places.js';
+import { primary, type Printed, readMembers, unless } from './printed.js';
+import { createPrinter, type Destination, type Printer, type PrintSettings } from './printer.js';
+import { replaceNode } from './punctuation.js';
 import { type Match, matchChain, type Resolved, resolveTypeof, resolveValue, wholeNode } from './resolve.js';
-import { createConstants, isChangeable, isInherited } from './constants.js';
-import { isStructure, type Value } from './value.js';
+import { createUsageFinder, flattenAliases, seesEveryMember, type Usage, WHOLE } from './usage.js';
+import { isStructure, usesThis, type Value } from './value.js';
 
-export interface Module {
-  code: string;
-  globals: Globals;
-  /** The references to the globals that keys start from, in order. */
-  references: readonly Site[];
-  root: KeyNode;
-  parse: Parse;
+export interface KeyReference extends Reference {
+  /** Code that is true at run time when the reference does not mean the global after all. */
+  unless?: string | undefined;
 }
 
-export interface Plan {
-  edits: Edit[];
-  uses: { key: Key; start: number }[];
+export interface ParsedModule extends PrintSettings {
+  /** The references to the globals that keys start from. */
+  references: readonly KeyReference[];
+  layers: Layers;
+  /** The keys that do not apply to this module. */
+  ignores(key: Key): boolean;
+  /** Further edits, which may draw on the same declarations. */
+  editPragmas?(constants: Constants, printer: Printer, to: Destination): Edit[];
+}
+
+export interface Plan extends Omit<Changes, 'isLive'> {
+  /** The places that need an object with every member. */
+  wholes: { key: Key; start: number; constant: Constant }[];
+  /** The places that write to an identifier key. */
+  writes: { key: Key; start: number }[];
+  constants: Constants;
 }
 
 interface Substitution {
@@ -31,143 +49,236 @@ interface Substitution {
   printed: Printed;
 }
 
-const literal = (site: Site, text: string): Substitution => ({
-  site,
-  printed: { text, precedence: PRIMARY },
-});
-
-/** A tag can only be a name, so the value goes into a variable just before the element is made. */
-function editsForTag(match: Match, variable: string, value: Printed): Edit[] {
-  const name = match.sites.at(-1)!;
-  const element = name.parent!.parent!;
-  const { start, end, closingElement } = element.node;
-  const [open, close] = /^JSX(?:Element|Fragment|Attribute)$/.test(element.parent!.node.type)
-    ? ['{(', ')}']
-    : ['(', ')'];
-  const tags = [name.node, ...(closingElement ? [closingElement.name as unknown as Node] : [])];
-  return [
-    { start, end: start + 1, text: `${open}${variable} = ${parenthesise(value, ASSIGNMENT)}, <` },
-    ...tags.map((tag) => ({ start: tag.start, end: tag.end, text: variable })),
-    { start: end - 1, end, text: `>${close}` },
-  ];
-}
+const IDENTITY: Usage = { kind: 'identity' };
 
 /** Works out the edits of one module. `valueOf` is also told where the key is used. */
-export function planEdits(module: Module, valueOf: (key: Key, offset: number) => Value): Plan {
-  const { code, globals, references, root, parse } = module;
+export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: number) => Value): Plan {
+  const { code, globals, layers, parse } = module;
   let offset = 0;
-  const constants = createConstants((key) => valueOf(key, offset), parse);
-  const printer = createPrinter(code, constants, globals, parse);
-  const usageOf = createUsageFinder(globals);
+  const constants = createConstants(layers, (key) => valueOf(key, offset), parse);
+  const printer = createPrinter(module, constants);
+  const { usageOf, memberTestOf } = createUsageFinder(globals);
+  const references = [...module.references];
+  const followed = new Set<readonly Site[]>();
 
-  /** Reads that come before a write in the text may come after it in time, so writes are noted first. */
+  /** The real object, such as `process.env`, that a whole chain names on the way to keys. */
+  function realObjectOf(match: Match): Constant | undefined {
+    const node = wholeNode(match);
+    const constant = node?.children && !node.key ? constants.at(node) : undefined;
+    return constant?.value ? undefined : constant;
+  }
+
+  /** An object of the host, where the code can see members that only this plugin knows. */
+  function hostObjectOf(real: Constant, usage: Usage): Constant | undefined {
+    return seesEveryMember(usage) ? constants.objectOfOthers(real) : undefined;
+  }
+
+  /** The reads of `env` in `const env = process.env` are references too. */
+  function followAliases(real: Constant | undefined, usage: Usage, path: readonly string[]): void {
+    if (!real || real.value || hostObjectOf(real, usage)) return;
+    if (usage.kind === 'members') {
+      for (const [name, inner] of usage.members)
+        followAliases(constants.member(real, name), inner(), [...path, name]);
+    } else if (
+      usage.kind === 'alias' &&
+      usage.isCertain &&
+      real.path.length > 0 &&
+      !followed.has(usage.reads)
+    ) {
+      followed.add(usage.reads);
+      for (const site of usage.reads) references.push({ site, path });
+    }
+  }
+
+  /** Reads that come before a change in the text may come after it in time, so changes are noted first. */
   function noteChanges(match: Match): void {
     const resolved = resolveTypeof(match) ? undefined : resolveValue(match, constants);
     if (!resolved || !isStructure(resolved.constant.value)) return;
     const { constant, site, length, isBeforeWritten } = resolved;
     if (constant.value?.kind === 'array')
-      constant.hasEscaped ||= !/^(?:truth|presence)$/.test(usageOf(site).kind);
+      constant.hasEscaped ||= !/^(?:truth|presence|identity)$/.test(usageOf(site).kind);
     else if (isBeforeWritten) (constant.written ??= new Set()).add(match.names[length]!);
+    else constant.hasEscaped ||= mayCallMethod(constant, usageOf(site));
   }
 
-  function printChain(match: Match, { constant, length }: Resolved, to: Destination): Printed {
-    const head = printer.print(constant, WHOLE, to);
-    const rest = match.names.slice(length).map(accessor).join('');
-    return rest === '' ? head : { text: asObject(head) + rest, precedence: CALL };
+  const withMethods = new Map<Constant, boolean>();
+  function mayCallMethod(object: Constant, usage: Usage): boolean {
+    const isMethod = (name: string) => usesThis(constants.member(object, name)?.value);
+    if (usage.kind === 'members' && !usage.isOpen)
+      return [...usage.members].some(([name, inner]) => isMethod(name) && inner().kind === 'call');
+    if (usage.kind === 'alias' && !seesEveryMember(usage))
+      return flattenAliases(usage).some((one) => mayCallMethod(object, one));
+    if (!seesEveryMember(usage)) return false;
+    if (!withMethods.has(object)) withMethods.set(object, constants.memberNames(object).some(isMethod));
+    return withMethods.get(object)!;
+  }
+
+  /** The first `length` names of the chain, as the program would see them. */
+  function printChain(match: Match, length: number, to: Destination): Printed {
+    const { names, nodes, sites } = match;
+    const keyLength = nodes.slice(0, length).findLastIndex((node) => node.key) + 1;
+    const resolved = resolveValue(
+      { ...match, names: names.slice(0, length), readLength: length, keyLength },
+      constants,
+    );
+    if (resolved)
+      return readMembers(printer.print(resolved.constant, WHOLE, to), names.slice(resolved.length, length));
+    const { start, end, type } = sites[length - 1]!.node;
+    return { text: code.slice(start, end), precedence: type === 'AwaitExpression' ? 0 : CALL };
+  }
+
+  function substituteTypeof(match: Match, to: Destination): Substitution | undefined {
+    const resolved = resolveTypeof(match);
+    if (!resolved) return undefined;
+    const constant = constants.derived(valueOf(resolved.key, offset), resolved.key, []);
+    return { site: resolved.site, printed: printer.print(constant, WHOLE, to) };
+  }
+
+  /** `typeof object` and `'name' in object` are known without the object. */
+  function fold(object: Constant, site: Site, to: Destination): Substitution | undefined {
+    const typeofSite = object.value && typeofAround(site);
+    if (typeofSite) return { site: typeofSite, printed: primary('"object"') };
+    const test = memberTestOf(site);
+    if (!test || isChangeable(object, test.name) || constants.member(object, 'hasOwnProperty'))
+      return undefined;
+    const member = constants.member(object, test.name);
+    // A real object may have any member that is no key.
+    if (!object.value && !member?.value) return undefined;
+    if (member?.key) to.keys.add(member.key);
+    const has = member?.value !== undefined || (test.includesInherited && isInherited(object, test.name));
+    return { site: test.site, printed: primary(String(has)) };
   }
 
   /** For a real object that leads to keys, such as `process.env`. */
   function substituteAbove(match: Match, to: Destination): Substitution | undefined {
-    const node = wholeNode(match);
-    if (!node?.children || node.key || constants.at(node).value) return undefined;
-    const site = match.sites.at(-1)!;
+    const { names, sites, nodes, base } = match;
+    // In `process.env.hasOwnProperty('A')` the chain goes one name past the object.
+    const owner =
+      names.at(-1) === 'hasOwnProperty' && names.length > base ? nodes[names.length - 2] : undefined;
+    if (owner?.children && match.keyLength === 0) return fold(constants.at(owner), sites.at(-2)!, to);
+
+    const real = realObjectOf(match);
+    if (!real) return undefined;
+    const site = sites.at(-1)!;
     const usage = usageOf(site);
-    const guard = node.typeofNode?.key;
+    const guard = real.node?.typeofKey;
     if (guard?.isDerived && (usage.kind === 'truth' || usage.kind === 'presence')) {
       to.keys.add(guard);
-      return literal(site, usage.kind === 'truth' ? 'true' : '{}');
+      return { site, printed: primary(usage.kind === 'truth' ? 'true' : '{}') };
     }
-    const real = (): Printed => {
-      const resolved = resolveValue(match, constants);
-      if (resolved) return printChain(match, resolved, to);
-      return { text: code.slice(site.node.start, site.node.end), precedence: CALL };
-    };
-    const printed = printer.printOverlay(constants.at(node), usage, real, to);
-    return printed && { site, printed };
+    const hostObject = hostObjectOf(real, usage);
+    if (hostObject) return { site, printed: printer.print(hostObject, usage, to) };
+    // An alias of an import keeps it, for the sake of the members that other code adds.
+    if (usage.kind === 'alias' && usage.isCertain && /^(?:Call|Await)/.test(site.node.type)) return undefined;
+    const folded = fold(real, site, to);
+    const printed = folded
+      ? undefined
+      : printer.printOverlay(real, usage, () => printChain(match, names.length, to), to);
+    return folded ?? (printed && { site, printed });
   }
 
-  /** `typeof object` and `'name' in object` are known without the object. */
-  function fold({ constant, site }: Resolved): Substitution | undefined {
-    const typeofSite = typeofAround(site);
-    if (typeofSite) return literal(typeofSite, '"object"');
-    const { parent, field } = unwrapped(site);
-    const name =
-      field === 'right' && parent!.node.operator === 'in' ? staticText(parent!.node.left) : undefined;
-    if (name === undefined || isChangeable(constant, name)) return undefined;
-    return literal(
-      parent!,
-      String(constants.memberNames(constant).includes(name) || isInherited(constant, name)),
+  function printResolved(
+    match: Match,
+    { constant, site, length, isBeforeWritten }: Resolved,
+    to: Destination,
+  ): Printed {
+    const { value, node } = constant;
+    // An alias may stand for more names than the key has.
+    const rest = match.names.slice(length, match.base);
+    if (isBeforeWritten) return readMembers(printer.reference(constant, IDENTITY, to), rest);
+    const isOpaque = !isStructure(value) && !node?.children;
+    const printed = printer.print(
+      constant,
+      length === match.names.length && !isOpaque ? usageOf(site) : WHOLE,
+      to,
     );
+    const isMethod =
+      length > match.base && value?.kind === 'expression' && isCalled(site) && analyse(value, parse).isMethod;
+    return isMethod ? printer.bindTo(printed, printChain(match, length - 1, to)) : readMembers(printed, rest);
   }
 
   function substituteValue(match: Match, to: Destination): Substitution | undefined {
     const resolved = resolveValue(match, constants);
     if (!resolved) return undefined;
     const { constant, site, length, isBeforeWritten } = resolved;
-    to.keys.add(constant.key!);
-    if (isBeforeWritten) return { site, printed: printer.reference(constant, false, to) };
-    const isEnd = length === match.names.length;
-    const isOpaque = !isStructure(constant.value) && !constant.node?.children;
-    const usage = isEnd && !isOpaque ? usageOf(site) : WHOLE;
-    return (
-      (isStructure(constant.value) && fold(resolved)) || { site, printed: printer.print(constant, usage, to) }
-    );
+    to.keys.add(match.nodes[match.keyLength - 1]!.key!);
+    const mayFold = isStructure(constant.value) && !isBeforeWritten && length >= match.base;
+    return (mayFold && fold(constant, site, to)) || { site, printed: printResolved(match, resolved, to) };
   }
 
-  function substituteTypeof(match: Match, to: Destination): Substitution | undefined {
-    const resolved = resolveTypeof(match);
-    return (
-      resolved && { site: resolved.site, printed: printer.print(constants.at(resolved.node), WHOLE, to) }
-    );
-  }
-
-  function editsFor(matches: readonly Match[], to: Destination): Edit[] {
+  function editsFor(reference: KeyReference, matches: readonly Match[], to: Destination): Edit[] {
     const longest = matches[0]!;
-    if (longest.sites[0]!.node.type === 'JSXIdentifier') {
-      const resolved = resolveValue(longest, constants);
-      return resolved
-        ? editsForTag(longest, printer.declareVariable(), printChain(longest, resolved, to))
-        : [];
+    const last = longest.sites.at(-1)!;
+    const isTag = reference.site.node.type === 'JSXIdentifier';
+    if (isTag || last.field === 'moduleReference') {
+      if (longest.keyLength === 0) return [];
+      const printed = printChain(longest, longest.names.length, to);
+      return isTag
+        ? editsForTag(last, printer.declareVariable(), printed)
+        : editsForImportAlias(last, printed);
     }
     for (const substitute of [substituteTypeof, substituteAbove, substituteValue]) {
       for (const match of matches) {
-        const substitution = substitute(match, to);
-        if (substitution) return [replaceNode(code, substitution.site, substitution.printed)];
+        const { site, printed } = substitute(match, to) ?? {};
+        if (!site || !printed) continue;
+        const guarded = reference.unless
+          ? unless(reference.unless, code.slice(site.node.start, site.node.end), printed)
+          : printed;
+        return [foldIntoPath(site, guarded) ?? replaceNode(code, site, guarded)];
       }
     }
     return [];
   }
 
-  const matchesByReference = references.map((reference) => {
-    offset = reference.node.start;
-    const matches = matchChain(chainFrom(reference), root);
+  const plan: Plan = { edits: [], uses: [], wholes: [], writes: [], constants };
+  const matched: { reference: KeyReference; matches: Match[] }[] = [];
+  // The list grows by the reads of each alias.
+  for (const reference of references) {
+    offset = reference.site.node.start;
+    const matches = matchChain(chainFrom(reference), layers.own);
+    const { names, nodes, readLength, keyLength } = matches[0]!;
+    if (keyLength > 0 && module.ignores(nodes[keyLength - 1]!.key!)) continue;
+    if (readLength === 0 && nodes[0]?.key && !module.ignores(nodes[0].key))
+      plan.writes.push({ key: nodes[0].key, start: offset });
     noteChanges(matches[0]!);
-    return matches;
-  });
-  const edits: Edit[] = [];
-  const keysByStart = references.map(({ node, scope }, index) => {
-    offset = node.start;
-    const keys = new Set<Key>();
-    const own = editsFor(matchesByReference[index]!, { scope, keys });
-    const [key] = keys;
-    if (key) own[0]!.name = key.label;
-    edits.push(...own);
-    return { start: node.start, keys };
-  });
+    for (const match of matches) {
+      const real = match.keyLength === 0 ? realObjectOf(match) : undefined;
+      if (real) followAliases(real, usageOf(match.sites.at(-1)!), names);
+    }
+    matched.push({ reference, matches });
+  }
 
-  edits.sort((a, b) => a.start - b.start);
+  const destinationAt = (scope: Site['scope']): Destination => ({
+    scope,
+    keys: new Set(),
+    wholes: new Set(),
+  });
+  const drawn = matched
+    .sort((a, b) => a.reference.site.node.start - b.reference.site.node.start)
+    .map(({ reference, matches }) => {
+      const start = (offset = reference.site.node.start);
+      const to = destinationAt(reference.site.scope);
+      const edits = editsFor(reference, matches, to);
+      const [key] = to.keys;
+      if (key && edits[0]) edits[0].name = key.label;
+      for (const edit of edits) plan.edits.push(edit);
+      return { start, to };
+    });
+  const forPragmas = destinationAt(globals.programScope);
+  plan.edits.push(...(module.editPragmas?.(constants, printer, forPragmas) ?? []));
+  plan.edits.sort((a, b) => a.start - b.start);
   const declarations = printer.printDeclarations();
-  if (declarations) edits.push({ start: code.length, end: code.length, text: declarations });
-  const uses = keysByStart.flatMap(({ start, keys }) => [...keys].map((key) => ({ key, start })));
-  return { edits, uses };
+  if (declarations) plan.edits.push({ start: code.length, end: code.length, text: declarations });
+
+  for (const { start, to } of [{ start: 0, to: forPragmas }, ...drawn]) {
+    const wholes = [...to.wholes].map((constant) => ({
+      key: constant.key ?? [...to.keys][0]!,
+      start,
+      constant,
+    }));
+    plan.wholes.push(...wholes);
+    for (const key of to.keys)
+      plan.uses.push({ key, start, isWhole: wholes.some((whole) => whole.key === key) });
+  }
+  return plan;
 }

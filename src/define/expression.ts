@@ -1,30 +1,40 @@
-import { editedText } from '../edit/apply.js';
 import { analyseGlobals } from '../syntax/globals.js';
-import { type Node, statementsOf, staticName, staticText } from '../syntax/node.js';
-import { PRIMARY, precedenceOf, UNARY, UPDATE } from '../syntax/precedence.js';
+import {
+  isShorthand,
+  nameOf,
+  type Node,
+  type NodeOf,
+  statementsOf,
+  staticName,
+  staticText,
+} from '../syntax/node.js';
+import { PRIMARY, precedenceOf, UPDATE } from '../syntax/precedence.js';
 import { IDENTIFIER_SOURCE } from '../syntax/words.js';
-import type { Expression, Literal, Structure, Value } from './value.js';
+import type { Printed } from './printed.js';
+import { type Expression, type Structure, usesThis, type Value } from './value.js';
 
 export type Parse = (code: string) => Node;
-
-/** Code, with what decides whether it needs parentheses where it stands. */
-export interface Printed {
-  text: string;
-  precedence: number;
-  /** Calling it would pass a `this`, or make a direct `eval`. */
-  isReference?: boolean;
-}
 
 export interface Analysis extends Printed {
   /** As TypeScript names it, where the syntax shows it. */
   type: string | undefined;
   /** For a plain object or array literal, its members. */
   structure: Structure | undefined;
+  /** An object literal with a method or accessor. It has no members to pick from, and must be made only once. */
+  hasMethods: boolean;
+  /** A function that uses `this`. */
+  isMethod: boolean;
   globals: { name: string; start: number; end: number; isShorthand: boolean }[];
 }
 
 const NAMES = new RegExp(IDENTIFIER_SOURCE, 'gu');
 const PURE_ANNOTATION = /\/\* *[#@]__PURE__ *\*\/ *$/;
+const UNARY_TYPES: Record<string, string> = {
+  '!': 'boolean',
+  typeof: 'string',
+  void: 'undefined',
+  '+': 'number',
+};
 const analyses = new WeakMap<Expression, Analysis>();
 
 function typeOf(node: Node): string | undefined {
@@ -33,16 +43,17 @@ function typeOf(node: Node): string | undefined {
   if (node.type === 'Identifier')
     return node.name === 'NaN' || node.name === 'Infinity' ? 'number' : undefined;
   if (node.type === 'UnaryExpression') {
-    return (
-      { '!': 'boolean', typeof: 'string', void: 'undefined', '+': 'number' }[node.operator] ??
-      typeOf(node.argument)
-    );
+    return UNARY_TYPES[node.operator] ?? typeOf(node.argument);
   }
   if (node.type !== 'BinaryExpression') return undefined;
   if (/^(?:[=!]==?|[<>]=?|in|instanceof)$/.test(node.operator)) return 'boolean';
   const sides = [typeOf(node.left), typeOf(node.right)];
   if (node.operator === '+' && sides.includes('string')) return 'string';
   return sides.every((side) => side === 'number') ? 'number' : undefined;
+}
+
+function isMethod(property: Node): boolean {
+  return property.type === 'Property' && (property.method || property.kind !== 'init');
 }
 
 function structureOf(node: Node, code: string): Structure | undefined {
@@ -59,9 +70,9 @@ function structureOf(node: Node, code: string): Structure | undefined {
   if (node.type !== 'ObjectExpression') return undefined;
   const members = new Map<string, Value>();
   for (const property of node.properties) {
-    const name = property.kind === 'init' && !property.method ? staticName(property) : undefined;
-    if (name === undefined || name === '__proto__') return undefined;
-    members.set(name, member(property.value as Node));
+    const name = isMethod(property) ? undefined : staticName(property);
+    if (name === undefined || name === '__proto__' || property.type !== 'Property') return undefined;
+    members.set(name, member(property.value));
   }
   return { kind: 'object', members };
 }
@@ -71,7 +82,7 @@ export function analyse(expression: Expression, parse: Parse): Analysis {
   if (known) return known;
   const code = `(${expression.text}\n)`;
   const program = parse(code);
-  const node = statementsOf(program)[0]!.expression;
+  const node = (statementsOf(program)[0] as NodeOf<'ExpressionStatement'>).expression;
   // Comments around the expression are dropped, but for the one that lets a bundler drop the call.
   const annotation = PURE_ANNOTATION.exec(code.slice(0, node.start))?.[0] ?? '';
   const start = node.start - annotation.length;
@@ -80,32 +91,18 @@ export function analyse(expression: Expression, parse: Parse): Analysis {
     text: code.slice(start, node.end),
     // The annotation would pass to any call that followed.
     precedence: Math.min(precedenceOf(node, code), annotation ? UPDATE : PRIMARY),
-    isReference: /^(?:Member|Chain)Expression$/.test(node.type) || node.name === 'eval',
+    isReference: /^(?:Member|Chain)Expression$/.test(node.type) || nameOf(node) === 'eval',
     type: typeOf(node),
     structure: structureOf(node, code),
+    hasMethods: node.type === 'ObjectExpression' && node.properties.some(isMethod),
+    isMethod: node.type === 'FunctionExpression' && usesThis(expression),
     globals: (names.size > 0 ? analyseGlobals(code, program).find(names) : []).map((site) => ({
-      name: site.node.name,
+      name: nameOf(site.node)!,
       start: site.node.start - start,
       end: site.node.end - start,
-      isShorthand: site.parent!.node.shorthand === true,
+      isShorthand: isShorthand(site.parent!.node),
     })),
   };
   analyses.set(expression, analysis);
   return analysis;
-}
-
-export function printLiteral({ text }: Literal): Printed {
-  return { text, precedence: /^(?:-|void )/.test(text) ? UNARY : PRIMARY };
-}
-
-/** A name in a value means the global. Where a local hides it, it is reached through `globalThis`. */
-export function printExpression(analysis: Analysis, isHidden: (name: string) => boolean): Printed {
-  const edits = analysis.globals
-    .filter(({ name }) => name !== 'globalThis' && isHidden(name))
-    .map(({ name, start, end, isShorthand }) => ({
-      start,
-      end,
-      text: `${isShorthand ? `${name}: ` : ''}globalThis.${name}`,
-    }));
-  return edits.length === 0 ? analysis : { ...analysis, text: editedText(analysis.text, edits) };
 }

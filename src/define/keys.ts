@@ -1,5 +1,6 @@
 import type { CheckedKey } from '../checks/findings.js';
 import { optionError, type Unchecked } from '../options/read.js';
+import { describeLongKey, LONGEST_KEY } from '../text/search.js';
 import { IMPORT_META } from '../syntax/globals.js';
 import { IDENTIFIER_SOURCE } from '../syntax/words.js';
 import { DEEPEST, readValue, type Value } from './value.js';
@@ -16,8 +17,8 @@ export interface KeyNode {
   parent: KeyNode | undefined;
   children: Map<string, KeyNode> | undefined;
   key: Key | undefined;
-  /** Holds the key for `typeof` this path. */
-  typeofNode: KeyNode | undefined;
+  /** The key for `typeof` this path. */
+  typeofKey: Key | undefined;
 }
 
 export interface KeyTable {
@@ -59,7 +60,7 @@ function parseKey(label: string): Pick<Key, 'path' | 'isTypeof'> | undefined {
 }
 
 function createNode(name: string, parent?: KeyNode): KeyNode {
-  return { name, parent, children: undefined, key: undefined, typeofNode: undefined };
+  return { name, parent, children: undefined, key: undefined, typeofKey: undefined };
 }
 
 function nodeAt(root: KeyNode, path: readonly string[]): KeyNode {
@@ -77,7 +78,7 @@ function addGuards({ root, keys }: KeyTable): void {
     for (let length = 1; length < path.length; length++) {
       node = node.children!.get(path[length - 1]!)!;
       if (node.key) break;
-      if (node.typeofNode || node.name === IMPORT_META) continue;
+      if (node.typeofKey || node.name === IMPORT_META) continue;
       const guarded = path.slice(0, length);
       const label = `typeof ${guarded.join('.')}`;
       const key = {
@@ -88,7 +89,7 @@ function addGuards({ root, keys }: KeyTable): void {
         isDerived: true,
         value: OBJECT_TYPE,
       };
-      node.typeofNode = { ...createNode(node.name), key };
+      node.typeofKey = key;
       keys.push(key);
     }
   }
@@ -108,13 +109,15 @@ export function createKeyTable(values: Unchecked, objectGuards: boolean): KeyTab
         `the key "${label}" is not a path. Write an identifier, a path such as a.b or a["b-c"], or typeof one of these; for any other text, use replace().`,
       );
     }
-    const target = nodeAt(root, parsed.path);
-    const node = parsed.isTypeof ? (target.typeofNode ??= createNode(target.name)) : target;
-    if (node.key) throw fail(`the keys "${node.key.label}" and "${label}" are the same path. Remove one.`);
+    const node = nodeAt(root, parsed.path);
+    const field = parsed.isTypeof ? 'typeofKey' : 'key';
+    if (node[field])
+      throw fail(`the keys "${node[field].label}" and "${label}" are the same path. Remove one.`);
+    if (label.length > LONGEST_KEY) throw fail(describeLongKey(label));
     const input = values[label];
     const value =
       typeof input === 'function' ? (input as (id: string) => unknown) : readValue(label, input, fail);
-    return (node.key = {
+    return (node[field] = {
       index,
       label,
       path: parsed.path,
@@ -126,4 +129,39 @@ export function createKeyTable(values: Unchecked, objectGuards: boolean): KeyTab
   const table = { root, keys };
   if (objectGuards) addGuards(table);
   return table;
+}
+
+/** A key of another plugin or of the host. An `unread` value has not been checked yet. */
+export interface OtherKey extends CheckedKey {
+  value: Key['value'] | { kind: 'unread'; input: unknown };
+}
+
+/**
+ * The keys of others that start from the same globals as `own`. One that is no path, or whose value is no
+ * expression, is not a global and is left out.
+ */
+export function readOtherKeys(others: readonly OtherKey[], own: KeyNode): KeyNode {
+  const root = createNode('');
+  for (const { label, index, value: given } of others) {
+    const parsed = parseKey(label);
+    if (!parsed || parsed.isTypeof || !own.children?.has(parsed.path[0]!)) continue;
+    try {
+      const value =
+        typeof given === 'function' || given.kind !== 'unread' ? given : readValue(label, given.input, Error);
+      nodeAt(root, parsed.path).key = { ...parsed, label, index, isDerived: false, value };
+    } catch {
+      continue;
+    }
+  }
+  return root;
+}
+
+export function readHostKeys(defined: Unchecked, own: KeyNode): KeyNode {
+  const keys = Object.entries(defined).map(([label, input]): OtherKey => ({
+    label,
+    index: -1,
+    isDerived: false,
+    value: { kind: 'unread', input },
+  }));
+  return readOtherKeys(keys, own);
 }

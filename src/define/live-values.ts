@@ -1,16 +1,17 @@
-import type { Changes } from '../checks/findings.js';
 import { evaluateValue } from '../options/evaluate.js';
 import type { MaybePromise } from '../promise.js';
 import { errorAt, positionAt } from '../text/position.js';
-import { type Module, planEdits } from './edits.js';
+import { type ParsedModule, type Plan, planEdits } from './edits.js';
 import type { Key } from './keys.js';
 import { readValue, UNDEFINED, type Value } from './value.js';
+
+type LivePlan = Plan & { isLive: boolean };
 
 /**
  * Plans a module, calling the function of each key that it uses once. Which keys those are shows only while
  * planning, so a plan that met a promise is made again when the promise has settled.
  */
-export function planWithLiveValues(module: Module, id: string): MaybePromise<Changes> {
+export function planWithLiveValues(id: string, module: ParsedModule): MaybePromise<LivePlan> {
   const results = new Map<Key, Value>();
   const pending: Promise<unknown>[] = [];
 
@@ -33,7 +34,7 @@ export function planWithLiveValues(module: Module, id: string): MaybePromise<Cha
     return results.get(key)!;
   }
 
-  function attempt(): MaybePromise<Changes> {
+  function attempt(): MaybePromise<LivePlan> {
     const plan = planEdits(module, valueOf);
     return pending.length === 0
       ? { ...plan, isLive: results.size > 0 }

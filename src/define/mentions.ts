@@ -1,7 +1,7 @@
 import { wordFor } from '../syntax/globals.js';
 import { forEachWord, IDENTIFIER, wordSearch } from '../syntax/words.js';
 import { compileNarrowed } from '../text/narrowing.js';
-import type { Key } from './keys.js';
+import type { Key, KeyNode } from './keys.js';
 
 export interface Mention {
   /** The globals that the mentioned keys start from. */
@@ -15,6 +15,16 @@ export interface MentionFinder {
   /** A module that reads a key holds one of these. */
   words: string[];
   find(code: string): Mention | undefined;
+  /** Also finds the host's objects that keys add to, as a module may take one whole and name no key. */
+  withObjectsOf(host: KeyNode, own: KeyNode): MentionFinder;
+}
+
+function findSharedObjects(host: KeyNode, own: KeyNode): Key[] {
+  return [...(own.children ?? [])].flatMap(([name, child]) => {
+    const theirs = host.children?.get(name);
+    if (!theirs || !child.children || child.key) return [];
+    return [...(theirs.key ? [theirs.key] : []), ...findSharedObjects(theirs, child)];
+  });
 }
 
 /** However a key is read, its first and last names are written out, so other modules need no parsing. */
@@ -44,5 +54,13 @@ export function createMentionFinder(keys: readonly Key[]): MentionFinder {
     return mention;
   }
 
-  return { words, find };
+  const finder: MentionFinder = {
+    words,
+    find,
+    withObjectsOf(host, own) {
+      const objects = findSharedObjects(host, own);
+      return objects.length > 0 ? createMentionFinder([...keys, ...objects]) : finder;
+    },
+  };
+  return finder;
 }

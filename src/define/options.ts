@@ -1,3 +1,4 @@
+import type { DefineOptions } from '../../types/api.cjs';
 import {
   isRecord,
   kindOf,
@@ -7,12 +8,14 @@ import {
   type ResolvedSharedOptions,
   resolveSharedOptions,
 } from '../options/read.js';
-import { IDENTIFIER } from '../syntax/words.js';
-import { createKeyTable, type Key, type KeyTable } from './keys.js';
+import { createKeyTable, type KeyTable } from './keys.js';
+import { describeMistakes } from './mistakes.js';
 
 export interface ResolvedOptions extends ResolvedSharedOptions {
   table: KeyTable;
   dts: string | undefined;
+  /** Undefined when unset, which warns for the build's environment alone. */
+  onWhole: DefineOptions['onWhole'];
   warnings: string[];
 }
 
@@ -27,17 +30,8 @@ const OPTIONS = [
   'report',
   'workers',
   'dts',
+  'onWhole',
 ];
-const ENVIRONMENT_KEY = /(?:^|[._])(?:ENV|ENVIRONMENT|MODE|STAGE)_*$|^(?:process|import\.meta)\.env\./;
-const ENVIRONMENT_NAME =
-  /^(?:prod(?:uction)?|dev(?:elopment)?|test(?:ing)?|stag(?:e|ing)|preview|local|qa)$/i;
-
-function looksLikeText({ label, value }: Key): boolean {
-  if (typeof value === 'function' || value.kind !== 'expression' || !IDENTIFIER.test(value.text))
-    return false;
-  if (label.includes('NODE_ENV') && /^[a-z]+$/.test(value.text)) return true;
-  return ENVIRONMENT_KEY.test(label) && ENVIRONMENT_NAME.test(value.text);
-}
 
 export function resolveOptions(values: unknown, input: unknown = {}): ResolvedOptions {
   const fail = (message: string) => optionError('define', message);
@@ -52,11 +46,6 @@ export function resolveOptions(values: unknown, input: unknown = {}): ResolvedOp
 
   const shared = resolveSharedOptions('define', options);
   const table = createKeyTable(values, shared.objectGuards);
-  const warnings = table.keys
-    .filter(looksLikeText)
-    .map(
-      ({ label }) =>
-        `The value of "${label}" is a bare word, and will be read as a variable. For text, wrap it in JSON.stringify().`,
-    );
-  return { ...shared, table, dts, warnings };
+  const onWhole = readChoice('define', 'onWhole', options.onWhole, ['ignore', 'warn', 'error']);
+  return { ...shared, table, dts, onWhole, warnings: describeMistakes(table.keys, OPTIONS) };
 }

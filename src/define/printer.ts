@@ -1,105 +1,142 @@
+import { editedText } from '../edit/apply.js';
 import type { Globals } from '../syntax/globals.js';
-import { ASSIGNMENT, CALL, PRIMARY } from '../syntax/precedence.js';
+import { CALL } from '../syntax/precedence.js';
 import type { Scope } from '../syntax/scope.js';
-import { IDENTIFIER } from '../syntax/words.js';
-import { type Usage, type MemberUsage, WHOLE } from './usage.js';
-import { analyse, type Parse, type Printed, printExpression, printLiteral } from './expression.js';
-import type { Key } from './keys.js';
-import { asObject, parenthesise } from './punctuation.js';
-import { isChangeable, isInherited, type Constant, type Constants } from './constants.js';
-import { isStructure, quote } from './value.js';
+import { type Constant, type Constants, isChangeable } from './constants.js';
+import { type Analysis, analyse, type Parse } from './expression.js';
+import { createObjects, type Drawn, PLACEHOLDER } from './objects.js';
+import {
+  asObject,
+  objectLiteral,
+  primary,
+  type Printed,
+  printLiteral,
+  property,
+  readMembers,
+  unless,
+} from './printed.js';
+import { type AliasUsage, flattenAliases, type MemberUsage, type Usage, WHOLE } from './usage.js';
+import { isStructure } from './value.js';
 
 /** Where a value is being printed for. */
-export interface Destination {
+export interface Destination extends Drawn {
   scope: Scope;
-  /** Collects the keys whose values are printed. */
-  keys: Set<Key>;
 }
 
-interface Declared {
-  name: string;
-  /** If not, it holds only the members that the module writes to. */
-  isWhole: boolean;
-  keys: Set<Key>;
+/** For a host that lets a program override values at run time: the test for that, and the code that reads one. */
+export type FindOverride = (path: readonly string[]) => { test: string; read: string } | undefined;
+
+export interface PrintSettings {
+  code: string;
+  globals: Globals;
+  parse: Parse;
+  findOverride?: FindOverride | undefined;
 }
 
-export function accessor(name: string): string {
-  return IDENTIFIER.test(name) ? `.${name}` : `[${quote(name)}]`;
-}
+export type Printer = ReturnType<typeof createPrinter>;
 
-function property(name: string, value: Printed): string {
-  // In any other spelling, `__proto__` would set the prototype.
-  const key = name === '__proto__' ? '["__proto__"]' : IDENTIFIER.test(name) ? name : quote(name);
-  return `${key}: ${parenthesise(value, ASSIGNMENT)}`;
-}
+/** For a module that declares its own `globalThis`. */
+const GLOBAL_OBJECT = '((function () {}).constructor("return this")())';
 
-const primary = (text: string): Printed => ({ text, precedence: PRIMARY });
-const objectLiteral = (parts: readonly string[]) =>
-  primary(parts.length > 0 ? `{ ${parts.join(', ')} }` : '{}');
-
-export function needsItsObject(constant: Constant | undefined): boolean {
-  return constant?.value?.kind === 'expression' && /\bthis\b/.test(constant.value.text);
-}
-
-/** Prints the values of one module, and collects the declarations that they need. */
-export function createPrinter(code: string, constants: Constants, globals: Globals, parse: Parse) {
-  const declared = new Map<Constant, Declared>();
-  const variables: string[] = [];
-  let prefix: string | undefined;
-
-  function declareVariable(): string {
-    // The input may be the output of an earlier build.
-    for (let attempt = 0; prefix === undefined; attempt++) {
-      if (!code.includes(`__define${attempt || ''}_`)) prefix = `__define${attempt || ''}_`;
-    }
-    variables.push(`${prefix}${variables.length}`);
-    return variables.at(-1)!;
+/** One usage for an alias that is only read by name. */
+function joinMembers(alias: AliasUsage): MemberUsage | undefined {
+  const joined: MemberUsage = { kind: 'members', members: new Map(), isOpen: false, isIndirect: true };
+  for (const usage of flattenAliases(alias)) {
+    if (usage.kind === 'truth' || usage.kind === 'presence') continue;
+    if (usage.kind !== 'members' || usage.isOpen) return undefined;
+    for (const [name, inner] of usage.members)
+      joined.members.set(name, joined.members.has(name) ? () => WHOLE : inner);
   }
+  return joined;
+}
 
-  /** The module's one copy of an object. */
-  function reference(constant: Constant, isWhole: boolean, { keys }: Destination): Printed {
-    if (constant.key) keys.add(constant.key);
-    if (!declared.has(constant)) declared.set(constant, { name: declareVariable(), isWhole, keys });
-    declared.get(constant)!.isWhole ||= isWhole;
-    return { text: `${declared.get(constant)!.name}_get()`, precedence: CALL };
-  }
+/** Prints the values of one module. */
+export function createPrinter({ code, globals, parse, findOverride }: PrintSettings, constants: Constants) {
+  const { programScope } = globals;
+  const objects = createObjects(code, constants, (constant) => printScalar(constant, programScope));
 
-  /** A copy of an object with only the members that are asked for, or nothing if that cannot stand in for it. */
-  function printNamedMembers(constant: Constant, usage: MemberUsage, to: Destination): Printed | undefined {
-    if (usage.isOpen || constant.value?.kind === 'array') return undefined;
-    const wanted = [...usage.members].map(([name, get]) => ({
-      name,
-      member: constants.member(constant, name),
-      use: get(),
+  /** A name in a value means the global. Where a local hides it, it is reached through `globalThis`. */
+  function printExpression(analysis: Analysis, scope: Scope): Printed {
+    const hidden = analysis.globals.filter(({ name }) => globals.isHidden(name, scope));
+    if (hidden.length === 0) return analysis;
+    let globalObject = 'globalThis';
+    if (globals.isHidden('globalThis', programScope)) globalObject = GLOBAL_OBJECT;
+    else if (globals.isHidden('globalThis', scope))
+      globalObject = `(${objects.declareFunction('globalThis')}())`;
+    const edits = hidden.map(({ name, start, end, isShorthand }) => ({
+      start,
+      end,
+      text: `${isShorthand ? `${name}: ` : ''}${globalObject}.${name}`,
     }));
-    const needsAll = wanted.some(({ name, member, use }) =>
-      member ? use.kind === 'call' && needsItsObject(member) : isInherited(constant, name),
-    );
-    if (needsAll) return undefined;
-    const parts = wanted.flatMap(({ name, member, use }) => {
-      if (isChangeable(constant, name))
-        return property(name, primary(reference(constant, false, to).text + accessor(name)));
-      return member?.value ? property(name, print(member, use, to)) : [];
+    return {
+      ...analysis,
+      text: editedText(analysis.text, edits),
+      isReference: analysis.isReference || analysis.text === hidden[0]!.name,
+    };
+  }
+
+  function printScalar({ value }: Constant, scope: Scope): Printed {
+    if (value?.kind === 'literal') return printLiteral(value);
+    if (value?.kind === 'expression') return printExpression(analyse(value, parse), scope);
+    throw new Error('Only a literal or an expression is printed in place.');
+  }
+
+  function overridable(constant: Constant, printed: Printed): Printed {
+    const override = findOverride?.(constant.path);
+    return override ? unless(override.test, override.read, printed) : printed;
+  }
+
+  function reference(constant: Constant, usage: Usage, to: Destination): Printed {
+    return overridable(constant, objects.reference(constant, usage, to));
+  }
+
+  /** A literal with only the members that are asked for. */
+  function printNamedMembers(constant: Constant, usage: MemberUsage, to: Destination): Printed {
+    const parts = [...usage.members].flatMap(([name, usageOfMember]) => {
+      const member = constants.member(constant, name);
+      return member?.value ? property(name, print(member, usageOfMember(), to)) : [];
     });
     return objectLiteral(parts);
+  }
+
+  /** Whether every read of this usage is the read of a key, so that the real object is not needed. */
+  function isCovered(constant: Constant | undefined, usage: Usage): boolean {
+    if (!constant || constant.value) return constant !== undefined;
+    const usages = flattenAliases(usage);
+    return (
+      usages.length > 0 &&
+      usages.every(
+        (one) =>
+          one.kind === 'members' &&
+          !one.isOpen &&
+          [...one.members].every(([name, inner]) => isCovered(constants.member(constant, name), inner())),
+      )
+    );
   }
 
   /** Stands in for a real object that is taken apart: keys get their values, the rest come from `real`. */
   function printOverlay(
     constant: Constant,
-    usage: Usage,
+    given: Usage,
     real: () => Printed,
     to: Destination,
   ): Printed | undefined {
-    if (usage.kind !== 'members') return undefined;
-    const source = () => (usage.isIndirect ? `(${asObject(real())} || {})` : asObject(real()));
-    const realMember = (name: string): Printed => ({ text: source() + accessor(name), precedence: CALL });
+    // The reads of such an alias are replaced where they stand.
+    if (given.kind === 'alias' && given.isCertain && !constant.value)
+      return isCovered(constant, given) ? objectLiteral([]) : undefined;
+    const usage = given.kind === 'alias' ? joinMembers(given) : given;
+    if (usage?.kind !== 'members') return undefined;
+    const source = () => (usage.isIndirect ? primary(`(${asObject(real())} || {})`) : real());
+    const realMember = (name: string) => readMembers(source(), [name]);
     const overlays = new Map<string, Printed>();
-    for (const [name, get] of usage.members) {
+    for (const [name, usageOfMember] of usage.members) {
       const member = constants.member(constant, name);
+      const inner = usageOfMember();
+      // Only a key proves that a member exists.
+      if (inner.kind === 'existence' && !member?.value) return undefined;
       const printed = member?.value
-        ? print(member, get(), to)
-        : member && printOverlay(member, get(), () => realMember(name), to);
+        ? print(member, inner, to)
+        : member && printOverlay(member, inner, () => realMember(name), to);
       if (printed) overlays.set(name, printed);
     }
     if (overlays.size === 0) return undefined;
@@ -114,77 +151,33 @@ export function createPrinter(code: string, constants: Constants, globals: Globa
     const others = otherKeys.map((name) =>
       property(name, print(constants.member(constant, name)!, WHOLE, to)),
     );
-    return objectLiteral([`...${source()}`, ...others, ...parts]);
-  }
-
-  function printScalar({ value }: Constant, to: Destination): Printed {
-    if (value?.kind !== 'expression') return printLiteral(value as Parameters<typeof printLiteral>[0]);
-    return printExpression(analyse(value, parse), (name) => globals.isHidden(name, to.scope));
+    return objectLiteral([`...${asObject(source())}`, ...others, ...parts]);
   }
 
   /** For a constant that has a value. */
   function print(constant: Constant, usage: Usage, to: Destination): Printed {
-    if (constant.key) to.keys.add(constant.key);
-    if (!isStructure(constant.value)) {
-      const printed = printScalar(constant, to);
-      return (constant.node?.children && printOverlay(constant, usage, () => printed, to)) || printed;
+    const { key, value } = constant;
+    if (key) to.keys.add(key);
+    if (usage.kind === 'existence') return PLACEHOLDER;
+    if (!isStructure(value)) {
+      const isOneObject = value?.kind === 'expression' && analyse(value, parse).hasMethods;
+      const scalar = () =>
+        isOneObject ? reference(constant, WHOLE, to) : overridable(constant, printScalar(constant, to.scope));
+      return (constant.node?.children && printOverlay(constant, usage, scalar, to)) || scalar();
     }
     if (usage.kind === 'truth') return primary('true');
-    if (usage.kind === 'presence') return primary('{}');
-    return (
-      (usage.kind === 'members' && printNamedMembers(constant, usage, to)) || reference(constant, true, to)
-    );
+    if (usage.kind === 'presence') return objectLiteral([]);
+    const isFixed =
+      usage.kind === 'members' &&
+      !objects.needsWhole(constant, usage) &&
+      ![...usage.members.keys()].some((name) => isChangeable(constant, name));
+    return isFixed ? printNamedMembers(constant, usage, to) : reference(constant, usage, to);
   }
 
-  function printContents(constant: Constant, isWhole: boolean, to: Destination): Printed {
-    const names = constants
-      .memberNames(constant)
-      .filter((name) => isWhole || constant.value!.kind === 'array' || constant.written?.has(name));
-    const members = names.flatMap((name) => {
-      const member = constants.member(constant, name)!;
-      if (member.key) to.keys.add(member.key);
-      const isInline = isStructure(member.value) && !declared.has(member);
-      return member.value
-        ? { name, printed: isInline ? printContents(member, true, to) : print(member, WHOLE, to) }
-        : [];
-    });
-    const { kind, members: own } = constant.value as Extract<Constant['value'], { members: unknown }>;
-    if (kind === 'object') return objectLiteral(members.map(({ name, printed }) => property(name, printed)));
-    const items = `[${members
-      .slice(0, own.size)
-      .map(({ printed }) => parenthesise(printed, ASSIGNMENT))
-      .join(', ')}]`;
-    const extras = members.slice(own.size).map(({ name, printed }) => property(name, printed));
-    return primary(
-      extras.length === 0 ? items : `({}).constructor.assign(${items}, ${objectLiteral(extras).text})`,
-    );
+  /** A function that a dotted key puts on a real object gets that object as `this`. */
+  function bindTo(method: Printed, receiver: Printed): Printed {
+    return { text: `(${method.text}).bind(${asObject(receiver)})`, precedence: CALL };
   }
 
-  /**
-   * The code to append to the module. Functions are hoisted and build their object at the first use, so an
-   * import cycle cannot see one too early, and code inside one does not run before it is needed.
-   */
-  function printDeclarations(): string {
-    const contents = new Map<Declared, { text: string; isWhole: boolean }>();
-    // Printing an object makes those inside it whole, even if they have been printed already.
-    for (let isStale = true; isStale;) {
-      isStale = false;
-      for (const [constant, entry] of declared) {
-        const { isWhole, keys } = entry;
-        if (contents.get(entry)?.isWhole === isWhole) continue;
-        contents.set(entry, {
-          isWhole,
-          text: printContents(constant, isWhole, { scope: globals.programScope, keys }).text,
-        });
-        isStale = true;
-      }
-    }
-    const getters = [...contents].map(
-      ([{ name }, { text }]) =>
-        `/*#__NO_SIDE_EFFECTS__*/ function ${name}_get() { return ${name} || (${name} = ${text}); }\n`,
-    );
-    return variables.length === 0 ? '' : `\nvar ${variables.join(', ')};\n${getters.join('')}`;
-  }
-
-  return { print, printOverlay, reference, declareVariable, printDeclarations };
+  return { ...objects, print, printOverlay, reference, bindTo };
 }

@@ -1,7 +1,6 @@
 import type { Edit } from '../edit/apply.js';
 import { isCalled, unwrapped } from '../syntax/chain.js';
-import type { Site } from '../syntax/globals.js';
-import type { Node } from '../syntax/node.js';
+import { isShorthand, nameOf, type Node, statementsOf } from '../syntax/node.js';
 import {
   ASSIGNMENT,
   CALL,
@@ -14,8 +13,9 @@ import {
   UNARY,
   UPDATE,
 } from '../syntax/precedence.js';
+import type { Site } from '../syntax/walk.js';
 import { lowerBound } from '../text/search.js';
-import type { Printed } from './expression.js';
+import type { Printed } from './printed.js';
 
 const TAKES_SEQUENCE =
   /^(?:(?:Expression|If|While|DoWhile|For|ForIn|Return|Throw|Switch)Statement|SwitchCase|TemplateLiteral|SequenceExpression|MemberExpression)$/;
@@ -23,15 +23,6 @@ const ENDS_BY_ITSELF = /^(?:(?:Block|Try|Switch)Statement|(?:Function|Class)Decl
 const DECLARATION_START = /^(?:async\s+)?function\b|^class\b/;
 const CONTINUES_A_LINE = /^(?:\/\*.*?\*\/ *)?(?:[([`+-]|\/(?!\*))/;
 const NAME_PART = /[$\w\\\u0080-\uFFFF]/;
-
-export function parenthesise({ text, precedence }: Printed, needed: number): string {
-  return precedence < needed ? `(${text})` : text;
-}
-
-/** Ready for `.name` to follow. */
-export function asObject(printed: Printed): string {
-  return /^[\d_]+$/.test(printed.text) ? `(${printed.text})` : parenthesise(printed, CALL);
-}
 
 function startsNewCallee(site: Site): boolean {
   let head = unwrapped(site);
@@ -106,9 +97,10 @@ const startsByList = new WeakMap<Node[], number[]>();
 
 /** Whether the site starts a statement whose predecessor would run on into it. */
 function followsOpenStatement(code: string, site: Site): boolean {
-  const { node, parent, field } = site.lead ?? site;
-  const siblings = parent?.node[field as 'body' | 'consequent'];
-  if (node.type !== 'ExpressionStatement' || !Array.isArray(siblings)) return false;
+  const { node, parent } = site.lead ?? site;
+  if (node.type !== 'ExpressionStatement') return false;
+  const siblings: Node[] =
+    parent?.node.type === 'SwitchCase' ? parent.node.consequent : statementsOf(parent?.node);
   if (!startsByList.has(siblings))
     startsByList.set(
       siblings,
@@ -133,8 +125,8 @@ export function replaceNode(code: string, replaced: Site, printed: Printed): Edi
     text = `(0, ${text})`;
   else if (needsParentheses(code, site, printed)) text = `(${text})`;
 
-  if (site.field === 'value' && site.parent!.node.shorthand)
-    return { start, end, text: `${site.node.name}: ${text}` };
+  if (site.field === 'value' && isShorthand(site.parent!.node))
+    return { start, end, text: `${nameOf(site.node)}: ${text}` };
   if (CONTINUES_A_LINE.test(text) && followsOpenStatement(code, site)) text = `;${text}`;
   if (wouldJoin(code[start - 1] ?? '', text[0]!)) text = ` ${text}`;
   // A RegExp takes a word for its flags, and a number may end in a dot.

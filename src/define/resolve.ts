@@ -1,9 +1,8 @@
 import { type Chain, isCalled, isWritten, typeofAround } from '../syntax/chain.js';
-import type { Site } from '../syntax/globals.js';
-import type { KeyNode } from './keys.js';
-import { needsItsObject } from './printer.js';
-import { isChangeable, isInherited, type Constant, type Constants } from './constants.js';
-import { isStructure, UNDEFINED } from './value.js';
+import type { Site } from '../syntax/walk.js';
+import { type Constant, type Constants, isChangeable, isInherited } from './constants.js';
+import type { Key, KeyNode } from './keys.js';
+import { isStructure, UNDEFINED, usesThis } from './value.js';
 
 /** A chain, matched against the keys. */
 export interface Match extends Chain {
@@ -32,13 +31,15 @@ function matchFrom(chain: Chain, root: KeyNode, skipped: KeyNode[]): Match {
   }
   const readLength = chain.names.length - (isWritten(chain.sites.at(-1)!) ? 1 : 0);
   const keyLength = nodes.slice(0, readLength).findLastIndex((node) => node.key) + 1;
-  return { names: chain.names, sites: chain.sites, nodes, readLength, keyLength };
+  return { names: chain.names, sites: chain.sites, base: chain.base, nodes, readLength, keyLength };
 }
 
 /** The ways to read a chain, the one with the longest key first. `globalThis.a` is also `a`. */
 export function matchChain(chain: Chain, root: KeyNode): Match[] {
+  const [first, second] = chain.names;
   const matches = [matchFrom(chain, root, [])];
-  if (chain.names[0] === 'globalThis') matches.push(matchFrom(chain, root, [root]));
+  if (first === 'globalThis' || (first === 'global' && second === 'process'))
+    matches.push(matchFrom(chain, root, [root]));
   return matches.sort((a, b) => b.keyLength - a.keyLength);
 }
 
@@ -47,16 +48,18 @@ export function wholeNode({ nodes, names, readLength }: Match): KeyNode | undefi
   return readLength === names.length ? nodes[readLength - 1] : undefined;
 }
 
-export function resolveTypeof(match: Match): { node: KeyNode; site: Site } | undefined {
-  const node = wholeNode(match)?.typeofNode;
-  const site = node && typeofAround(match.sites.at(-1)!);
-  return site && { node, site };
+export function resolveTypeof(match: Match): { key: Key; site: Site } | undefined {
+  const key = wholeNode(match)?.typeofKey;
+  const site = key && typeofAround(match.sites.at(-1)!);
+  return site && { key, site };
 }
 
 /** Follows the chain from its longest key into the key's data. */
 export function resolveValue(match: Match, constants: Constants): Resolved | undefined {
   const { names, sites, nodes, keyLength, readLength } = match;
   if (keyLength === 0) return undefined;
+  const isMethodCall = (member: Constant, index: number) =>
+    index >= match.base - 1 && isCalled(sites[index]!) && usesThis(member.value);
   let constant = constants.at(nodes[keyLength - 1]!);
   let length = keyLength;
   const stop = (isBeforeWritten: boolean) => ({
@@ -66,18 +69,29 @@ export function resolveValue(match: Match, constants: Constants): Resolved | und
     isBeforeWritten,
   });
 
+  // A method that a dotted key adds to an object is called on that object.
+  const owner =
+    length > 1 && isMethodCall(constant, length - 1) ? constants.at(nodes[length - 2]!) : undefined;
+  if (owner && isStructure(owner.value)) {
+    [constant, length] = [owner, length - 1];
+    return stop(false);
+  }
+
   for (; isStructure(constant.value) && length < names.length; length++) {
     const name = names[length]!;
     if (length === readLength || isChangeable(constant, name)) return stop(true);
     const member = constants.member(constant, name);
     if (member?.value) {
-      if (needsItsObject(member) && isCalled(sites[length]!)) break;
+      if (isMethodCall(member, length)) break;
       constant = member;
     } else if (constant.value.kind === 'array' && name === 'length') {
       const text = String(constant.value.members.size);
-      constant = { value: { kind: 'literal', text, type: 'number' }, key: constant.key, node: undefined };
+      constant = constants.derived({ kind: 'literal', text, type: 'number' }, constant.key, [
+        ...constant.path,
+        name,
+      ]);
     } else if (isInherited(constant, name)) break;
-    else constant = { value: UNDEFINED, key: constant.key, node: undefined };
+    else constant = constants.derived(UNDEFINED, constant.key, [...constant.path, name]);
   }
   return stop(false);
 }

@@ -1,9 +1,29 @@
+import { declaredBy } from '../syntax/bindings.js';
 import { isCalled, isWritten, memberRead, unwrapped } from '../syntax/chain.js';
-import type { Globals, Site } from '../syntax/globals.js';
-import { type Node, staticName } from '../syntax/node.js';
+import type { Globals, Variable } from '../syntax/globals.js';
+import {
+  dottedName,
+  nameOf,
+  type Node,
+  type NodeOf,
+  staticKey,
+  staticName,
+  withoutWrappers,
+} from '../syntax/node.js';
+import { varScopeOf } from '../syntax/scope.js';
+import type { Site } from '../syntax/walk.js';
 
-/** How much of an object the code around it can observe. What it cannot stays out of the bundle. */
-export type Usage = { kind: 'truth' | 'presence' | 'whole' | 'call' } | MemberUsage;
+/**
+ * How much of an object the code around it can observe. What it cannot stays out of the bundle.
+ *
+ * - `truth`: that it is truthy. `presence`: that it is some object.
+ * - `identity`: which object it is. `coercion`: that, and the primitive that it converts to.
+ * - `existence`: for a member, only whether the object has it.
+ */
+export type Usage =
+  | { kind: 'truth' | 'presence' | 'identity' | 'coercion' | 'existence' | 'whole' | 'call' }
+  | MemberUsage
+  | AliasUsage;
 
 export interface MemberUsage {
   kind: 'members';
@@ -15,22 +35,30 @@ export interface MemberUsage {
   isIndirect: boolean;
 }
 
+/** The object is kept in a variable that never changes. */
+export interface AliasUsage {
+  kind: 'alias';
+  reads: readonly Site[];
+  usages(): Usage[];
+  /** False where the variable may get another object instead, as from a conditional. */
+  isCertain: boolean;
+}
+
+/** `'name' in object`, `Object.hasOwn(object, 'name')` and the like. */
+export interface MemberTest {
+  site: Site;
+  name: string;
+  includesInherited: boolean;
+}
+
 export const WHOLE: Usage = { kind: 'whole' };
 const TRUTH: Usage = { kind: 'truth' };
-/** That it is some object: its `typeof`, or a comparison with a primitive. */
 const PRESENCE: Usage = { kind: 'presence' };
+const IDENTITY: Usage = { kind: 'identity' };
+const HAS_FUNCTION = /^(?:Object\.(?:hasOwn|(?:prototype\.)?hasOwnProperty\.call)|Reflect\.has)$/;
 
-function usageOfPattern(pattern: Node, isIndirect: boolean, isOpen = false): Usage {
-  if (pattern.type === 'AssignmentPattern') return usageOfPattern(pattern.left, true);
-  if (pattern.type !== 'ObjectPattern') return WHOLE;
-  const usage: MemberUsage = { kind: 'members', members: new Map(), isOpen, isIndirect };
-  for (const property of pattern.properties) {
-    const name = property.type === 'Property' ? staticName(property) : undefined;
-    if (name === undefined) usage.isOpen = true;
-    else if (usage.members.has(name)) usage.members.set(name, () => WHOLE);
-    else usage.members.set(name, () => usageOfPattern(property.value as Node, false));
-  }
-  return usage;
+function usageOfMember(name: string, usage: () => Usage, isIndirect: boolean): MemberUsage {
+  return { kind: 'members', members: new Map([[name, usage]]), isOpen: false, isIndirect };
 }
 
 function passesValueUp({ node, parent, field }: Site): boolean {
@@ -46,23 +74,52 @@ function passesValueUp({ node, parent, field }: Site): boolean {
   }
 }
 
+/** Whether the consumer gets the object whenever it exists, as in `object ?? {}`. */
+function alwaysReaches(origin: Site, consumer: Site): boolean {
+  let site = unwrapped(origin);
+  while (site.node !== consumer.node && site.field === 'left') site = unwrapped(site.parent!);
+  return site.node === consumer.node;
+}
+
 function isDiscarded(site: Site): boolean {
   const { type } = site.parent!.node;
   if (type === 'SequenceExpression') return !passesValueUp(site) || isDiscarded(site.parent!);
   return type === 'ExpressionStatement' || type === 'ForStatement';
 }
 
-function comparesWithPrimitive({ parent, field }: Site): boolean {
-  const { operator, left, right } = parent!.node;
+function usageOfOperand({ operator, left, right }: NodeOf<'BinaryExpression'>, field: string): Usage {
   const other = field === 'left' ? right : left;
-  const isLiteral = other.type === 'Literal';
   const isNullish =
-    other.name === 'undefined' || other.operator === 'void' || (isLiteral && other.value === null);
-  return /^[=!]==$/.test(operator) ? isNullish || isLiteral : /^[=!]=$/.test(operator) && isNullish;
+    nameOf(other) === 'undefined' ||
+    (other.type === 'UnaryExpression' && other.operator === 'void') ||
+    (other.type === 'Literal' && other.raw === 'null');
+  if (/^[=!]==$/.test(operator)) return isNullish || other.type === 'Literal' ? PRESENCE : IDENTITY;
+  if (/^(?:[=!]=|[<>]=?)$/.test(operator))
+    return isNullish && /^[=!]/.test(operator) ? PRESENCE : { kind: 'coercion' };
+  return operator === 'instanceof' && field === 'left' ? IDENTITY : WHOLE;
 }
 
-export function createUsageFinder(globals: Globals): (site: Site) => Usage {
+/** A `var` reads as undefined until its statement has run, so that must come first and without a condition. */
+function isSetBeforeUse({ declaration, reads }: Variable): boolean {
+  const statement = declaredBy(declaration).parent!.parent!;
+  if (statement.node.type !== 'VariableDeclaration') return false;
+  if (statement.node.kind !== 'var') return true;
+  const isUnconditional =
+    statement.scope === varScopeOf(statement.scope) &&
+    /^(?:Program|BlockStatement|Export)/.test(statement.parent!.node.type);
+  return (
+    isUnconditional &&
+    reads.every(
+      ({ node, scope }) => node.start > declaration.node.start || varScopeOf(scope) !== statement.scope,
+    )
+  );
+}
+
+export type UsageFinder = ReturnType<typeof createUsageFinder>;
+
+export function createUsageFinder(globals: Globals) {
   const consumers = new Map<Site, Site>();
+  const aliases = new Map<Node, Usage>();
 
   /** Remembered, or a long chain of `||` would be climbed once for each of its operands. */
   function consumerOf(start: Site): Site {
@@ -77,43 +134,139 @@ export function createUsageFinder(globals: Globals): (site: Site) => Usage {
     return consumer;
   }
 
+  function usageOfVariable(identifier: Node, isCertain: boolean): Usage {
+    const known = aliases.get(identifier);
+    if (known)
+      return known.kind === 'alias' && known.isCertain !== isCertain ? { ...known, isCertain } : known;
+    const variable = globals.variableOf(identifier);
+    if (!variable || !isSetBeforeUse(variable)) return WHOLE;
+    let usages: Usage[] | undefined;
+    const { reads, escapes } = variable;
+    const usage: Usage = {
+      kind: 'alias',
+      reads,
+      isCertain,
+      usages: () => (usages ??= [...reads.map(usageOf), ...(escapes ? [WHOLE] : [])]),
+    };
+    aliases.set(identifier, usage);
+    return usage;
+  }
+
+  function usageOfPattern(
+    pattern: Node,
+    from: { isIndirect: boolean; isCertain: boolean },
+    isOpen = false,
+  ): Usage {
+    if (pattern.type === 'AssignmentPattern')
+      return usageOfPattern(pattern.left, { ...from, isIndirect: true });
+    if (pattern.type === 'Identifier') return isOpen ? WHOLE : usageOfVariable(pattern, from.isCertain);
+    if (pattern.type !== 'ObjectPattern') return WHOLE;
+    const usage: MemberUsage = { kind: 'members', members: new Map(), isOpen, isIndirect: from.isIndirect };
+    for (const property of pattern.properties) {
+      const name = staticName(property);
+      if (name === undefined || property.type !== 'Property') usage.isOpen = true;
+      else if (usage.members.has(name)) usage.members.set(name, () => WHOLE);
+      else usage.members.set(name, () => usageOfPattern(property.value, { ...from, isIndirect: false }));
+    }
+    return usage;
+  }
+
+  function isBuiltIn(callee: Node, pattern: RegExp, site: Site): boolean {
+    const name = dottedName(callee) ?? '';
+    return pattern.test(name) && !globals.isHidden(name.split('.')[0]!, site.scope);
+  }
+
+  /** `{}.hasOwnProperty.call`, as minifiers write it. */
+  function isBorrowedHasOwn(callee: Node): boolean {
+    const method =
+      callee.type === 'MemberExpression' && staticName(callee) === 'call' && withoutWrappers(callee.object);
+    if (!method || method.type !== 'MemberExpression' || staticName(method) !== 'hasOwnProperty')
+      return false;
+    return method.object.type === 'ObjectExpression' && method.object.properties.length === 0;
+  }
+
+  /** The test, by a known name, of whether the object at this site has a member. */
+  function memberTestOf(object: Site): MemberTest | undefined {
+    const site = unwrapped(object);
+    const test = (at: Site, key: Node | undefined, includesInherited: boolean) => {
+      const name = key && staticKey(key);
+      return name === undefined ? undefined : { site: at, name, includesInherited };
+    };
+    const { node } = site.parent!;
+    if (node.type === 'BinaryExpression' && node.operator === 'in' && site.field === 'right')
+      return test(site.parent!, node.left, true);
+    if (node.type === 'CallExpression' && node.arguments[0] === site.node && node.arguments.length === 2) {
+      if (!isBuiltIn(node.callee, HAS_FUNCTION, site) && !isBorrowedHasOwn(node.callee)) return undefined;
+      return test(site.parent!, node.arguments[1], dottedName(node.callee) === 'Reflect.has');
+    }
+    const read = memberRead(site);
+    const call =
+      read?.name === 'hasOwnProperty' && isCalled(read.site) ? unwrapped(read.site).parent! : undefined;
+    return call?.node.type === 'CallExpression' && call.node.arguments.length === 1
+      ? test(call, call.node.arguments[0], false)
+      : undefined;
+  }
+
   function usageOf(origin: Site): Usage {
     if (isCalled(origin)) return { kind: 'call' };
     const site = consumerOf(unwrapped(origin));
     const isIndirect = site !== unwrapped(origin);
-    const { node } = site.parent!;
+    const test = memberTestOf(site);
+    if (test) return usageOfMember(test.name, () => ({ kind: 'existence' }), isIndirect);
     const read = memberRead(site);
-    if (read) {
-      if (isWritten(read.site)) return WHOLE;
-      return {
-        kind: 'members',
-        members: new Map([[read.name, () => usageOf(read.site)]]),
-        isOpen: false,
-        isIndirect,
-      };
-    }
-    if (site.field === 'test') return node.type === 'SwitchCase' ? WHOLE : TRUTH;
+    if (read)
+      return isWritten(read.site) ? WHOLE : usageOfMember(read.name, () => usageOf(read.site), isIndirect);
+
+    const { node } = site.parent!;
+    if (node.type === 'SwitchStatement' || node.type === 'SwitchCase') return IDENTITY;
+    if (site.field === 'test') return TRUTH;
     switch (node.type) {
       case 'ExpressionStatement':
       case 'LogicalExpression':
       case 'SequenceExpression':
         return TRUTH;
       case 'UnaryExpression':
-        return { '!': TRUTH, void: TRUTH, typeof: PRESENCE }[node.operator] ?? WHOLE;
+        return node.operator === 'typeof'
+          ? PRESENCE
+          : node.operator === '!' || node.operator === 'void'
+            ? TRUTH
+            : WHOLE;
       case 'BinaryExpression':
-        return comparesWithPrimitive(site) ? PRESENCE : WHOLE;
+        return usageOfOperand(node, site.field);
       case 'CallExpression':
-        return node.callee.name === 'Boolean' && !globals.isHidden('Boolean', site.scope) ? TRUTH : WHOLE;
+        return isBuiltIn(node.callee, /^Boolean$/, site) ? TRUTH : WHOLE;
       case 'VariableDeclarator':
-        return usageOfPattern(node.id!, isIndirect);
+        return usageOfPattern(node.id, { isIndirect, isCertain: alwaysReaches(origin, site) });
       case 'AssignmentPattern':
-        return usageOfPattern(node.left, isIndirect);
+        return usageOfPattern(node.left, { isIndirect, isCertain: false });
       case 'AssignmentExpression':
-        return usageOfPattern(node.left, isIndirect, !isDiscarded(site.parent!));
+        return usageOfPattern(node.left, { isIndirect, isCertain: false }, !isDiscarded(site.parent!));
       default:
         return WHOLE;
     }
   }
 
-  return usageOf;
+  return { usageOf, memberTestOf };
+}
+
+/** The usage itself or, for an alias, those of its reads, through further aliases. */
+export function flattenAliases(usage: Usage): Usage[] {
+  const found: Usage[] = [];
+  const seen = new Set<readonly Site[]>();
+  for (const pending = [usage]; pending.length > 0;) {
+    const next = pending.pop()!;
+    if (next.kind !== 'alias') found.push(next);
+    else if (!seen.has(next.reads)) {
+      seen.add(next.reads);
+      for (const inner of next.usages()) pending.push(inner);
+    }
+  }
+  return found;
+}
+
+/** Whether the code can see members that it does not name. */
+export function seesEveryMember(usage: Usage): boolean {
+  return flattenAliases(usage).some(
+    (one) => one.kind === 'whole' || one.kind === 'call' || (one.kind === 'members' && one.isOpen),
+  );
 }

@@ -30,6 +30,10 @@ export function isStructure(value: Value | undefined): value is Structure {
   return value?.kind === 'object' || value?.kind === 'array';
 }
 
+export function usesThis(value: Value | undefined): boolean {
+  return value?.kind === 'expression' && /\bthis\b/.test(value.text);
+}
+
 /** Safe inside an inline script, and on one line for every tool that counts lines. */
 export function quote(text: string): string {
   return JSON.stringify(text).replace(

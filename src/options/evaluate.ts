@@ -13,7 +13,8 @@ export function evaluateValue(
   accept: (result: unknown) => void,
 ): Promise<void> | undefined {
   const fail = (cause: unknown): never => {
-    const reason = cause instanceof Error ? `: ${cause.message}` : '.';
+    const message = typeof cause === 'string' ? cause : (cause as Partial<Error> | null | undefined)?.message;
+    const reason = typeof message === 'string' ? `: ${message}` : '.';
     throw errorAt(position(), `The function for "${key}" failed${reason}`, { cause });
   };
   let result: unknown;

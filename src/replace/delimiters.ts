@@ -2,6 +2,8 @@ import { optionError } from '../options/read.js';
 
 export type Delimiters = readonly [left: string, right: string];
 
+/** What is left of a RegExp's room beside the longest key. */
+const LONGEST_DELIMITERS = 2000;
 const PURE_LITERAL = /^(?:\\[^\dA-Za-z]|(?!\{\d+,?\d*\})[^\\^$.*+?()[|])*$/;
 
 export function readDelimiters(name: string, value: unknown): Delimiters | undefined {
@@ -13,6 +15,12 @@ export function readDelimiters(name: string, value: unknown): Delimiters | undef
     );
   }
   const [left, right] = value as [string, string];
+  if (left.length + right.length > LONGEST_DELIMITERS) {
+    throw optionError(
+      'replace',
+      `\`${name}\` is too long for a RegExp: the limit is 2,000 characters. Shorten them.`,
+    );
+  }
   try {
     for (const source of [left, right, `(?:${left})(key)(?:${right})`]) new RegExp(source);
   } catch (cause) {

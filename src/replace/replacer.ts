@@ -78,7 +78,30 @@ export function createReplacer(input: unknown) {
     return hits.length > 0 ? replaceHits(module, hits, fileAt) : undefined;
   }
 
+  /** A key counts as a global where it matches as it stands, with no delimiter around it. */
+  function listKeys() {
+    const isPath = ({ label, pattern }: Rule) =>
+      !pattern && options.phase !== 'chunks' && (!delimiters || matcher.find(label)[0]?.end === label.length);
+    return rules.filter(isPath).map((rule) => {
+      const { index, label, isDerived, value } = rule;
+      const hit = { rule, start: 0, end: 0, match: undefined };
+      const read = (id: string) =>
+        andThen(
+          toEdits({ code: '', language: 'text' }, [hit], () => id),
+          ([edit]) => edit!.text,
+        );
+      const isLive = typeof value === 'function' || value instanceof Promise;
+      return {
+        index,
+        label,
+        isDerived,
+        value: isLive ? read : { kind: 'unread' as const, input: describeValue(rule) },
+      };
+    });
+  }
+
   return {
+    listKeys,
     name: 'replace' as const,
     options,
     matcher,

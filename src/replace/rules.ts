@@ -9,6 +9,7 @@ import {
   type Unchecked,
 } from '../options/read.js';
 import { didYouMean } from '../text/nearest.js';
+import { describeLongKey, LONGEST_KEY } from '../text/search.js';
 import { type Delimiters, readDelimiters } from './delimiters.js';
 
 /** One key or pattern, and what it becomes. */
@@ -51,6 +52,8 @@ export function readKeyRules(values: Unchecked, keys: readonly string[], objectG
       'a key in `values` is empty, and would match everywhere. Name it or remove it.',
     );
   }
+  const tooLong = keys.find((key) => key.length > LONGEST_KEY);
+  if (tooLong) throw optionError('replace', describeLongKey(tooLong));
   // A guard takes the place of a key with the same text, as in @rollup/plugin-replace.
   const guards = new Set(objectGuards ? keys.flatMap(guardsOf) : []);
   const labels = guards.size > 0 ? [...new Set([...keys, ...guards])] : keys;
@@ -94,6 +97,8 @@ function readPattern(name: string, entry: Unchecked): PatternSettings {
   if (!isRegExp(find) && (typeof find !== 'string' || find === '')) {
     throw fail(`\`${name}.find\` is ${find === '' ? 'empty' : kindOf(find)}. Pass some text or a RegExp.`);
   }
+  if (typeof find === 'string' && find.length > LONGEST_KEY)
+    throw fail(`in \`${name}\`, ${describeLongKey(find)}`);
   if (!('replacement' in entry)) {
     throw fail(`\`${name}.replacement\` is missing. To remove what matches, pass ''.`);
   }

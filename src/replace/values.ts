@@ -42,7 +42,7 @@ export function createEvaluator(rules: readonly Rule[]) {
 
   /** One edit for each hit. `fileAt` gives the id that a value function receives. */
   return function toEdits(
-    { code }: Module,
+    { code }: Pick<Module, 'code' | 'language'>,
     hits: readonly Hit[],
     fileAt: (offset: number) => string,
   ): MaybePromise<Edit[]> {

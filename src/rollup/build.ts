@@ -1,6 +1,8 @@
 import type { NormalizedInputOptions, NormalizedOutputOptions, OutputBundle, RenderedChunk } from 'rollup';
 import type { HookOutput } from '../../types/api.cjs';
 import type { Checks } from '../checks/findings.js';
+import type { OtherKey } from '../define/keys.js';
+import type { FileFilter } from '../options/filter.js';
 import type { ResolvedSharedOptions } from '../options/read.js';
 import { andThen, type MaybePromise } from '../promise.js';
 import type { Context } from './context.js';
@@ -11,7 +13,10 @@ export interface Core {
   name: 'replace' | 'define';
   options: ResolvedSharedOptions;
   checks: Checks | undefined;
+  filter: FileFilter;
   hasLiveValues: boolean;
+  /** The keys that may be globals, with their values. */
+  listKeys(): OtherKey[];
   /** A digest of the keys and filters. It stays the same when a value, such as a timestamp, changes. */
   identity(): string;
   /** A digest of all that decides the edits. */

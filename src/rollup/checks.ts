@@ -53,10 +53,31 @@ function createConclusion(plugin: string, checks: Checks): Conclude {
   };
 }
 
+function notesKeyOf(core: Core): string {
+  return `${core.name}:${core.identity()}:checks`;
+}
+
+/** Tells the checks of other plugins about their keys in the changes of this one. */
+export function creditNeighbours(
+  context: Context,
+  core: Core,
+  neighbours: readonly Core[],
+  { id, code }: Module,
+  changes: Changes,
+  result: HookResult,
+): HookResult {
+  return neighbours.reduce((noted, neighbour) => {
+    const notes = createModuleNotes<Findings>(() => `${notesKeyOf(neighbour)}:${core.identity()}`);
+    return neighbour.checks
+      ? notes.attach(context, id, noted, toFindings(neighbour.checks, id, code, changes))
+      : noted;
+  }, result);
+}
+
 /** Collects the findings of one build, and judges them when its outputs are made. */
 export function createBuildChecks(core: Core, checks: Checks, build: Build, hasBuildHooks: boolean) {
   const { host } = build;
-  const notes = createModuleNotes<Findings>(() => `${core.name}:${core.identity()}:checks`);
+  const notes = createModuleNotes<Findings>(() => notesKeyOf(core));
   const conclude = createConclusion(core.name, checks);
   let ofOutputs: Findings[] = [];
   let started = 0;

@@ -1,3 +1,4 @@
+import type { RolldownOptions } from 'rolldown';
 import type { InputOptions, OutputOptions, Plugin, RollupOptions } from 'rollup';
 import { andThen, isThenable, type MaybePromise } from '../promise.js';
 import { FEW_WORDS } from '../text/narrowing.js';
@@ -5,6 +6,7 @@ import { anyOf } from '../text/search.js';
 import { type Build, type BuildHooks, createBuild, LAST_STAGE, type PluginSpec } from './build.js';
 import { type Context, isRolldown, isRollupBefore } from './context.js';
 import { ROLLUP } from './host.js';
+import { createRolldownHost, keptAsWritten } from './rolldown.js';
 
 /** Rolldown tests a filter in Rust, on UTF-8, which has no half of a surrogate pair. */
 const LONE_SURROGATE = /\p{Surrogate}/u;
@@ -76,7 +78,11 @@ interface SharedCopy {
 
 function copyFor(context: Context, input: RollupOptions, spec: PluginSpec, listed: Plugin): Copy {
   const form = isRolldown(context) ? 'filtered' : isRollupBefore(context, 3) ? 'plain' : 'ordered';
-  const build = createBuild(ROLLUP, true, spec.core.checks);
+  const build = createBuild(
+    isRolldown(context) ? createRolldownHost(input as RolldownOptions) : ROLLUP,
+    true,
+    spec.core.checks,
+  );
   const { output } = input;
   if (!isRolldown(context) || !context?.meta?.watchMode || !Array.isArray(output)) {
     return createCopy(spec, listed, build, form);
@@ -123,6 +129,11 @@ export function swapForCopies(
     if (isRollupBefore(context, 3) && plugins.filter(({ name }) => name === listed.name).length === 1) {
       for (const plugin of swapped) if (!plugins.includes(plugin)) delete plugin.cacheKey;
     }
-    return { ...input, plugins: swapped };
+    const { transform } = input as RolldownOptions;
+    const kept = isRolldown(context) ? keptAsWritten(spec.core) : {};
+    const own = Object.keys(kept).length > 0 && {
+      transform: { ...transform, define: { ...transform?.define, ...kept } },
+    };
+    return { ...input, ...own, plugins: swapped };
   });
 }

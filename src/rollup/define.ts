@@ -1,90 +1,137 @@
-import type { Definer } from '../define/definer.js';
+import type { NormalizedInputOptions } from 'rollup';
+import type { DefineChanges, Definer } from '../define/definer.js';
 import { writeDeclarations } from '../define/dts.js';
+import { readHostKeys } from '../define/keys.js';
+import { createMentionFinder, type Mention } from '../define/mentions.js';
 import { isScript } from '../module.js';
 import { andThen } from '../promise.js';
-import { positionAt } from '../text/position.js';
+import { displayPosition, errorAt, positionAt } from '../text/position.js';
 import {
   type Build,
   type BuildHooks,
+  type HookResult,
   type Hooks,
   joinHooks,
   LAST_STAGE,
   type PluginSpec,
   type Transform,
 } from './build.js';
-import { createBuildChecks } from './checks.js';
-import { warnOnce } from './context.js';
+import { createBuildChecks, creditNeighbours } from './checks.js';
+import { type Context, isRolldown, keepOutOfCache, warnOnce } from './context.js';
 import type { Request } from './host.js';
+import { findNeighbours } from './neighbours.js';
 import { parseExpression, parseModule } from './parse.js';
 import { toResult } from './result.js';
-
-/** A file such as a Vue component is a script only after its compiler, however much it may look like one. */
-function needsCompiler({ language }: Request): boolean {
-  return language === 'vue' || language === 'svelte' || language === 'unknown' || language === 'xml';
-}
+import { createStages, needsCompiler } from './stages.js';
 
 export function createDefineSpec(definer: Definer): PluginSpec {
   const { options } = definer;
+  const { root, keys } = options.table;
   const emitWarnings = warnOnce(options.warnings);
+  const ownMentions = createMentionFinder(keys);
 
-  /** A module is processed once: at stage 0, where the plugin is listed, or else at the first that can parse it. */
   function createHooks(build: Build): BuildHooks {
     const { host } = build;
     const checks = build.checks && createBuildChecks(definer, build.checks, build, true);
-    // A stage writes only its own verdict, since a dev server may have one id at two stages at once.
-    const waiting = new Set<string>();
-    const finishedAt = new Map<string, number>();
+    const stages = createStages();
+    let inputOptions: NormalizedInputOptions | undefined;
+    const hostKeys = () => readHostKeys(host.defined?.(inputOptions) ?? {}, root);
+    const mentions = ownMentions.withObjectsOf(hostKeys(), root);
+    const factories = Object.values(host.jsxFactories ?? {}).join(' ');
+    let neighbours: ReturnType<typeof findNeighbours> | undefined;
+    /** Collected while a build runs, so that one error names every place. */
+    let refused: string[] | undefined;
 
-    function isDue(request: Request, stage: number, isAfterCompilers: boolean): boolean {
-      if ((finishedAt.get(request.id) ?? stage) < stage) return false;
-      if (needsCompiler(request)) return isAfterCompilers;
-      return isScript(request.language) && (stage === 0 || waiting.has(request.id));
+    function judgePublished(context: Context, request: Request, { published }: DefineChanges): void {
+      if (published.length > 0) keepOutOfCache(context);
+      for (const { message, position } of published) {
+        if (options.onWhole !== 'error') request.warn(message, position);
+        else if (refused) refused.push(`${displayPosition(position)}: ${message}`);
+        else throw errorAt(position, message);
+      }
+    }
+
+    function finish(context: Context, request: Request, changes: DefineChanges): HookResult {
+      judgePublished(context, request, changes);
+      if (changes.edits.length === 0) return null;
+      const result = creditNeighbours(
+        context,
+        definer,
+        neighbours?.cores ?? [],
+        request,
+        changes,
+        toResult(context, definer, build, request, changes),
+      );
+      return checks?.recordModule(context, request, changes, result) ?? result;
+    }
+
+    function warnUnparsed(request: Request, { key, offset }: Mention, complaint: string): null {
+      request.warn(
+        `"${key.label}" was not replaced, because this module could not be parsed (${complaint}). Add the plugin that compiles it, or exclude the module.`,
+        positionAt(request.id, request.code, offset),
+      );
+      return null;
     }
 
     const createStage = (stage: number, isAfterCompilers: boolean): Transform =>
       function (code, id, meta) {
         const isLastChance = stage === LAST_STAGE || !build.isCopy;
-        if (stage === 0) waiting.delete(id);
         const request = host.describe(this, code, id, meta);
-        if (!request || request.wrap || !isDue(request, stage, isAfterCompilers)) return null;
-        const mention = definer.findMention(request);
+        if (
+          !request ||
+          request.wrap ||
+          !stages.isDue(request, stage, isAfterCompilers) ||
+          !definer.accepts(request)
+        )
+          return null;
+        const mention = mentions.find(
+          request.language.endsWith('sx') && factories ? `${code}\n${factories}` : code,
+        );
         if (!mention) return null;
 
+        definer.assertParseable(request, mention);
         const isMarkup = needsCompiler(request) && code.trimStart().startsWith('<');
-        const language = isScript(request.language) ? request.language : 'js';
-        const parsed = isMarkup ? { complaint: 'it is still markup' } : parseModule(this, code, language);
-        if ('complaint' in parsed) {
-          if (finishedAt.get(id) === stage) finishedAt.delete(id);
-          if (stage === 0 && !isLastChance) waiting.add(id);
-          if (!isLastChance) return null;
-          request.warn(
-            `"${mention.key.label}" was not replaced, because this module could not be parsed (${parsed.complaint}). Add the plugin that compiles it, or exclude the module.`,
-            positionAt(id, code, mention.offset),
-          );
-          return null;
+        const parsed = isMarkup
+          ? { complaint: 'it is still markup' }
+          : parseModule(this, code, isScript(request.language) ? request.language : 'js');
+        // JSX waits as well, since only its compiler spells out the factory.
+        if ('complaint' in parsed || (parsed.mayHoldJsx && !isLastChance)) {
+          stages.postpone(request, stage);
+          return 'complaint' in parsed && isLastChance
+            ? warnUnparsed(request, mention, parsed.complaint)
+            : null;
         }
-        if (stage > 0) finishedAt.set(id, stage);
-        const parse = (expression: string) => parseExpression(this, expression);
-        return andThen(definer.defineIn(request, parsed.program, mention, parse), (changes) => {
-          if (changes.edits.length === 0) return null;
-          const result = toResult(this, definer, build, request, changes);
-          return checks?.recordModule(this, request, changes, result) ?? result;
-        });
+        stages.finish(id, stage);
+        neighbours ??= findNeighbours(definer, host.plugins?.() ?? inputOptions?.plugins ?? [], hostKeys());
+        const script = {
+          ...request,
+          program: parsed.program,
+          parse: (expression: string) => parseExpression(this, expression),
+          layers: neighbours.layersFor(id),
+          findOverride: host.findOverride,
+          template: host.templateOf?.(id),
+          jsxFactories: parsed.mayHoldJsx && build.isCopy ? (host.jsxFactories ?? {}) : undefined,
+          isStrictAboutCommonJs: isRolldown(this) && !host.isDevServer,
+        };
+        return andThen(definer.defineIn(script, mention), (changes) => finish(this, request, changes));
       };
 
     const hooks: Hooks = {
-      buildStart() {
+      buildStart(input) {
+        [inputOptions, neighbours] = [input, undefined];
+        refused = build.isCopy && !host.isDevServer ? [] : undefined;
         emitWarnings(this);
-        if (options.dts === undefined) return;
-        writeDeclarations(host.root, options.dts, options.table.root, (code) => parseExpression(this, code));
+        if (options.dts !== undefined)
+          writeDeclarations(host.root, options.dts, root, (code) => parseExpression(this, code));
       },
       transform: createStage(0, !build.isCopy),
-      watchChange(id) {
-        waiting.delete(id);
-        finishedAt.delete(id);
+      buildEnd(error) {
+        if (!error && refused?.length) throw new Error([...new Set(refused.splice(0))].sort().join('\n'));
       },
+      watchChange: stages.forget,
     };
-    return { hooks: joinHooks(hooks, checks?.hooks), words: definer.words, retry: createStage };
+    const words = mentions.find(factories) ? undefined : mentions.words;
+    return { hooks: joinHooks(hooks, checks?.hooks), words, retry: createStage };
   }
 
   return { core: definer, createHooks };

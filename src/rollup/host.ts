@@ -1,5 +1,9 @@
 import type { OutputFile, Leftover } from '../checks/forbid.js';
 import type { Findings, Use } from '../checks/findings.js';
+import type { NormalizedInputOptions, Plugin } from 'rollup';
+import type { JsxFactories } from '../define/pragmas.js';
+import type { FindOverride } from '../define/printer.js';
+import type { Template } from '../define/references.js';
 import type { Edit } from '../edit/apply.js';
 import { isScript, type Language, languageOfExtension, languageOfFile, type Module } from '../module.js';
 import type { HookOutput } from '../../types/api.cjs';
@@ -44,6 +48,13 @@ export interface Host {
   isMarkup?(id: string, code: string): boolean;
   /** For a script or style that was cut out of a page or component, that file. */
   markupFileOf?(id: string): string | undefined;
+  /** The globals that the host defines. A string is code, and anything else is data. */
+  defined?(input: NormalizedInputOptions | undefined): Record<string, unknown>;
+  /** The plugins of the build, where `buildStart` is not told them. */
+  plugins?(): readonly Pick<Plugin, 'api'>[];
+  jsxFactories?: JsxFactories | undefined;
+  findOverride?: FindOverride | undefined;
+  templateOf?(id: string): Template | undefined;
   /** Adds what other bundles of the app found. Nothing when the findings are judged with another bundle. */
   joinFindings?(findings: OutputFindings, files: readonly OutputFile[]): OutputFindings | undefined;
   /** Puts off the conclusion until the whole app is built. */

@@ -27,9 +27,12 @@ export function createModuleNotes<Note>(metaKey: () => string) {
     return result;
   }
 
+  /** With those that other plugins have left under a longer key. */
   function all(context: Context): Note[] {
-    const ids = hasModuleMeta(context) ? context?.getModuleIds?.() : withoutMeta.keys();
-    return [...(ids ?? [])].flatMap((id) => read(context, id) ?? []);
+    if (!hasModuleMeta(context)) return [...withoutMeta.values()];
+    return [...(context?.getModuleIds?.() ?? [])]
+      .flatMap((id) => Object.entries(context?.getModuleInfo?.(id)?.meta ?? {}))
+      .flatMap(([key, note]) => (key.startsWith(metaKey()) ? [note] : []));
   }
 
   return { read, attach, all };

@@ -1,14 +1,11 @@
-import type { Site } from './globals.js';
-import { type Node, statementsOf, staticText } from './node.js';
+import { dottedName, type Node, statementsOf } from './node.js';
 import { isStrict, type Scope, varScopeOf } from './scope.js';
-import { isErased, type Path } from './walk.js';
+import { isErased, type Site } from './walk.js';
 
-/** Also as the CommonJS plugin rewrites a `require` of it. */
-const PROCESS_MODULE = /^\0?(?:node:)?process(?:\?commonjs-[\w-]+)?$/;
-const NAME_FIELDS = new Set(['id', 'label', 'meta', 'imported', 'exported', 'local', 'moduleReference']);
+const NAME_FIELDS = new Set(['id', 'label', 'meta', 'imported', 'exported', 'local']);
 
 /** Whether a destructuring pattern puts a value here. */
-export function isPatternTarget({ parent, field }: Path): boolean {
+export function isPatternTarget({ parent, field }: Site): boolean {
   switch (parent?.node.type) {
     case 'ArrayPattern':
     case 'ObjectPattern':
@@ -24,73 +21,85 @@ export function isPatternTarget({ parent, field }: Path): boolean {
   }
 }
 
+/** The whole pattern or dotted namespace name that an identifier is part of. */
+export function declaredBy(identifier: Site): Site {
+  let target = identifier;
+  while (isPatternTarget(target) || target.parent?.node.type === 'TSQualifiedName') target = target.parent!;
+  return target;
+}
+
 /** Whether an identifier that declares nothing refers to a variable, unlike a property name or a label. */
-export function isReference({ node, parent, field }: Path): boolean {
+export function isReference({ node, parent, field }: Site): boolean {
   if (node.type === 'JSXIdentifier') {
     let tag = parent!;
     while (tag.node.type === 'JSXMemberExpression') tag = tag.parent!;
     const isComponent = field === 'object' || (field === 'name' && !/^[a-z]/.test(node.name));
     return isComponent && tag.node.type === 'JSXOpeningElement';
   }
-  if (field === 'key' || field === 'property') return parent!.node.computed === true;
-  return !NAME_FIELDS.has(field);
+  if (field === 'key' || field === 'property')
+    return 'computed' in parent!.node && parent!.node.computed === true;
+  return parent!.node.type === 'TSQualifiedName' ? field === 'left' : !NAME_FIELDS.has(field);
 }
 
-function importsProcess(specifier: Node, declaration: Node): boolean {
-  const isWhole = specifier.imported === undefined || specifier.imported.name === 'default';
-  return isWhole && PROCESS_MODULE.test(String(declaration.source.value));
+function hasOnlyTypes(statement: Node): boolean {
+  const node = (statement.type === 'ExportNamedDeclaration' && statement.declaration) || statement;
+  if (node.type === 'TSModuleDeclaration') return statementsOf(node.body).every(hasOnlyTypes);
+  return isErased(node) || statement.type === 'TSImportEqualsDeclaration';
 }
 
-function requiresProcess(init: Node | null, program: Node): boolean {
-  if (init?.type === 'CallExpression' && init.callee.name === 'require') {
-    return init.arguments.length === 1 && PROCESS_MODULE.test(staticText(init.arguments[0]!) ?? '');
+/** In `namespace A.B.C`, each name is declared in the scope of the one before it. */
+function scopeOfNamespaceName(identifier: Site, namespace: Site): Scope {
+  const whole = declaredBy(identifier).node;
+  const upToName = identifier.field === 'right' ? identifier.parent!.node : identifier.node;
+  let scope = namespace.scope.parent!;
+  for (
+    let steps = dottedName(whole)!.split('.').length - dottedName(upToName)!.split('.').length;
+    steps > 0;
+    steps--
+  ) {
+    scope = scope.parent!;
   }
-  const name = init?.type === 'CallExpression' && init.arguments.length === 0 ? init.callee.name : init?.name;
-  return statementsOf(program).some(
-    (statement) =>
-      statement.type === 'ImportDeclaration' &&
-      statement.specifiers.some((one) => one.local.name === name && importsProcess(one, statement)),
-  );
+  return scope;
 }
 
-function hasOnlyTypes(namespace: Node): boolean {
-  return statementsOf(namespace.body as Node).every((statement) =>
-    isErased(statement.declaration ?? statement),
-  );
+/** What a namespace exports is a member of it, and so belongs to the scope around its block. */
+function afterExport(statement: Site, scope: Scope): Scope {
+  const isMember =
+    statement.parent?.node.type === 'ExportNamedDeclaration' && scope === statement.parent.scope;
+  return (isMember && scope.parent) || scope;
 }
 
 /**
  * The scope in which an identifier declares its name. Null for a declaration that hides no global, and
  * undefined for an identifier that is no declaration.
  */
-export function declaredIn(identifier: Site, program: Node): Scope | null | undefined {
-  let target = identifier;
-  while (isPatternTarget(target)) target = target.parent!;
+export function declaredIn(identifier: Site): Scope | null | undefined {
+  const target = declaredBy(identifier);
   const owner = target.parent!;
+  const { node } = owner;
   const outer = owner.parent?.scope;
-  const isProcess = target === identifier && identifier.node.name === 'process';
 
   if (target.field === 'params' || target.field === 'param') return owner.scope;
-  if (target.field === 'local' && owner.node.type.startsWith('Import')) {
-    return isProcess && importsProcess(owner.node, owner.parent!.node) ? null : outer;
-  }
+  if (target.field === 'local' && node.type.startsWith('Import')) return outer;
   if (target.field !== 'id') return undefined;
-  switch (owner.node.type) {
-    case 'VariableDeclarator':
-      if (isProcess && requiresProcess(owner.node.init, program)) return null;
-      return owner.parent!.node.kind === 'var' ? varScopeOf(owner.scope) : owner.scope;
+  switch (node.type) {
+    case 'VariableDeclarator': {
+      const statement = owner.parent!;
+      const isVar = statement.node.type === 'VariableDeclaration' && statement.node.kind === 'var';
+      return afterExport(statement, isVar ? varScopeOf(owner.scope) : owner.scope);
+    }
     case 'FunctionDeclaration': {
       // In sloppy code, a plain function in a block is also a `var` of the function around it.
-      const isPlain = !owner.node.async && !owner.node.generator;
-      return isPlain && !outer!.holdsVars && !isStrict(outer!) ? varScopeOf(outer!) : outer;
+      const isHoisted = !node.async && !node.generator && !outer!.holdsVars && !isStrict(outer!);
+      return afterExport(owner, isHoisted ? varScopeOf(outer!) : outer!);
     }
     case 'FunctionExpression':
     case 'ClassExpression':
     case 'TSEnumMember':
       return owner.scope;
     case 'TSModuleDeclaration':
-      return hasOnlyTypes(owner.node) ? null : outer;
+      return hasOnlyTypes(node) ? null : afterExport(owner, scopeOfNamespaceName(identifier, owner));
     default:
-      return outer;
+      return afterExport(owner, outer!);
   }
 }

@@ -1,31 +1,41 @@
 import { isPatternTarget } from './bindings.js';
-import { rootName, type Site } from './globals.js';
-import { staticName, WRAPPERS } from './node.js';
+import { isWrapper, staticName } from './node.js';
+import type { Site } from './walk.js';
 
-/** A global and the members read from it by known names. `sites[i]` spans `names[0]` to `names[i]`. */
+/** An expression that stands for a global or a member of one: its name, an alias, or a `require` of it. */
+export interface Reference {
+  site: Site;
+  path: readonly string[];
+}
+
+/**
+ * A reference and the members read from it by known names. `sites[i]` spans `names[0]` to `names[i]`. The
+ * first `base` names are those of the reference, and all have its site.
+ */
 export interface Chain {
   names: string[];
   sites: Site[];
+  base: number;
 }
 
 /** The site itself, or the outermost of the wrappers around it. */
 export function unwrapped(site: Site): Site {
   let outer = site;
-  while (outer.parent && WRAPPERS.has(outer.parent.node.type)) outer = outer.parent;
+  while (outer.parent && isWrapper(outer.parent.node)) outer = outer.parent;
   return outer;
 }
 
 /** The member expression that reads from this one, and the name that it reads, where that is known. */
 export function memberRead(site: Site): { site: Site; name: string } | undefined {
   const { parent, field } = unwrapped(site);
-  if (field !== 'object' || !parent?.node.type.endsWith('MemberExpression')) return undefined;
-  const name = staticName(parent.node);
-  return name === undefined ? undefined : { site: parent, name };
+  const isRead = field === 'object' || (field === 'left' && parent!.node.type === 'TSQualifiedName');
+  const name = isRead ? staticName(parent!.node) : undefined;
+  return name === undefined ? undefined : { site: parent!, name };
 }
 
-export function chainFrom(root: Site): Chain {
-  const chain = { names: [rootName(root)], sites: [root] };
-  for (let read = memberRead(root); read; read = memberRead(read.site)) {
+export function chainFrom({ site, path }: Reference): Chain {
+  const chain = { names: [...path], sites: path.map(() => site), base: path.length };
+  for (let read = memberRead(site); read; read = memberRead(read.site)) {
     chain.names.push(read.name);
     chain.sites.push(read.site);
   }

@@ -1,75 +1,80 @@
-/** An ESTree node as any host gives it. Each field is there only for the types that have it. */
-export interface Node {
-  type: string;
-  start: number;
-  end: number;
-  argument: Node;
-  arguments: Node[];
-  async: boolean;
-  body: Node | Node[] | null;
-  callee: Node;
-  closingElement: Node | null;
-  computed: boolean;
-  consequent: Node | Node[];
-  declaration?: Node | null;
-  declare?: boolean;
-  decorators?: Node[];
-  directive?: string;
-  elements: (Node | null)[];
-  expression: Node;
-  expressions: Node[];
-  exportKind?: string;
-  generator: boolean;
-  id: Node | null;
-  imported?: Node;
-  importKind?: string;
-  init: Node | null;
-  key: Node;
-  kind: string;
-  left: Node;
-  local: Node;
-  meta: Node;
-  method: boolean;
-  name: string;
-  object: Node;
-  operator: string;
-  properties: Node[];
-  property: Node;
-  quasis: { value: { cooked: string | null } }[];
-  right: Node;
-  shorthand: boolean;
-  source: Node;
-  specifiers: Node[];
-  tag: Node;
-  value: unknown;
-}
+import type { Node } from '@oxc-project/types';
 
-/** Nodes whose value is that of the expression inside them. */
-export const WRAPPERS = new Set([
+export type { Node };
+
+export type NodeOf<Type extends Node['type']> = Node & { type: Type };
+
+const WRAPPERS = [
   'ChainExpression',
   'TSAsExpression',
   'TSSatisfiesExpression',
   'TSNonNullExpression',
   'TSTypeAssertion',
   'TSInstantiationExpression',
-]);
+] as const;
+const WRAPPER_TYPES = new Set<string>(WRAPPERS);
 
-export function statementsOf(node: Node): Node[] {
-  return Array.isArray(node.body) ? node.body : [];
+/** Whether the node's value is that of the expression inside it. */
+export function isWrapper(node: Node): node is NodeOf<(typeof WRAPPERS)[number]> {
+  return WRAPPER_TYPES.has(node.type);
+}
+
+export function withoutWrappers(node: Node): Node {
+  return isWrapper(node) ? withoutWrappers(node.expression) : node;
+}
+
+export function statementsOf(node: Node | null | undefined): Node[] {
+  return node && 'body' in node && Array.isArray(node.body) ? node.body : [];
+}
+
+/** The name of an identifier, or `import.meta`. */
+export function nameOf(node: Node | null | undefined): string | undefined {
+  if (node?.type === 'MetaProperty') return `${node.meta.name}.${node.property.name}`;
+  return node?.type === 'Identifier' || node?.type === 'JSXIdentifier' ? node.name : undefined;
 }
 
 /** The text of a string literal, or of a template without substitutions. */
-export function staticText(node: Node): string | undefined {
+export function staticText(expression: Node): string | undefined {
+  const node = withoutWrappers(expression);
   if (node.type === 'Literal') return typeof node.value === 'string' ? node.value : undefined;
   if (node.type !== 'TemplateLiteral' || node.expressions.length > 0) return undefined;
   return node.quasis[0]?.value.cooked ?? undefined;
 }
 
+/** The property name that an expression gives, where it is known before running. */
+export function staticKey(expression: Node): string | undefined {
+  const node = withoutWrappers(expression);
+  return node.type === 'Literal' && typeof node.value === 'number' ? String(node.value) : staticText(node);
+}
+
 /** The name that a member expression reads or a property defines, where it is known before running. */
 export function staticName(node: Node): string | undefined {
-  const name = node.type === 'Property' ? node.key : node.property;
-  if (!node.computed && name.type.endsWith('Identifier')) {
-    return name.type === 'PrivateIdentifier' ? undefined : name.name;
+  switch (node.type) {
+    case 'Property':
+      return (node.computed ? undefined : nameOf(node.key)) ?? staticKey(node.key);
+    case 'MemberExpression':
+      return node.computed ? staticKey(node.property) : nameOf(node.property);
+    case 'JSXMemberExpression':
+      return node.property.name;
+    case 'TSQualifiedName':
+      return node.right.name;
+    default:
+      return undefined;
   }
-  return name.type === 'Literal' && typeof name.value === 'number' ? String(name.value) : staticText(name);
+}
+
+/** As `a.b.c`, for a name and the members read from it by known names. */
+export function dottedName(expression: Node): string | undefined {
+  const names: (string | undefined)[] = [];
+  let node = withoutWrappers(expression);
+  while (node.type === 'MemberExpression' || node.type === 'TSQualifiedName') {
+    names.push(staticName(node));
+    node = withoutWrappers(node.type === 'MemberExpression' ? node.object : node.left);
+  }
+  names.push(nameOf(node));
+  return names.includes(undefined) ? undefined : names.reverse().join('.');
+}
+
+export function isShorthand(node: Node): boolean {
+  return node.type === 'Property' && node.shorthand;
 }

@@ -55,9 +55,10 @@ export function precedenceOf(node: Node, code: string): number {
     const hasArguments = node.arguments.length > 0 || /\(\s*\)$/.test(code.slice(node.callee.end, node.end));
     return hasArguments ? PRIMARY : OPEN_ENDED;
   }
-  let head = node;
-  while (head.type === 'MemberExpression' || head.type === 'TaggedTemplateExpression')
-    head = head.object ?? head.tag;
+  let head: Node = node;
+  while (head.type === 'MemberExpression' || head.type === 'TaggedTemplateExpression') {
+    head = head.type === 'MemberExpression' ? head.object : head.tag;
+  }
   if (head === node) return BY_TYPE[node.type] ?? PRIMARY;
   return BY_TYPE[head.type] === CALL ? CALL : PRIMARY;
 }

@@ -1,5 +1,12 @@
 const REGEXP_SYNTAX = /[\\^$.*+?()[\]{}|]/g;
 
+/** V8 refuses to run a RegExp with a literal part of about 32,000 characters. */
+export const LONGEST_KEY = 30_000;
+
+export function describeLongKey(key: string): string {
+  return `the key "${key.slice(0, 30)}..." has ${key.length} characters, and the limit is 30,000. Use a shorter key, or a RegExp in \`patterns\`.`;
+}
+
 export function escapeRegExp(text: string): string {
   return text.replace(REGEXP_SYNTAX, '\\$&');
 }

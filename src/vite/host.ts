@@ -2,6 +2,7 @@ import type { Core } from '../rollup/build.js';
 import { warn } from '../rollup/context.js';
 import { type Host, languageOf, type Request } from '../rollup/host.js';
 import { createAppChecks } from './app-checks.js';
+import { definedByVite } from './defined.js';
 import { findOriginalFiles } from './prebundled.js';
 import {
   HTML_PAGE,
@@ -15,6 +16,7 @@ import {
   STYLESHEET,
 } from './requests.js';
 import type { Target } from './target.js';
+import { templateOf } from './vue.js';
 
 /** What Vite has turned into a script, or taken away, by the time a `post` plugin sees it. */
 const TEXT_BEFORE_POST = new RegExp(
@@ -53,6 +55,9 @@ export function createViteHost(core: Core, target: Target, enforce: 'pre' | 'pos
     earlyIds: enforce === 'post' ? TEXT_BEFORE_POST : RAW_IMPORT,
     isFinishedText: (id) => isRawImport(id) || isWorkerWrapper(id),
     isMarkup,
+    templateOf,
+    defined: () => definedByVite(target),
+    plugins: () => target.plugins,
     markupFileOf,
     ...createAppChecks(core, target),
   };

@@ -6,6 +6,7 @@ import { type Core, createBuild, LAST_STAGE, type PluginSpec } from '../rollup/b
 import { type Context, isRolldown } from '../rollup/context.js';
 import { type Copy, createCopy, flattenPlugins } from '../rollup/copies.js';
 import { createPlugin } from '../rollup/plugin.js';
+import { keptAsWritten } from '../rollup/rolldown.js';
 import { editablePlugins, insertAfterCompilers, wrapBuildApp } from '../unofficial.js';
 import { apiOf, type SubstituteApi, without } from './api.js';
 import { finishApp, forgetEarlierRun, startApp } from './app-checks.js';
@@ -43,7 +44,7 @@ export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAddi
   function targetOf(config: ResolvedConfig, environment?: PartialEnvironment): Target {
     const name = environment?.name ?? (config.build.ssr ? 'ssr' : 'client');
     const worker = config.isWorker && { worker: { checkedBy: undefined, app: undefined } };
-    return { config, environment, name, declaresEnvironments, ...worker };
+    return { config, environment, name, plugins: config.plugins, declaresEnvironments, ...worker };
   }
 
   function findHost(context: Context): ViteHost | undefined {
@@ -58,10 +59,10 @@ export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAddi
   const rollupOptions = base.options;
 
   /** `false` where the user has listed the same settings in `worker.plugins`. That one does the work. */
-  function copyFor(listed: Plugin, siblings: readonly Plugin[], target: Target): Copy | false | undefined {
+  function copyFor(listed: Plugin, target: Target): Copy | false | undefined {
     const own = apiOf(listed)!;
     if (target.worker) {
-      const twin = siblings
+      const twin = target.plugins
         .map(apiOf)
         .find(
           (other) =>
@@ -97,7 +98,7 @@ export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAddi
   /** Vite 5 cannot be handed a copy, so the list of plugins is changed in place. */
   function swapInList(list: Plugin[], config: ResolvedConfig): void {
     for (const listed of list.filter((plugin) => apiOf(plugin)?.core === core)) {
-      const copy = copyFor(listed, list, targetOf(config));
+      const copy = copyFor(listed, { ...targetOf(config), plugins: list });
       if (copy === undefined) continue;
       list.splice(list.indexOf(listed), 1, ...(copy ? pluginsOf(copy) : []));
       if (copy) insertAfterCompilers(list, ...afterCompilers(copy));
@@ -121,6 +122,8 @@ export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAddi
     const plugins = () => [findListed().then((listed) => api.forWorker(listed ?? plugin))];
     return {
       worker: { plugins },
+      // Vite's own define would otherwise replace these after all.
+      ...(command === 'build' && { define: keptAsWritten(core) }),
       ...(command === 'serve' && { optimizeDeps: dependencyCacheKey(core, this) }),
     };
   }
@@ -164,7 +167,7 @@ export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAddi
 
   function applyToEnvironment(this: Plugin, environment: PartialEnvironment): Plugin[] | boolean {
     const { plugins } = environment.getTopLevelConfig();
-    const copy = copyFor(this, plugins, targetOf(environment.config, environment));
+    const copy = copyFor(this, targetOf(environment.config, environment));
     if (!copy) return copy === undefined;
     copies.set(environment, copy);
     const hasLateStage = plugins.some(({ name }) => name === `${core.name}:late`);

@@ -1,4 +1,4 @@
-import type { Environment, ResolvedConfig } from 'vite';
+import type { Environment, Plugin, ResolvedConfig } from 'vite';
 import type { Core } from '../rollup/build.js';
 
 /** One bundle or dev server environment that Vite runs a plugin for. */
@@ -8,6 +8,7 @@ export interface Target {
   /** Vite 5 has none. */
   environment: Pick<Environment, 'config' | 'name'> | undefined;
   name: string;
+  plugins: readonly Plugin[];
   /** The user's config names environments besides the client. */
   declaresEnvironments: boolean;
   worker?: {

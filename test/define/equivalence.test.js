@@ -1,8 +1,11 @@
 import { runInNewContext } from 'node:vm';
 import { transformSync } from 'esbuild';
 import fc from 'fast-check';
+import { transformSync as stripTypes } from 'oxc-transform';
+import { rollup } from 'rollup';
 import { expect, test } from 'vitest';
 import { loadCorpus } from '../../bench/corpus.js';
+import { define } from '../../src/index.ts';
 import { PARSERS, rewrite } from '../support/define.js';
 
 const VALUES = [
@@ -68,6 +71,19 @@ const READS = [
   'box.K',
   '("a" in O)',
   'Object.keys(O.b).length',
+  'Object.hasOwn(O, "a")',
+  'O.b.hasOwnProperty("d")',
+  '("M" in p.e)',
+  '(O.b == "[object Object]")',
+  '(O.list < 8)',
+  'G.inc()',
+  'G.n',
+  'H.inc()',
+  'H.n',
+  'p.e.method()',
+  'process.env.A',
+  'require("node:process").env.A',
+  'global.process.env.A',
 ];
 const EXPRESSIONS = [
   '#+ #',
@@ -133,6 +149,16 @@ const STATEMENTS = [
   '{ const { a, b: { c, z = # } } = O\nout(a, c, z) }',
   '{ const { a, ...rest } = O\nout(rest.b.d) }',
   'O.w = #\nout(O.w)',
+  '{ const c = O\n@\nout(c.a, c.w, c.b.d, c === O, "none" in c) }',
+  '{ const c = O, { b } = c\nout(b.c, b === O.b, b.none, #) }',
+  '{ const e = p.e\nout(e.M, e.real, (({ M }) => M)({ M: # })) }',
+  '{ const { e } = p, f = e\nout(f.M, "M" in f) }',
+  '{ const e = n ? p.e : box\nout(e.M, e.real) }',
+  '{ let e = p.e\ne = box\nout(e.M) }',
+  '{ const g = H\ng.inc()\nout(g.n, H.n) }',
+  '{ const { env } = require("process"), q = require("process")\nout(env.A, q.env.A, env.real) }',
+  'switch (O.b) { case O: out(1)\ncase O.b: out(#) }',
+  '((globalThis, n) => out(K))(0, 1)',
 ];
 
 function filled(templates, parts) {
@@ -157,6 +183,7 @@ const value = fc.constantFrom(...VALUES);
 const SURROUNDINGS = `
   var n = 2, name = 'a', box = { n: 3, K: 4 }, p = { e: { real: 5 } };
   function Maker() { return { made: 6 }; }
+  var process = { env: { real: 8 } }, require = () => process, global = globalThis;
   function pick() { return Maker; }
   var seen = [];
   function out(...values) {
@@ -169,24 +196,63 @@ function observe(setUp, code) {
     seen.join()`);
 }
 
-test.each(PARSERS)('%s: generated programs behave as with the globals really set', (parser) => {
+const FIXED = {
+  O: { a: 1, b: { c: 'x' }, list: [7, 8] },
+  G: '{ n: 0, inc() { return ++this.n; } }',
+  H: '{ n: 0, inc: function () { return ++this.n; } }',
+  'p.e.method': 'function () { return this.real; }',
+  'process.env.A': '"a"',
+};
+const asCode = (value) => (typeof value === 'string' ? value : JSON.stringify(value));
+
+/** `build` gives the program as it is once the keys are replaced. */
+async function checkPrograms(build, numRuns) {
   let completed = 0;
-  fc.assert(
-    fc.property(program, value, value, value, (code, K, L, M) => {
-      const O = { a: 1, b: { c: 'x' }, list: [7, 8] };
-      const setUp = `globalThis.K = (${K}); globalThis.L = (${L}); p.e.M = (${M}); globalThis.O = ${JSON.stringify(O)}; O.b.d = (${L})`;
+  await fc.assert(
+    fc.asyncProperty(program, value, value, value, async (code, K, L, M) => {
+      const values = { ...FIXED, K, L, 'p.e.M': M, 'O.b.d': L };
+      const setUp = Object.entries(values).map(([key, given]) => `globalThis.${key} = (${asCode(given)})`);
       // A function's text is the one thing that may differ.
       const hideSource = 'Function.prototype.toString = () => "f"';
-      const expected = observe(`${hideSource}; ${setUp}`, code);
-      expect(observe(hideSource, rewrite(code, { K, L, 'p.e.M': M, O, 'O.b.d': L }, { parser }))).toBe(
-        expected,
-      );
+      const expected = observe(`${hideSource}; ${setUp.join(';')}`, code);
+      expect(observe(hideSource, await build(code, values))).toBe(expected);
       completed += !expected.includes('Error');
     }),
-    { seed: 3, numRuns: Number(process.env.RUNS ?? 1500) },
+    { seed: 3, numRuns: Number(process.env.RUNS ?? numRuns) },
   );
-  expect(completed).toBeGreaterThan(700);
-});
+  expect(completed).toBeGreaterThan(numRuns * 0.45);
+}
+
+test.each(PARSERS)('%s: generated programs behave as with the globals really set', (parser) =>
+  checkPrograms((code, values) => rewrite(code, values, { parser }), 1500),
+);
+
+test('so they do as TypeScript', () =>
+  checkPrograms((code, values) => {
+    const typed = code
+      .replaceAll('O.b.c', '(O as any)!.b["c" as string]')
+      .replaceAll('p.e.M', 'p!.e![<const>"M"]');
+    const rewritten = rewrite(`declare const K: any;\n${typed}`, values, { parser: 'Rolldown', id: '/a.ts' });
+    return stripTypes('a.ts', rewritten).code;
+  }, 300));
+
+test.each([
+  ['object first', (list) => list],
+  ['object last', (list) => list.toReversed()],
+])('so they do with the keys spread over two plugins, %s', (_order, arrange) =>
+  checkPrograms(async (code, { 'O.b.d': d, L, ...others }) => {
+    const plugins = arrange([define(others), define({ L, 'O.b.d': d })]);
+    let rewritten;
+    const capture = {
+      name: 'capture',
+      resolveId: (id) => id,
+      load: () => code,
+      moduleParsed: (info) => void (rewritten = info.code),
+    };
+    await rollup({ input: 'main.js', plugins: [...plugins, capture], treeshake: false, onLog() {} });
+    return rewritten;
+  }, 300),
+);
 
 test("real library files get the same replacements as from esbuild's define", () => {
   const keys = [

@@ -30,6 +30,21 @@ describe.each([
       ['live', null, 'h'],
     ],
     ['const { MODE, TYPO = 1, DB: { HOST } = {} } = process.env; out(MODE, TYPO, HOST)', ['live', 1, 'h']],
+    [
+      'const other = {}; out(process.env === other, other != process.env, process.env > "", process.env instanceof Array)',
+      [false, true, true, false],
+    ],
+    ['switch (process.env) { case process.env: out(1); }', [1]],
+    [
+      'out(Object.hasOwn(process.env, "SECRET"), process.env.hasOwnProperty("toString"), {}.hasOwnProperty.call(process.env, "MODE"))',
+      [true, false, true],
+    ],
+    [
+      'const env = process.env; out(env.MODE, env.DB.HOST, "SECRET" in env, env === process.env)',
+      ['live', 'h', true, true],
+    ],
+    ['const { env } = process, { DB } = env; out(env.MODE, DB.HOST)', ['live', 'h']],
+    ['const env = typeof process.env === "object" ? process.env : {}; out(env.MODE)', ['live']],
     ['const { env: { MODE } } = process; out(MODE)', ['live']],
     ['let m; ({ MODE: m } = process.env); (({ MODE } = process.env) => out(m, MODE))()', ['live', 'live']],
     ['process.env.NEW = 1; delete process.env.MODE; out(process.env.NEW, process.env.MODE)', [1, null]],
@@ -73,6 +88,26 @@ test('destructuring keys alone, and guards, need no real object', () => {
   const code =
     'const { A } = process.env; out(A, typeof process.env, process && process.env && process.env.A)';
   expect(run(rewrite(code, { 'process.env.A': 1 }, { objectGuards: true }))).toEqual([1, 'object', 1]);
+});
+
+test.each([
+  ['const env = process.env; out(env.A)', [1]],
+  ['const { env } = process; out(env.A, "A" in env)', [1, true]],
+  [
+    'out("A" in process.env, Object.hasOwn(process.env, "A"), process.env.hasOwnProperty("A"))',
+    [true, true, true],
+  ],
+])('a key alone needs no real object: %s', (code, expected) => {
+  expect(run(rewrite(code, { 'process.env.A': 1 }))).toEqual(expected);
+});
+
+test.each([
+  [{ G: '{ n: 0, inc() { this.n++ } }' }],
+  [{ G: '{ v: 0, get n() { return this.v }, inc() { this.v++ } }' }],
+  [{ G: { n: 0, inc: raw('function () { this.n++ }') } }],
+  [{ G: { n: 0 }, 'G.inc': 'function () { this.n++ }' }],
+])('an object with a method is one object: %j', (values) => {
+  expect(run(rewrite('G.inc(); out(G.n);', values))).toEqual([1]);
 });
 
 test('special data survives', () => {

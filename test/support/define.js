@@ -12,7 +12,8 @@ export const PARSERS = Object.keys(CONTEXTS);
 /** The hook's own output, from a host's real parser, before a bundler tidies it. */
 export function rewrite(code, values, { parser = 'Rollup', id = '/main.js', ...options } = {}) {
   const warn = ({ message }) => {
-    throw new Error(message);
+    // Many examples write to a key on purpose. test/define/mistakes.test.js covers that warning.
+    if (!message.includes('is written to')) throw new Error(message);
   };
   return define(values, options).transform.call({ ...CONTEXTS[parser], warn }, code, id)?.code ?? code;
 }

@@ -1,0 +1,178 @@
+import { ASSIGNMENT, CALL } from '../syntax/precedence.js';
+import { type Constant, type Constants, isInherited } from './constants.js';
+import type { Key } from './keys.js';
+import { objectLiteral, parenthesise, primary, type Printed, property } from './printed.js';
+import { flattenAliases, type Usage } from './usage.js';
+import { isStructure, usesThis } from './value.js';
+
+/** What one reference in the code has drawn on. */
+export interface Drawn {
+  keys: Set<Key>;
+  /** The objects that it needs with every member. */
+  wholes: Set<Constant>;
+}
+
+interface Copy {
+  name: string;
+  isWhole: boolean;
+  /** If it is not whole, the members that it holds, each with whether its value is needed or only its name. */
+  kept: Map<string, boolean>;
+  drawn: Drawn;
+}
+
+/** Stands for a member whose value the code cannot see. */
+export const PLACEHOLDER = primary('0');
+
+/**
+ * The module's one copy of each object that it needs at run time, holding no more than the code can observe.
+ * `printScalar` prints any other value, for the module's top level.
+ */
+export function createObjects(
+  code: string,
+  constants: Constants,
+  printScalar: (constant: Constant) => Printed,
+) {
+  const copies = new Map<Constant, Copy>();
+  const variables: string[] = [];
+  const functions: string[] = [];
+  let prefix: string | undefined;
+
+  function declareVariable(): string {
+    // The input may be the output of an earlier build.
+    for (let attempt = 0; prefix === undefined; attempt++) {
+      if (!code.includes(`__define${attempt || ''}_`)) prefix = `__define${attempt || ''}_`;
+    }
+    variables.push(`${prefix}${variables.length}`);
+    return variables.at(-1)!;
+  }
+
+  /** Gives the name of a function at the module's top level, where no local hides a global. */
+  function declareFunction(result: string): string {
+    const name = `${declareVariable()}_call`;
+    functions.push(`function ${name}() { return ${result}; }\n`);
+    return name;
+  }
+
+  function copyOf(constant: Constant, drawn: Drawn): Copy {
+    if (constant.key) drawn.keys.add(constant.key);
+    if (!copies.has(constant))
+      copies.set(constant, { name: declareVariable(), isWhole: false, kept: new Map(), drawn });
+    return copies.get(constant)!;
+  }
+
+  function needsWhole(constant: Constant, usage: Usage): boolean {
+    const isArray = constant.value?.kind === 'array';
+    if (usage.kind === 'coercion')
+      return isArray || ['toString', 'valueOf'].some((name) => constants.member(constant, name));
+    if (usage.kind !== 'members') return usage.kind === 'whole' || usage.kind === 'call';
+    return (
+      usage.isOpen ||
+      isArray ||
+      [...usage.members].some(([name, usageOfMember]) => {
+        const { kind } = usageOfMember();
+        const value = constants.member(constant, name)?.value;
+        return value
+          ? kind === 'call' && usesThis(value)
+          : kind !== 'existence' && isInherited(constant, name);
+      })
+    );
+  }
+
+  /** Makes sure that the copy holds what this usage can observe. */
+  function keep(constant: Constant, usage: Usage, drawn: Drawn): void {
+    const copy = copyOf(constant, drawn);
+    const usages = flattenAliases(usage);
+    if (
+      !isStructure(constant.value) ||
+      constant.hasEscaped ||
+      usages.some((one) => needsWhole(constant, one))
+    ) {
+      copy.isWhole = true;
+      return void drawn.wholes.add(constant);
+    }
+    for (const [name, usageOfMember] of usages.flatMap((one) =>
+      one.kind === 'members' ? [...one.members] : [],
+    )) {
+      const member = constants.member(constant, name);
+      if (!member?.value) continue;
+      const inner = usageOfMember();
+      copy.kept.set(name, copy.kept.get(name) || inner.kind !== 'existence');
+      if (isStructure(member.value) && inner.kind !== 'existence') keep(member, inner, drawn);
+    }
+  }
+
+  const call = ({ name }: Copy): Printed => ({ text: `${name}_get()`, precedence: CALL });
+
+  function reference(constant: Constant, usage: Usage, drawn: Drawn): Printed {
+    keep(constant, usage, drawn);
+    return call(copies.get(constant)!);
+  }
+
+  function printMember(member: Constant, isWhole: boolean, drawn: Drawn): Printed {
+    if (member.key) drawn.keys.add(member.key);
+    const copy = copies.get(member);
+    if (!copy) return printContents(member, undefined, drawn);
+    copy.isWhole ||= isWhole;
+    return call(copy);
+  }
+
+  /** Without a `partial` copy, all of it. */
+  function printContents(constant: Constant, partial: Copy | undefined, drawn: Drawn): Printed {
+    const { value } = constant;
+    if (!isStructure(value)) return printScalar(constant);
+    const names = constants
+      .memberNames(constant)
+      .filter((name) => !partial || partial.kept.has(name) || constant.written?.has(name));
+    const members = names.flatMap((name) => {
+      const member = constants.member(constant, name);
+      if (!member?.value) return [];
+      const isWhole = !partial || constant.written?.has(name) === true;
+      return {
+        name,
+        printed: isWhole || partial.kept.get(name) ? printMember(member, isWhole, drawn) : PLACEHOLDER,
+      };
+    });
+    if (value.kind === 'object')
+      return objectLiteral(members.map(({ name, printed }) => property(name, printed)));
+    const items = members
+      .filter(({ name }) => value.members.has(name))
+      .map(({ printed }) => parenthesise(printed, ASSIGNMENT));
+    const extras = members
+      .filter(({ name }) => !value.members.has(name))
+      .map(({ name, printed }) => property(name, printed));
+    const array = `[${items.join(', ')}]`;
+    return primary(
+      extras.length === 0 ? array : `({}).constructor.assign(${array}, ${objectLiteral(extras).text})`,
+    );
+  }
+
+  /**
+   * The code to append to the module. Functions are hoisted and build their object at the first use, so an
+   * import cycle cannot see one too early, and code inside one does not run before it is needed.
+   */
+  function printDeclarations(): string {
+    const contents = new Map<Copy, { text: string; isWhole: boolean }>();
+    // Printing an object makes those inside it whole, even if they have been printed already.
+    for (let isStale = true; isStale;) {
+      isStale = false;
+      for (const [constant, copy] of copies) {
+        const { isWhole, drawn } = copy;
+        if (contents.get(copy)?.isWhole === isWhole) continue;
+        contents.set(copy, {
+          isWhole,
+          text: printContents(constant, isWhole ? undefined : copy, drawn).text,
+        });
+        isStale = true;
+      }
+    }
+    const getters = [...contents].map(
+      ([{ name }, { text }]) =>
+        `/*#__NO_SIDE_EFFECTS__*/ function ${name}_get() { return ${name} || (${name} = ${text}); }\n`,
+    );
+    return variables.length === 0
+      ? ''
+      : `\nvar ${variables.join(', ')};\n${[...getters, ...functions].join('')}`;
+  }
+
+  return { reference, needsWhole, declareVariable, declareFunction, printDeclarations };
+}

@@ -1,0 +1,53 @@
+import { isCalled, memberRead, type Reference } from './chain.js';
+import type { Globals } from './globals.js';
+import { nameOf, type Node, staticText } from './node.js';
+import type { Site } from './walk.js';
+
+/** Also as the CommonJS plugin rewrites a `require` of it. */
+const PROCESS_MODULE = /^\0?(?:node:)?process(?:\?commonjs-[\w-]+)?$/;
+const MENTION = /process(?=\?commonjs|["'`])/g;
+
+/** The module's `default` export is the `process` object too. */
+function wholeProcess(site: Site): Reference {
+  const read = memberRead(site);
+  return { site: read?.name === 'default' ? read.site : site, path: ['process'] };
+}
+
+function referencesOfImport(globals: Globals, local: Node, member = 'default'): Reference[] {
+  return (globals.variableOf(local)?.reads ?? []).map((site) => {
+    // The CommonJS plugin imports a function that gives the module.
+    const isGetter = (member === 'default' || member === '__require') && isCalled(site);
+    if (isGetter) return wholeProcess(site.parent!);
+    return member === 'default' ? wholeProcess(site) : { site, path: ['process', member] };
+  });
+}
+
+/** The expressions that reach `process` through an import or `require` of Node's module of that name. */
+export function findProcessImports(code: string, globals: Globals): Reference[] {
+  const offsets = [...code.matchAll(MENTION)].map((match) => match.index);
+  return globals.sitesAt(offsets).flatMap(({ node, parent }): Reference[] => {
+    if (!parent || !PROCESS_MODULE.test(staticText(node) ?? '')) return [];
+    const outer = parent.parent;
+    switch (parent.node.type) {
+      case 'ImportDeclaration':
+        return parent.node.specifiers.flatMap((one) =>
+          referencesOfImport(
+            globals,
+            one.local,
+            'imported' in one ? (nameOf(one.imported) ?? staticText(one.imported)) : undefined,
+          ),
+        );
+      case 'TSExternalModuleReference':
+        return outer?.node.type === 'TSImportEqualsDeclaration'
+          ? referencesOfImport(globals, outer.node.id)
+          : [];
+      case 'CallExpression':
+        // Bundled dependencies call it `__require`.
+        return /^(?:__)?require$/.test(nameOf(parent.node.callee) ?? '') ? [wholeProcess(parent)] : [];
+      case 'ImportExpression':
+        return outer?.node.type === 'AwaitExpression' ? [wholeProcess(outer)] : [];
+      default:
+        return [];
+    }
+  });
+}
