@@ -7,8 +7,10 @@ const project = (name, include, exclude, testTimeout) => ({
 export default defineConfig({
   test: {
     projects: [
-      project('unit', ['test/**/*.test.js'], ['test/browser/**', 'test/ecosystem/**'], 60_000),
+      project('unit', ['test/**/*.test.js'], ['test/{browser,ecosystem,frameworks,corpus}/**'], 60_000),
       project('browser', ['test/browser/*.test.js'], [], 120_000),
+      project('corpus', ['test/corpus/*.test.js'], [], 600_000),
+      project('frameworks', ['test/frameworks/*.test.js'], [], 600_000),
       project('ecosystem', ['test/ecosystem/*.test.js'], [], 600_000),
     ],
   },

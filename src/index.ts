@@ -7,8 +7,7 @@ import type {
 } from '../types/api.cjs';
 import { createDefiner } from './define/definer.js';
 import { createReplacer } from './replace/replacer.js';
-import { createDefineSpec } from './rollup/define.js';
-import { createVitePlugin } from './vite/plugin.js';
+import { createDefinePlugin } from './vite/define.js';
 import { createReplacePlugin } from './vite/replace.js';
 
 export function replace(options?: RollupReplaceOptions | FlatReplaceOptions): SubstitutePlugin {
@@ -16,8 +15,8 @@ export function replace(options?: RollupReplaceOptions | FlatReplaceOptions): Su
 }
 
 export function define(values: DefineValues, options?: DefineOptions): SubstitutePlugin {
-  return createVitePlugin(createDefineSpec(createDefiner(values, options)), {});
+  return createDefinePlugin(createDefiner(values, options));
 }
 
-export { raw } from './define/raw.js';
+export { raw, text } from './options/marks.js';
 export default replace;

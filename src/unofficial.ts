@@ -66,12 +66,33 @@ export function pathOfRunningVite({ resolve }: ResolvedConfig): string | undefin
 const FRAMEWORKS = {
   /** Warns about every plugin with a `transformIndexHtml` hook, which it never calls. */
   svelteKit: /^vite-plugin-sveltekit/,
+  /** Bundles its service worker in a build of its own, and does not show its options. */
+  pwa: /^vite-plugin-pwa:build$/,
+  /** Publishes only the assets folder of Vite's output, and serves Vite below that folder. */
+  nuxt: /^nuxt:/,
   /** These may run their client and server builds as separate calls of Vite. */
   separateBuilds: /^(?:nuxt:|vitepress$|vite-plugin-sveltekit|astro:|react-router|remix|vike:)/,
 };
 
 export function uses(config: ResolvedConfig, framework: keyof typeof FRAMEWORKS): boolean {
   return config.plugins.some(({ name }) => FRAMEWORKS[framework].test(name));
+}
+
+/** vite-plugin-pwa's `injectManifest` writes the list after minifying, and so with quoted names. */
+export function holdsInjectedManifest(code: string): boolean {
+  return code.includes('[{"revision":');
+}
+
+const VITEST_REWRITE = /^vitest:(?:meta-env|env|ssr)-replacer$/;
+
+export function isVitest({ plugins }: ResolvedConfig): boolean {
+  return plugins.some(({ name }) => VITEST_REWRITE.test(name) || name === 'vitest');
+}
+
+/** Vitest rewrites `import.meta.env` before any other plugin. It is moved behind those that have keys there. */
+export function delayVitestRewrite(list: Plugin[]): void {
+  const index = list.findIndex(({ name }) => VITEST_REWRITE.test(name));
+  if (index !== -1) insertAfterCompilers(list, ...list.splice(index, 1));
 }
 
 /** Vite 6 has no `buildApp` hook. The function of that name in its config is the only end of the app's build. */

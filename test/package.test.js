@@ -7,7 +7,7 @@ import { createProject, execute, repository, runTool } from './support/project.j
 
 test('require() gives replace, with every export on it', () => {
   const required = createRequire(import.meta.url)('rollup-plugin-substitute');
-  expect(Object.keys(required).sort()).toEqual(['default', 'define', 'raw', 'replace']);
+  expect(Object.keys(required).sort()).toEqual(['default', 'define', 'raw', 'replace', 'text']);
   expect([required.default, required.replace]).toEqual([required, required]);
   expect(required({ A: 1 }).transform('A', '/a.js').code).toBe('1');
 });
@@ -42,6 +42,9 @@ const USES = `
   const plugins = [
     replace(),
     replace(options),
+    replace({ values: { A: text('a'), B: text(async (id) => id.length), C: () => text(1) }, watch: '.env' }),
+    replace({ patterns: [{ find: /a/, replacement: text((id, match) => id + match[0]) }] }),
+    define({ A: text('a') }, { watch: ['.env'], onWhole: 'error' }),
     replace({ values: {}, report: (entries) => entries[0]?.count }),
     replace({ report: 'a flat key', E: (id) => id.toUpperCase() }),
     replace({ values: { value }, phase: 'auto', patterns: [{ find: /a/, replacement: (id, match) => id + match[0] }] }),
@@ -56,7 +59,7 @@ const USES = `
   // @ts-expect-error
   define({}, { exlcude: [] });`;
 const IMPORTS = `
-  import replace, { define, raw, type DefineOptions, type Replacement, type RollupReplaceOptions } from 'rollup-plugin-substitute';
+  import replace, { define, raw, text, type DefineOptions, type Replacement, type RollupReplaceOptions } from 'rollup-plugin-substitute';
   import { serviceWorker } from 'rollup-plugin-substitute/vite';`;
 const REQUIRES = `import replace = require('rollup-plugin-substitute'); replace({ A: 1 }); replace.define({ A: replace.raw('1') }); replace.default();`;
 
@@ -73,6 +76,26 @@ test.each([
     types: ['node'],
   };
   const root = createProject({ ...files, 'tsconfig.json': JSON.stringify({ compilerOptions }) });
+  expect(runTool('tsc', [], root).stdout).toBe('');
+});
+
+test('one line gives `?serviceworker` its types', () => {
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    module: 'ESNext',
+    moduleResolution: 'Bundler',
+    types: [],
+  };
+  const root = createProject({
+    'a.ts': `/// <reference types="rollup-plugin-substitute/client" />
+      import sw from './sw.ts?serviceworker';
+      import asModule from './sw.ts?serviceworker&module';
+      navigator.serviceWorker.register(sw.url, asModule.options);
+      // @ts-expect-error
+      sw.url.href;`,
+    'tsconfig.json': JSON.stringify({ compilerOptions }),
+  });
   expect(runTool('tsc', [], root).stdout).toBe('');
 });
 

@@ -4,15 +4,25 @@ export type FilterPattern = ReadonlyArray<string | RegExp> | string | RegExp | n
 type Primitive = string | number | boolean | bigint | null | undefined;
 type MaybePromise<T> = T | PromiseLike<T>;
 
+/** What `text` takes. Only in `patterns` does a function receive the match. */
+export type TextSource =
+  | MaybePromise<Primitive>
+  | ((id: string, match: RegExpExecArray) => MaybePromise<Primitive>);
+
+/** A value that is escaped for the place where it is put. Make one with `text`. */
+export interface Text {
+  readonly text: TextSource;
+}
+
 /** Text to insert, or a function of the module id (for a chunk, its file name) that gives it. */
-export type Replacement = MaybePromise<Primitive> | ((id: string) => MaybePromise<Primitive>);
+export type Replacement = Text | MaybePromise<Primitive> | ((id: string) => MaybePromise<Primitive | Text>);
 
 /** One entry of `patterns`. */
 export interface Pattern {
   /** Literal text, or a RegExp. A RegExp without `g` replaces its first match in each module. */
   find: string | RegExp;
   /** For a RegExp, a string may use `$1`, `$<name>` and `$&`. What a function returns is inserted as it is. */
-  replacement: Primitive | ((id: string, match: RegExpExecArray) => MaybePromise<Primitive>);
+  replacement: Primitive | Text | ((id: string, match: RegExpExecArray) => MaybePromise<Primitive | Text>);
   /** For a string `find`. Defaults to the plugin's `delimiters`. */
   delimiters?: readonly [string, string];
   /** Narrows the plugin's `include` for this entry. */
@@ -61,6 +71,8 @@ export interface SharedOptions {
   report?: boolean | ((entries: ReportEntry[]) => unknown);
   /** Vite: also process worker bundles. @default true */
   workers?: boolean;
+  /** The files that function values read. A watcher or dev server renews the values when one changes. */
+  watch?: string | readonly string[];
 }
 
 /** The named options of `replace`. Those that `@rollup/plugin-replace` lacks need `values` or `patterns`. */

@@ -5,6 +5,8 @@ import type {
   Raw,
   RollupReplaceOptions,
   SubstitutePlugin,
+  Text,
+  TextSource,
 } from './api.cjs';
 
 /** Replaces text anywhere, strings and comments included. A drop-in for `@rollup/plugin-replace`. */
@@ -16,3 +18,6 @@ export declare function define(values: DefineValues, options?: DefineOptions): S
 
 /** Puts an expression inside data that is given to `define`. */
 export declare function raw(code: string): Raw;
+
+/** Marks a value as text, which reads back exactly wherever its key stands. */
+export declare function text(value: TextSource): Text;

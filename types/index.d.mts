@@ -7,4 +7,4 @@ export type {
   ReportEntry,
   RollupReplaceOptions,
 } from './api.cjs';
-export { replace as default, define, raw, replace } from './functions.cjs';
+export { replace as default, define, raw, replace, text } from './functions.cjs';

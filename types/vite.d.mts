@@ -1,1 +1,1 @@
-export { serviceWorker, type ServiceWorkerOptions } from './vite.cjs';
+export { serviceWorker, type PrecacheOptions, type ServiceWorkerOptions } from './vite.cjs';

@@ -57,7 +57,7 @@ export function toFindings(checks: Checks, file: string, code: string, { edits, 
       ...locate(start),
       ...(isWhole && { isWhole }),
     })),
-    inserted: checks.forbid ? [...new Set(edits.map((edit) => edit.text))] : [],
+    inserted: checks.forbid ? [...new Set(edits.map((edit) => edit.unescaped ?? edit.text))] : [],
   };
 }
 

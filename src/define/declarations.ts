@@ -14,6 +14,10 @@ const BROWSER_GLOBALS = new Set(
 /** A function's result is not known before it is called for a module. */
 const UNKNOWN: Value = { kind: 'literal', text: '', type: 'unknown' };
 
+export function isKnownGlobal(name: string): boolean {
+  return name in globalThis || BROWSER_GLOBALS.has(name);
+}
+
 const propertyName = (name: string) => (IDENTIFIER.test(name) ? name : JSON.stringify(name));
 const indent = (lines: readonly string[]) => lines.map((line) => `  ${line}`);
 
@@ -50,9 +54,7 @@ export function printDeclarations(root: KeyNode, parse: Parse): string {
   }
 
   const identifiers = [...(root.children?.values() ?? [])]
-    .filter(
-      ({ key, name }) => key && name !== IMPORT_META && !(name in globalThis) && !BROWSER_GLOBALS.has(name),
-    )
+    .filter(({ key, name }) => key && name !== IMPORT_META && !isKnownGlobal(name))
     .map((node) => `declare const ${node.name}: ${typeOf(constants.at(node))};`);
   const metaMembers = environmentOf(IMPORT_META).map(([name, type]) => `${name}: ${type};`);
   const processMembers = environmentOf('process').flatMap(([name, type]) => [

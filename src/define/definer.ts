@@ -15,7 +15,7 @@ import type { Plan } from './edits.js';
 import type { Parse } from './expression.js';
 import type { Key } from './keys.js';
 import { planWithLiveValues } from './live-values.js';
-import type { Mention } from './mentions.js';
+import { createMentionFinder, type Mention } from './mentions.js';
 import { resolveOptions } from './options.js';
 import { createPragmaEditor, type JsxFactories } from './pragmas.js';
 import type { FindOverride } from './printer.js';
@@ -52,6 +52,7 @@ export function createDefiner(values: unknown, input: unknown) {
   const options = resolveOptions(values, input);
   const { table, include, exclude, onWhole } = options;
   const filter = createFileFilter(include, exclude);
+  const finder = createMentionFinder(table.keys);
   const warnedWrites = new Set<Key>();
 
   function accepts({ id, findParts }: Module): boolean {
@@ -150,6 +151,17 @@ export function createDefiner(values: unknown, input: unknown) {
     accepts,
     assertParseable,
     defineIn,
+    finder,
+    mentions: (code: string) => finder.find(code) !== undefined,
+    /** The keys whose value is the key itself, which asks the host to leave them as written too. */
+    keptAsWritten: () =>
+      Object.fromEntries(
+        table.keys.flatMap(({ label, value }) =>
+          typeof value === 'object' && value.kind === 'expression' && value.text.trim() === label
+            ? [[label, label]]
+            : [],
+        ),
+      ),
     listKeys: () => table.keys.filter((key) => !key.isTypeof),
     checks: checksIfAny({ ...options, keys: table.keys }),
     hasLiveValues: table.keys.some(({ value }) => typeof value === 'function'),

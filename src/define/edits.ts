@@ -70,7 +70,8 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
 
   /** An object of the host, where the code can see members that only this plugin knows. */
   function hostObjectOf(real: Constant, usage: Usage): Constant | undefined {
-    return seesEveryMember(usage) ? constants.objectOfOthers(real) : undefined;
+    // A copy would not show what is overridden at run time.
+    return seesEveryMember(usage) && !module.findOverride ? constants.objectOfOthers(real) : undefined;
   }
 
   /** The reads of `env` in `const env = process.env` are references too. */

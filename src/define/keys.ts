@@ -1,4 +1,7 @@
 import type { CheckedKey } from '../checks/findings.js';
+import type { TextSource } from '../../types/api.cjs';
+import { isText, text } from '../options/marks.js';
+import { isThenable } from '../promise.js';
 import { optionError, type Unchecked } from '../options/read.js';
 import { describeLongKey, LONGEST_KEY } from '../text/search.js';
 import { IMPORT_META } from '../syntax/globals.js';
@@ -95,6 +98,16 @@ function addGuards({ root, keys }: KeyTable): void {
   }
 }
 
+function asFunction(input: unknown): ((id: string) => unknown) | undefined {
+  if (!isText(input)) return typeof input === 'function' ? (input as (id: string) => unknown) : undefined;
+  if (typeof input.text !== 'function') return undefined;
+  const read = input.text as (id: string) => TextSource;
+  return (id) => {
+    const result = read(id);
+    return isThenable(result) ? Promise.resolve(result).then(text) : text(result);
+  };
+}
+
 export function createKeyTable(values: Unchecked, objectGuards: boolean): KeyTable {
   const fail = (message: string) => optionError('define', message);
   const labels = Object.keys(values);
@@ -115,8 +128,7 @@ export function createKeyTable(values: Unchecked, objectGuards: boolean): KeyTab
       throw fail(`the keys "${node[field].label}" and "${label}" are the same path. Remove one.`);
     if (label.length > LONGEST_KEY) throw fail(describeLongKey(label));
     const input = values[label];
-    const value =
-      typeof input === 'function' ? (input as (id: string) => unknown) : readValue(label, input, fail);
+    const value = asFunction(input) ?? readValue(label, input, fail);
     return (node[field] = {
       index,
       label,

@@ -31,6 +31,7 @@ const OPTIONS = [
   'workers',
   'dts',
   'onWhole',
+  'watch',
 ];
 
 export function resolveOptions(values: unknown, input: unknown = {}): ResolvedOptions {

@@ -1,6 +1,6 @@
 import { Script } from 'node:vm';
 import { isPlainObject, kindOf } from '../options/read.js';
-import { isRaw } from './raw.js';
+import { isRaw, isText } from '../options/marks.js';
 
 export type Value = Literal | Expression | Structure;
 
@@ -117,6 +117,12 @@ export function readValue(key: string, input: unknown, fail: (message: string) =
       throw problem(`is ${kindOf(data)}, which is not data. Remove it, or write its code with raw().`);
     }
     if (typeof data !== 'object' || data === null) return readPrimitive(data);
+    if (isText(data)) {
+      if (typeof data.text !== 'function') return readPrimitive(String(data.text));
+      throw problem(
+        'is text() of a function, which can only be the whole value of a key. Give it a dotted key of its own.',
+      );
+    }
     if (isRaw(data)) return readCode(data.code);
     const { toJSON } = data as { toJSON?: unknown };
     if (mayConvert && typeof toJSON === 'function')

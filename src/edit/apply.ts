@@ -8,6 +8,8 @@ export interface Edit {
   text: string;
   /** Recorded in the source map's `names`. */
   name?: string;
+  /** The value that `text` is the escaped form of. */
+  unescaped?: string;
 }
 
 export interface MapOptions {

@@ -12,6 +12,7 @@ export interface ResolvedSharedOptions extends Pick<SharedOptions, 'forbid'> {
   onUnused: NonNullable<SharedOptions['onUnused']>;
   report: NonNullable<SharedOptions['report']>;
   workers: boolean;
+  watch: string[];
 }
 
 export function isRegExp(value: unknown): value is RegExp {
@@ -72,6 +73,16 @@ export function readFilterPattern(plugin: string, name: string, value: unknown):
   throw optionError(plugin, `\`${name}\` must be a glob, a RegExp or an array of them, such as 'src/**'.`);
 }
 
+function readWatch(plugin: string, value: unknown): string[] {
+  const files: unknown[] = [value ?? []].flat();
+  if (files.every((file) => typeof file === 'string') && files.every((file) => /^[^*]+$/.test(file)))
+    return files;
+  throw optionError(
+    plugin,
+    "`watch` must be the path of a file or an array of them, such as '.env'. Name each file: globs are not read.",
+  );
+}
+
 export function resolveSharedOptions(plugin: string, options: Unchecked): ResolvedSharedOptions {
   const { forbid, report = false } = options;
   if (forbid !== undefined && !isRegExp(forbid)) {
@@ -92,6 +103,7 @@ export function resolveSharedOptions(plugin: string, options: Unchecked): Resolv
     onUnused: readChoice(plugin, 'onUnused', options.onUnused, ['ignore', 'warn', 'error']) ?? 'ignore',
     forbid,
     report: report as ResolvedSharedOptions['report'],
+    watch: readWatch(plugin, options.watch),
     workers: readChoice(plugin, 'workers', options.workers, [true, false]) ?? true,
   };
 }

@@ -48,6 +48,7 @@ const NEWER = [
   'enforce',
   'workers',
   'publicFiles',
+  'watch',
 ];
 const ALL_OPTIONS = [...ESTABLISHED, ...NEWER];
 

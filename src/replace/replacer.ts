@@ -80,8 +80,11 @@ export function createReplacer(input: unknown) {
 
   /** A key counts as a global where it matches as it stands, with no delimiter around it. */
   function listKeys() {
-    const isPath = ({ label, pattern }: Rule) =>
-      !pattern && options.phase !== 'chunks' && (!delimiters || matcher.find(label)[0]?.end === label.length);
+    const isPath = ({ label, pattern, isText }: Rule) =>
+      !pattern &&
+      !isText &&
+      options.phase !== 'chunks' &&
+      (!delimiters || matcher.find(label)[0]?.end === label.length);
     return rules.filter(isPath).map((rule) => {
       const { index, label, isDerived, value } = rule;
       const hit = { rule, start: 0, end: 0, match: undefined };
@@ -101,8 +104,10 @@ export function createReplacer(input: unknown) {
   }
 
   return {
-    listKeys,
     name: 'replace' as const,
+    listKeys,
+    mentions: (code: string) => matcher.find(code).length > 0,
+    hasText: rules.some((rule) => rule.isText),
     options,
     matcher,
     filter,
@@ -113,7 +118,7 @@ export function createReplacer(input: unknown) {
     hasLiveValues: rules.some(({ value }) => typeof value === 'function' || value instanceof Promise),
     identity: createFingerprint(() => [rules.map(({ label }) => label), delimiters, include, exclude]),
     fingerprint: createFingerprint(() => [
-      rules.map((rule) => [rule.label, describeValue(rule)]),
+      rules.map((rule) => [rule.label, describeValue(rule), rule.isText]),
       [options.patterns, delimiters, options.preventAssignment, include, exclude],
     ]),
   };

@@ -1,5 +1,6 @@
 import type { CheckedKey } from '../checks/findings.js';
 import { createFileFilter, type FileFilter } from '../options/filter.js';
+import { isText } from '../options/marks.js';
 import {
   isRecord,
   isRegExp,
@@ -15,6 +16,8 @@ import { type Delimiters, readDelimiters } from './delimiters.js';
 /** One key or pattern, and what it becomes. */
 export interface Rule extends CheckedKey {
   value: unknown;
+  /** The value was marked with `text()`. */
+  isText: boolean;
   pattern: PatternSettings | undefined;
 }
 
@@ -40,6 +43,10 @@ export function appliesTo(rule: Rule, id: string, ignoresQuery: boolean): boolea
   return rule.pattern?.filter?.accepts(id, ignoresQuery) ?? true;
 }
 
+function unmark(value: unknown): Pick<Rule, 'value' | 'isText'> {
+  return isText(value) ? { value: value.text, isText: true } : { value, isText: false };
+}
+
 function guardsOf(key: string): string[] {
   if (!DOTTED_PATH.test(key)) return [];
   return [...key.matchAll(/\./g)].map((dot) => `typeof ${key.slice(0, dot.index)}`);
@@ -60,7 +67,7 @@ export function readKeyRules(values: Unchecked, keys: readonly string[], objectG
   return labels.map((label, index) => ({
     index,
     label,
-    value: guards.has(label) ? '"object"' : values[label],
+    ...unmark(guards.has(label) ? '"object"' : values[label]),
     isDerived: index >= keys.length,
     pattern: undefined,
   }));
@@ -82,7 +89,7 @@ export function readPatternRules(patterns: unknown, firstIndex: number, delimite
     const pattern = readPattern(name, entry);
     pattern.delimiters ??= delimiters;
     const label = String(pattern.find);
-    return { index: firstIndex + position, label, value: entry.replacement, isDerived: false, pattern };
+    return { index: firstIndex + position, label, ...unmark(entry.replacement), isDerived: false, pattern };
   });
 }
 

@@ -1,6 +1,8 @@
 import type { Edit } from '../edit/apply.js';
+import { createEscaper } from '../escape/languages.js';
 import type { Module } from '../module.js';
 import { evaluateValue } from '../options/evaluate.js';
+import { isText } from '../options/marks.js';
 import { isPlainObject } from '../options/read.js';
 import type { MaybePromise } from '../promise.js';
 import { errorAt, positionAt } from '../text/position.js';
@@ -42,7 +44,7 @@ export function createEvaluator(rules: readonly Rule[]) {
 
   /** One edit for each hit. `fileAt` gives the id that a value function receives. */
   return function toEdits(
-    { code }: Pick<Module, 'code' | 'language'>,
+    { code, language }: Pick<Module, 'code' | 'language'>,
     hits: readonly Hit[],
     fileAt: (offset: number) => string,
   ): MaybePromise<Edit[]> {
@@ -56,19 +58,37 @@ export function createEvaluator(rules: readonly Rule[]) {
       );
     }
 
+    let escape: ReturnType<typeof createEscaper> | undefined;
+    function escaped(value: string, hit: Hit): Pick<Edit, 'text' | 'unescaped'> {
+      const text = (escape ??= createEscaper(code, language))(value, hit.start, hit.end);
+      if (typeof text === 'string') return { text, unescaped: value };
+      throw errorAt(
+        positionOf(hit),
+        `"${hit.rule.label}" stands ${text.place}, where its text() value cannot be written safely. ${text.advice ?? 'Move the key into a string, a quoted attribute or text, or give it a plain value that you escape yourself.'}`,
+      );
+    }
+
     const pending: Promise<void>[] = [];
     const edits = hits.map((hit) => {
       const { rule, match, start, end } = hit;
       const { value } = rule;
-      if (typeof value === 'string')
+      if (typeof value === 'string' && !rule.isText)
         return { start, end, text: isRegExpRule(rule) ? expand(value, match!) : value };
 
-      const edit = { start, end, text: '' };
+      const edit: Edit = { start, end, text: '' };
       const call = () => {
         if (typeof value !== 'function') return value;
         return value.call((siblings ??= siblingsOf(rules)), fileAt(start), ...(match ? [match] : []));
       };
-      const fill = (result: unknown) => void (edit.text = textOf(result, hit));
+      const fill = (given: unknown) => {
+        if (isText(given) && typeof given.text === 'function')
+          throw errorAt(
+            positionOf(hit),
+            `The function for "${rule.label}" returned text() of another function. Pass the outer one to text() instead.`,
+          );
+        const text = textOf(isText(given) ? given.text : given, hit);
+        Object.assign(edit, rule.isText || isText(given) ? escaped(text, hit) : { text });
+      };
       const filling = evaluateValue(rule.label, () => positionOf(hit), call, fill);
       if (filling) pending.push(filling);
       return edit;

@@ -17,6 +17,9 @@ export interface Core {
   hasLiveValues: boolean;
   /** The keys that may be globals, with their values. */
   listKeys(): OtherKey[];
+  keptAsWritten?(): Record<string, string>;
+  /** Whether the code may hold a key. */
+  mentions(code: string): boolean;
   /** A digest of the keys and filters. It stays the same when a value, such as a timestamp, changes. */
   identity(): string;
   /** A digest of all that decides the edits. */
@@ -31,11 +34,16 @@ export interface Build {
   checks: Checks | undefined;
   /** True until the host says otherwise. */
   wantsMap: boolean;
+  /** The plugins that come after this one, where it is a copy in Rollup or Rolldown. */
+  later?: readonly { name: string }[];
   /** How many outputs there will be at least. */
   outputCount: number;
 }
 
-export type HookResult = (HookOutput & { meta?: Record<string, unknown> }) | null;
+/** `map: null` says that no position has moved. */
+export type HookResult =
+  | ((HookOutput | { code: string; map: null }) & { meta?: Record<string, unknown> })
+  | null;
 export type Transform = (
   this: Context,
   code: string,
@@ -48,6 +56,7 @@ export interface Hooks {
   transform?: Transform;
   buildEnd?(this: Context, error?: Error): void;
   watchChange?(this: Context, id: string): void;
+  closeWatcher?(): void;
   renderStart?(
     this: Context,
     output?: NormalizedOutputOptions,

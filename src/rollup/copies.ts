@@ -6,7 +6,7 @@ import { anyOf } from '../text/search.js';
 import { type Build, type BuildHooks, createBuild, LAST_STAGE, type PluginSpec } from './build.js';
 import { type Context, isRolldown, isRollupBefore } from './context.js';
 import { ROLLUP } from './host.js';
-import { createRolldownHost, keptAsWritten } from './rolldown.js';
+import { createRolldownHost } from './rolldown.js';
 
 /** Rolldown tests a filter in Rust, on UTF-8, which has no half of a surrogate pair. */
 const LONE_SURROGATE = /\p{Surrogate}/u;
@@ -76,13 +76,20 @@ interface SharedCopy {
   callsLeft: number;
 }
 
-function copyFor(context: Context, input: RollupOptions, spec: PluginSpec, listed: Plugin): Copy {
+function copyFor(
+  context: Context,
+  input: RollupOptions,
+  spec: PluginSpec,
+  listed: Plugin,
+  later: Plugin[],
+): Copy {
   const form = isRolldown(context) ? 'filtered' : isRollupBefore(context, 3) ? 'plain' : 'ordered';
   const build = createBuild(
     isRolldown(context) ? createRolldownHost(input as RolldownOptions) : ROLLUP,
     true,
     spec.core.checks,
   );
+  build.later = later;
   const { output } = input;
   if (!isRolldown(context) || !context?.meta?.watchMode || !Array.isArray(output)) {
     return createCopy(spec, listed, build, form);
@@ -109,7 +116,7 @@ export function swapForCopies(
     const index = plugins.findIndex(isOurs);
     if (index === -1) return null;
     const listed = plugins[index]!;
-    const copy = copyFor(context, input, spec, listed);
+    const copy = copyFor(context, input, spec, listed, plugins.slice(index + 1));
     // Any later plugin may be the compiler, and the one after it may change a key.
     const later = plugins
       .slice(index + 1)
@@ -130,7 +137,7 @@ export function swapForCopies(
       for (const plugin of swapped) if (!plugins.includes(plugin)) delete plugin.cacheKey;
     }
     const { transform } = input as RolldownOptions;
-    const kept = isRolldown(context) ? keptAsWritten(spec.core) : {};
+    const kept = (isRolldown(context) && spec.core.keptAsWritten?.()) || {};
     const own = Object.keys(kept).length > 0 && {
       transform: { ...transform, define: { ...transform?.define, ...kept } },
     };

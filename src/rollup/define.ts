@@ -2,7 +2,9 @@ import type { NormalizedInputOptions } from 'rollup';
 import type { DefineChanges, Definer } from '../define/definer.js';
 import { writeDeclarations } from '../define/dts.js';
 import { readHostKeys } from '../define/keys.js';
-import { createMentionFinder, type Mention } from '../define/mentions.js';
+import type { Mention } from '../define/mentions.js';
+import { scanPlainReads } from '../define/scan.js';
+import { shieldKeys } from '../define/shield.js';
 import { isScript } from '../module.js';
 import { andThen } from '../promise.js';
 import { displayPosition, errorAt, positionAt } from '../text/position.js';
@@ -21,14 +23,14 @@ import { type Context, isRolldown, keepOutOfCache, warnOnce } from './context.js
 import type { Request } from './host.js';
 import { findNeighbours } from './neighbours.js';
 import { parseExpression, parseModule } from './parse.js';
-import { toResult } from './result.js';
+import { toPaddedResult, toResult } from './result.js';
 import { createStages, needsCompiler } from './stages.js';
+import { createWatchHooks } from './watch.js';
 
 export function createDefineSpec(definer: Definer): PluginSpec {
   const { options } = definer;
-  const { root, keys } = options.table;
+  const { root } = options.table;
   const emitWarnings = warnOnce(options.warnings);
-  const ownMentions = createMentionFinder(keys);
 
   function createHooks(build: Build): BuildHooks {
     const { host } = build;
@@ -36,7 +38,7 @@ export function createDefineSpec(definer: Definer): PluginSpec {
     const stages = createStages();
     let inputOptions: NormalizedInputOptions | undefined;
     const hostKeys = () => readHostKeys(host.defined?.(inputOptions) ?? {}, root);
-    const mentions = ownMentions.withObjectsOf(hostKeys(), root);
+    const mentions = definer.finder.withObjectsOf(hostKeys(), root);
     const factories = Object.values(host.jsxFactories ?? {}).join(' ');
     let neighbours: ReturnType<typeof findNeighbours> | undefined;
     /** Collected while a build runs, so that one error names every place. */
@@ -73,6 +75,20 @@ export function createDefineSpec(definer: Definer): PluginSpec {
       return null;
     }
 
+    function mayScan({ language, isLowered, findParts }: Request): boolean {
+      const isFilteredByParts = findParts && (options.include ?? options.exclude);
+      return (language === 'js' || Boolean(isLowered)) && !isFilteredByParts && !host.findOverride;
+    }
+
+    /** Nitro, for one, lists a `replace` of `import.meta.` between its users' plugins and its compiler. */
+    function shield(context: Context, request: Request, { roots }: Mention): HookResult {
+      if (!build.later?.some(({ name }) => name === 'replace')) return null;
+      const edits = shieldKeys(request.code, root, roots, request.language !== 'ts');
+      return edits.length > 0
+        ? toResult(context, definer, build, request, { edits, uses: [], isLive: false })
+        : null;
+    }
+
     const createStage = (stage: number, isAfterCompilers: boolean): Transform =>
       function (code, id, meta) {
         const isLastChance = stage === LAST_STAGE || !build.isCopy;
@@ -89,6 +105,17 @@ export function createDefineSpec(definer: Definer): PluginSpec {
         );
         if (!mention) return null;
 
+        const template = host.templateOf?.(id);
+        const scanned = mayScan(request) && !template && scanPlainReads(code, root, mention.roots);
+        if (scanned) {
+          stages.finish(id, stage);
+          if (scanned.edits.length === 0) return null;
+          const result =
+            toPaddedResult(this, definer, build, code, scanned) ??
+            toResult(this, definer, build, request, scanned);
+          return checks?.recordModule(this, request, scanned, result) ?? result;
+        }
+
         definer.assertParseable(request, mention);
         const isMarkup = needsCompiler(request) && code.trimStart().startsWith('<');
         const parsed = isMarkup
@@ -97,9 +124,8 @@ export function createDefineSpec(definer: Definer): PluginSpec {
         // JSX waits as well, since only its compiler spells out the factory.
         if ('complaint' in parsed || (parsed.mayHoldJsx && !isLastChance)) {
           stages.postpone(request, stage);
-          return 'complaint' in parsed && isLastChance
-            ? warnUnparsed(request, mention, parsed.complaint)
-            : null;
+          if ('complaint' in parsed && isLastChance) return warnUnparsed(request, mention, parsed.complaint);
+          return stage === 0 ? shield(this, request, mention) : null;
         }
         stages.finish(id, stage);
         neighbours ??= findNeighbours(definer, host.plugins?.() ?? inputOptions?.plugins ?? [], hostKeys());
@@ -109,7 +135,7 @@ export function createDefineSpec(definer: Definer): PluginSpec {
           parse: (expression: string) => parseExpression(this, expression),
           layers: neighbours.layersFor(id),
           findOverride: host.findOverride,
-          template: host.templateOf?.(id),
+          template,
           jsxFactories: parsed.mayHoldJsx && build.isCopy ? (host.jsxFactories ?? {}) : undefined,
           isStrictAboutCommonJs: isRolldown(this) && !host.isDevServer,
         };
@@ -131,7 +157,11 @@ export function createDefineSpec(definer: Definer): PluginSpec {
       watchChange: stages.forget,
     };
     const words = mentions.find(factories) ? undefined : mentions.words;
-    return { hooks: joinHooks(hooks, checks?.hooks), words, retry: createStage };
+    return {
+      hooks: [hooks, createWatchHooks(definer, build), checks?.hooks ?? {}].reduce(joinHooks),
+      words,
+      retry: createStage,
+    };
   }
 
   return { core: definer, createHooks };

@@ -16,6 +16,10 @@ export interface TransformMeta {
 
 /** A module as `transform` received it. */
 export interface Request extends Module {
+  /** The host has compiled any TypeScript and JSX by now, whatever the file's name says. */
+  isLowered?: boolean;
+  /** Told when a function has given a value. */
+  onLive?(): void;
   /** Set where `code` is not the module itself but a text inside it. Gives the module for the edited text. */
   wrap?(edits: readonly Edit[]): HookOutput;
 }
@@ -41,7 +45,9 @@ export interface Host {
   /** Nothing for a module that is to be left alone. */
   describe(context: Context, code: string, id: string, meta: TransformMeta | undefined): Request | undefined;
   /** The modules that `replace` must see before any other plugin. */
-  earlyIds?: RegExp;
+  earlyIds?: RegExp | undefined;
+  /** The files that a plugin will turn into scripts. `text()` must see them as they were written. */
+  compiledIds: RegExp;
   /** Whether the module is a string literal whose text has had a pass of its own. */
   isFinishedText?(id: string): boolean;
   /** Whether this is a page, or a component before its compiler. */
@@ -71,6 +77,8 @@ const QUERY_EXTENSION = /[?&](?:lang|index=\d+)\.(\w+)(?:&|$)/;
 
 export function languageOf(id: string, meta: TransformMeta | undefined): Language {
   if (/[?&]raw(?:&|$)/.test(id)) return 'text';
+  // The query names what the template will be compiled to.
+  if (id.includes('vue&type=template')) return 'unknown';
   const inQuery = QUERY_EXTENSION.exec(id)?.[1];
   const byName = inQuery
     ? languageOfExtension(inQuery)
@@ -88,6 +96,7 @@ export const ROLLUP: Host = {
   root: '',
   // A query is part of the id, as it is for @rollup/plugin-replace.
   ignoresQuery: false,
+  compiledIds: /^[^?]*\.(?:vue|svelte|json[5c]?|webmanifest|html?|svg|xml|txt|css|less|s[ac]ss)$/,
   describe: (context, code, id, meta) => ({
     id,
     code,

@@ -2,6 +2,7 @@ import { isVirtual } from '../files.js';
 import { andThen } from '../promise.js';
 import type { ReplaceNote } from '../replace/chunks/history.js';
 import { findMatchesInsideValues } from '../replace/chunks/inside-values.js';
+import { joinPatterns } from '../text/search.js';
 import type { Replacer } from '../replace/replacer.js';
 import { matchesOnce, type Rule } from '../replace/rules.js';
 import {
@@ -17,6 +18,7 @@ import { createChunkHooks } from './chunk-pass.js';
 import { type Context, warnOnce } from './context.js';
 import { createModuleNotes, hasModuleMeta } from './notes.js';
 import { toResult } from './result.js';
+import { createWatchHooks } from './watch.js';
 
 /** By page or component, the rules that match inside the values that it was given. */
 export type RulesInsideValues = Map<string, ReadonlySet<number>>;
@@ -41,7 +43,10 @@ export function createReplaceSpec(
     const { host } = build;
     const notes = createModuleNotes<ReplaceNote>(() => `replace:${replacer.identity()}`);
     const checks = build.checks && createBuildChecks(replacer, build.checks, build, phase !== 'chunks');
-    const earlyIds = build.isCopy && phase !== 'chunks' ? host.earlyIds : undefined;
+    const earlyIds =
+      build.isCopy && phase !== 'chunks'
+        ? joinPatterns([host.earlyIds, replacer.hasText && host.compiledIds])
+        : undefined;
     const markupRules = (id: string) => inMarkup.get(host.markupFileOf?.(id) ?? '');
     let hadModulePass = false;
 
@@ -98,6 +103,7 @@ export function createReplaceSpec(
     const parts = [
       phase === 'chunks' ? {} : moduleHooks,
       phase === 'modules' ? {} : chunkHooks,
+      createWatchHooks(replacer, build),
       createMoreHooks(build, checks),
       checks?.hooks ?? {},
     ];

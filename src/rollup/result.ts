@@ -1,8 +1,8 @@
 import type { Changes } from '../checks/findings.js';
-import { applyEdits } from '../edit/apply.js';
+import { applyEdits, editedText } from '../edit/apply.js';
 import type { HookOutput } from '../../types/api.cjs';
-import type { Build, Core } from './build.js';
-import { type Context, keepOutOfCache, mapOptionsFor } from './context.js';
+import type { Build, Core, HookResult } from './build.js';
+import { type Context, isRolldown, keepOutOfCache, mapOptionsFor } from './context.js';
 import type { Request } from './host.js';
 
 /** What a transform hands back for the core's changes. */
@@ -13,7 +13,10 @@ export function toResult(
   request: Request,
   changes: Changes,
 ): HookOutput {
-  if (changes.isLive) keepOutOfCache(context);
+  if (changes.isLive) {
+    keepOutOfCache(context);
+    request.onLive?.();
+  }
   if (request.wrap) return request.wrap(changes.edits);
   const mapOptions = build.wantsMap ? options.mapOptions : undefined;
   return applyEdits(
@@ -21,4 +24,35 @@ export function toResult(
     changes.edits,
     mapOptions && mapOptionsFor(context, mapOptions, build.host.isDevServer),
   );
+}
+
+/**
+ * Rolldown prints the code anew, so spaces after a value that is shorter than its key never reach the output.
+ * They keep every position where it was, which spares the map. Nothing where this cannot be done.
+ */
+export function toPaddedResult(
+  context: Context,
+  { options }: Core,
+  build: Build,
+  code: string,
+  { edits }: Changes,
+): HookResult {
+  const paysOff =
+    isRolldown(context) &&
+    build.isCopy &&
+    !build.host.isDevServer &&
+    build.wantsMap &&
+    options.mapOptions?.hires === 'boundary';
+  if (
+    !paysOff ||
+    edits.some(({ start, end, text }) => text.length > end - start || /[\u2028\u2029]/.test(text))
+  )
+    return null;
+  return {
+    code: editedText(
+      code,
+      edits.map(({ start, end, text }) => ({ start, end, text: text.padEnd(end - start) })),
+    ),
+    map: null,
+  };
 }

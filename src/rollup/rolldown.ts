@@ -1,18 +1,5 @@
 import type { InputOptions } from 'rolldown';
-import type { Core } from './build.js';
 import { type Host, ROLLUP } from './host.js';
-
-/** The keys whose value is the key itself, which asks the host to leave them as written. */
-export function keptAsWritten(core: Core): Record<string, string> {
-  const kept = (core.name === 'define' ? core.listKeys() : []).filter(
-    ({ label, value }) =>
-      typeof value === 'object' &&
-      'text' in value &&
-      value.kind === 'expression' &&
-      value.text.trim() === label,
-  );
-  return Object.fromEntries(kept.map(({ label }) => [label, label]));
-}
 
 /** Rolldown defines globals and compiles JSX by itself, after every plugin. */
 export function createRolldownHost({ transform }: InputOptions): Host {

@@ -1,26 +1,37 @@
-import { posix } from 'node:path';
 import type { Plugin, Rollup } from 'vite';
-import { type Context, keepOutOfCache } from '../rollup/context.js';
-import { offsetsOf } from '../text/search.js';
+import type { Edit } from '../edit/apply.js';
+import { type Context, isRolldown, keepOutOfCache } from '../rollup/context.js';
 import { type App, type Bundled, bundleTarget } from './bundle.js';
-import { MAY_REGISTER } from './find.js';
+import {
+  type Content,
+  findHashedNames,
+  hasPlaceholder,
+  listPrecache,
+  missingPlaceholderError,
+  withList,
+} from './precache.js';
 import { bundleKey, clashError, type Target } from './targets.js';
-import { absoluteUrl, applyIfAny, type Registry, rewriteRegistrations } from './transform.js';
+import { applyIfAny, createSourceHooks, type Registry, type UrlOf } from './transform.js';
+import { builtPath, isRelative, ROOT_MODULE, scriptUrl, underBase, wayToRoot } from './urls.js';
 
-/** Stands for the way from a chunk up to the root of the output, until the chunk has its place. */
-const WAY_TO_ROOT = '__SERVICE_WORKER_ROOT__';
+/** These stand for what depends on a chunk's place and format, until it has those. */
+const PLACEHOLDER = /__SERVICE_WORKER_(ROOT|SCRIPT|\d+)__/g;
 
-function hasContent(output: Rollup.OutputAsset | Rollup.OutputChunk, source: string | Uint8Array): boolean {
-  return output.type === 'asset' && Buffer.from(output.source).equals(Buffer.from(source));
+function contentOf(file: Rollup.OutputAsset | Rollup.OutputChunk): Content {
+  return file.type === 'asset' ? file.source : file.code;
 }
 
-export function createBuildPlugin(app: App): Plugin {
-  const { base, build } = app.config;
-  const isRelative = base === './' || base === '' || Boolean(build.lib);
+/** The first plugin goes after the compilers, the second after every other. */
+export function createBuildPlugins(app: App): [Plugin, Plugin] {
+  const { config, options } = app;
   const registry: Registry = new Map();
   const bundles = new Map<string, { target: Target; bundled: Promise<Bundled> }>();
+  /** By the number in a placeholder. They last, since a cached module may hold one. */
+  const placed: { target: Target; entry: string }[] = [];
+  const applyToEnvironment: Plugin['applyToEnvironment'] = (environment) =>
+    environment.config.consumer === 'client';
 
-  async function urlOf(context: Rollup.TransformPluginContext, target: Target): Promise<string> {
+  const urlOf: UrlOf = async (context, target) => {
     const key = bundleKey(target);
     if (!bundles.has(key)) bundles.set(key, { target, bundled: bundleTarget(app, target) });
     // Watched first, so that mending a file that fails to bundle starts a new build.
@@ -28,47 +39,89 @@ export function createBuildPlugin(app: App): Plugin {
     const { entry, sources } = await bundles.get(key)!.bundled;
     for (const source of sources) context.addWatchFile(source);
     keepOutOfCache(context as Context);
-    if (!isRelative) return absoluteUrl(base, target, entry);
-    return `new URL(${WAY_TO_ROOT} + ${JSON.stringify(encodeURI(entry))}, import.meta.url)`;
-  }
+    if (!isRelative(config) && !(target.kind === 'worklet' && config.experimental.renderBuiltUrl)) {
+      return { path: JSON.stringify(underBase(config, target.kind, entry)), isFromRoot: false };
+    }
+    const number = placed.findIndex((one) => one.entry === entry);
+    return {
+      path: `__SERVICE_WORKER_${number === -1 ? placed.push({ target, entry }) - 1 : number}__`,
+      isFromRoot: true,
+    };
+  };
 
-  return {
+  const { load, transform } = createSourceHooks(app, registry, urlOf);
+  const finder: Plugin = {
     name: 'service-worker:build',
-    applyToEnvironment: (environment) => environment.config.consumer === 'client',
+    applyToEnvironment,
     buildStart() {
       registry.clear();
       bundles.clear();
     },
-    transform: {
-      filter: { code: MAY_REGISTER },
-      handler(code, id) {
-        return rewriteRegistrations(this, app, registry, { code, id }, (target) => urlOf(this, target));
+    resolveId: { filter: { id: /service-worker-root$/ }, handler: (id) => (id === ROOT_MODULE ? id : null) },
+    load: {
+      filter: { id: /service-worker-root$|[?&]serviceworker\b/ },
+      handler(id) {
+        const script = isRolldown(this as Context) ? '__SERVICE_WORKER_SCRIPT__' : 'import.meta.url';
+        return id === ROOT_MODULE
+          ? `export default new URL(__SERVICE_WORKER_ROOT__, ${script});`
+          : load.call(this, id);
       },
     },
-    renderChunk(code, chunk, output) {
-      const text = JSON.stringify(`${posix.relative(`/${posix.dirname(chunk.fileName)}`, '/') || '.'}/`);
-      const edits = offsetsOf(code, WAY_TO_ROOT).map((start) => ({
-        start,
-        end: start + WAY_TO_ROOT.length,
-        text,
-      }));
+    transform,
+    renderChunk(code, { fileName }, output) {
+      const edits = [...code.matchAll(PLACEHOLDER)].map(({ 0: whole, 1: name, index }): Edit => {
+        const one = placed[Number(name)];
+        const text = one
+          ? builtPath(config, one.target, one.entry, fileName)
+          : name === 'ROOT'
+            ? wayToRoot(fileName)
+            : scriptUrl(output.format, fileName);
+        return { start: index, end: index + whole.length, text };
+      });
       return applyIfAny(this as Context, app, code, edits, Boolean(output.sourcemap));
     },
-    generateBundle: {
-      // Last, so that a clash with any other plugin's file shows.
-      order: 'post',
-      async handler(_output, bundle) {
-        const emitted = new Set<string>();
-        for (const { target, bundled } of bundles.values()) {
-          for (const [fileName, source] of (await bundled).files) {
-            const existing = bundle[fileName];
-            if (emitted.has(fileName) || (existing && hasContent(existing, source))) continue;
-            if (existing) throw clashError({ ...target, fileName }, 'another output of the build');
-            emitted.add(fileName);
-            this.emitFile({ type: 'asset', fileName, source });
-          }
-        }
-      },
-    },
   };
+
+  async function generateBundle(
+    this: Rollup.PluginContext,
+    output: Rollup.NormalizedOutputOptions,
+    bundle: Rollup.OutputBundle,
+  ) {
+    const all = await Promise.all(
+      [...bundles.values()].map(async ({ target, bundled }) => ({ target, ...(await bundled) })),
+    );
+    const files = new Map(Object.values(bundle).map((file) => [file.fileName, contentOf(file)]));
+    const added = new Map<string, Content>();
+    for (const { target, files: own } of all) {
+      for (const [fileName, source] of own) {
+        const existing = files.get(fileName);
+        if (existing === undefined) added.set(fileName, source);
+        else if (!Buffer.from(existing).equals(Buffer.from(source)))
+          throw clashError({ ...target, fileName }, 'another output of the build');
+      }
+    }
+
+    if (options.precache) {
+      const workers = all.filter(({ target }) => target.kind === 'service worker');
+      const readers = workers.filter(({ files: own, entry }) => hasPlaceholder(own.get(entry)!));
+      if (readers.length === 0) throw missingPlaceholderError(workers[0]?.target);
+      const list = listPrecache(config, options.precache, {
+        files: new Map([...files, ...added].filter(([name]) => !workers.some(({ entry }) => entry === name))),
+        hashed: new Set([...findHashedNames(output, bundle), ...all.flatMap(({ hashed }) => hashed)]),
+        warn: (message) => this.warn(message),
+      });
+      for (const { entry } of readers) added.set(entry, withList(added.get(entry)!, list));
+    }
+    for (const [fileName, source] of added) this.emitFile({ type: 'asset', fileName, source });
+  }
+
+  // Last, to see every other plugin's files as they will be written.
+  return [
+    finder,
+    {
+      name: 'service-worker:emit',
+      applyToEnvironment,
+      generateBundle: { order: 'post', handler: generateBundle },
+    },
+  ];
 }

@@ -2,10 +2,14 @@ import { posix, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { normalizePath } from '@rollup/pluginutils';
 import type { InlineConfig, Plugin, ResolvedConfig, Rollup, UserConfig } from 'vite';
+import { createDefiner } from '../define/definer.js';
 import { isFile, isVirtual, withoutQuery } from '../files.js';
+import { watchedFiles } from '../rollup/watch.js';
 import { pathOfRunningVite } from '../unofficial.js';
 import { apiOf } from '../vite/api.js';
+import { createDefinePlugin } from '../vite/define.js';
 import type { ResolvedOptions } from './options.js';
+import { findHashedNames, PLACEHOLDER_KEYS } from './precache.js';
 import type { Target } from './targets.js';
 
 export interface App {
@@ -20,6 +24,8 @@ export interface Bundled {
   files: Map<string, string | Uint8Array>;
   /** By the name of an imported asset, its source file. */
   originals: Map<string, string>;
+  /** The names that change with their file's content. */
+  hashed: string[];
   sources: string[];
 }
 
@@ -48,7 +54,7 @@ function launcherOf(file: string): Plugin {
 function inheritedConfig({ config, userConfig }: App): InlineConfig {
   const { root, base, mode, envDir, envPrefix, publicDir, cacheDir, logger } = config;
   const { define, resolve, build } = config.environments.client!;
-  const { esbuild, oxc, json, assetsInclude, tsconfig, experimental } = userConfig;
+  const { css, esbuild, oxc, json, assetsInclude, tsconfig, experimental } = userConfig;
   const { target, assetsDir, assetsInlineLimit, terserOptions, minify, sourcemap } = build;
   // React's refresh code needs a page.
   const withoutRefresh =
@@ -60,7 +66,16 @@ function inheritedConfig({ config, userConfig }: App): InlineConfig {
     envDir,
     envPrefix,
     cacheDir,
-    define,
+    // Plugins add to `env` after it is loaded.
+    define: {
+      ...Object.fromEntries(
+        Object.entries(config.env)
+          .map(([name, value]) => [`import.meta.env.${name}`, JSON.stringify(value)])
+          .filter(([key]) => /^[\w$.]+$/.test(key!)),
+      ),
+      ...define,
+    },
+    css,
     esbuild,
     json,
     assetsInclude,
@@ -86,15 +101,18 @@ function inheritedConfig({ config, userConfig }: App): InlineConfig {
   };
 }
 
-export async function bundleTarget(app: App, { file, format, fileName }: Target): Promise<Bundled> {
+export async function bundleTarget(app: App, { kind, file, format, fileName }: Target): Promise<Bundled> {
   const { config, options } = app;
   const vite = await importVite(config);
   const isRolldown = 'rolldownVersion' in vite;
   const optionsKey = isRolldown ? 'rolldownOptions' : 'rollupOptions';
-  const bundled: Bundled = { entry: '', files: new Map(), originals: new Map(), sources: [] };
+  const bundled: Bundled = { entry: '', files: new Map(), originals: new Map(), hashed: [], sources: [] };
+  const apis = config.plugins.flatMap((plugin) => apiOf(plugin) ?? []);
+  bundled.sources.push(...apis.flatMap(({ core }) => watchedFiles(core, config.root)).map(normalizePath));
   const observer: Plugin = {
     name: 'service-worker:sources',
-    generateBundle(_output, bundle) {
+    generateBundle(outputOptions, bundle) {
+      bundled.hashed.push(...findHashedNames(outputOptions, bundle));
       bundled.sources.push(
         ...[...this.getModuleIds()].map(withoutQuery).filter((id) => !isVirtual(id) && isFile(id)),
       );
@@ -110,6 +128,8 @@ export async function bundleTarget(app: App, { file, format, fileName }: Target)
   const { plugins: rollupPlugins, output, ...rollupOptions } = options.rollupOptions;
   const substitutes = () =>
     config.plugins.flatMap((plugin) => apiOf(plugin)?.forWorker(plugin, config) ?? []);
+  const placeholder = () =>
+    options.precache && kind === 'service worker' && createDefinePlugin(createDefiner(PLACEHOLDER_KEYS, {}));
   const inherited = inheritedConfig(app);
 
   const result = await vite.build({
@@ -121,7 +141,7 @@ export async function bundleTarget(app: App, { file, format, fileName }: Target)
     },
     worker: {
       format,
-      plugins: () => [substitutes(), options.plugins(), rollupPlugins, observer] as Plugin[],
+      plugins: () => [placeholder(), substitutes(), options.plugins(), rollupPlugins, observer] as Plugin[],
       [optionsKey]: {
         ...rollupOptions,
         output: {

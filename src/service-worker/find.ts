@@ -15,8 +15,6 @@ export interface Registration {
   format: 'es' | 'iife';
 }
 
-export const MAY_REGISTER = /serviceWorker|[wW]orklet/;
-
 const REGISTER = /^(?:(?:window|self|globalThis)\.)?navigator\.serviceWorker\.register$/;
 const ADD_MODULE = /worklet\.addModule$/i;
 const DEEPEST_PATH = 16;

@@ -1,14 +1,17 @@
 import { type Stats, statSync } from 'node:fs';
-import { join, posix } from 'node:path';
+import { posix } from 'node:path';
 import { normalizePath } from '@rollup/pluginutils';
 import type { Connect, Plugin, ViteDevServer } from 'vite';
 import { createFingerprint } from '../options/fingerprint.js';
-import { readSource } from '../files.js';
+import { withoutQuery } from '../files.js';
 import { useBeforeFiles } from '../unofficial.js';
 import { requestedPath, send } from '../vite/serve.js';
 import { type App, type Bundled, bundleTarget } from './bundle.js';
+import { hasPlaceholder, missingPlaceholderError, withList } from './precache.js';
 import { bundleKey, stemOf, type Target } from './targets.js';
-import { absoluteUrl, type Registry, rewriteRegistrations } from './transform.js';
+import { createSourceHooks, type Registry } from './transform.js';
+import { underBase } from './urls.js';
+import { visitApp } from './visit.js';
 
 interface Built extends Bundled {
   startedAt: number;
@@ -31,22 +34,9 @@ function stampsOf(allStats: readonly (Stats | undefined)[]): string {
 function isFresh(built: Built): boolean {
   const allStats = statsOf(built);
   return (
-    stampsOf(allStats) === built.stamps && allStats.every((stats) => stats && stats.mtimeMs < built.startedAt)
+    stampsOf(allStats) === built.stamps &&
+    allStats.every((stats) => !stats || stats.mtimeMs < built.startedAt)
   );
-}
-
-/** After a restart, a browser checks its service worker before it has asked for the module that registers it. */
-async function visitApp(server: ViteDevServer): Promise<void> {
-  const client = server.environments.client;
-  const html = readSource(join(server.config.root, 'index.html')) ?? '';
-  const page = await server.transformIndexHtml('/index.html', html);
-  const scripts = [...page.matchAll(/<script\b[^>]*\ssrc=["']?([^"'\s>]+)/g)].map(([, src]) => src!);
-  const urls = new Set(scripts.map((src) => src.replace(server.config.base, '/').replace(/^\.?\/?/, '/')));
-  for (const url of urls) {
-    await client.warmupRequest(url);
-    const imports = (await client.moduleGraph.getModuleByUrl(url))?.importedModules ?? [];
-    for (const imported of imports) if (!imported.file?.includes('/node_modules/')) urls.add(imported.url);
-  }
 }
 
 export function createServePlugin(app: App): Plugin {
@@ -75,12 +65,16 @@ export function createServePlugin(app: App): Plugin {
   }
 
   async function contentAt(server: ViteDevServer, path: string, isServiceWorker: boolean) {
-    // A page that fails to compile is reported when it is asked for.
-    if (!targetAt(path) && isServiceWorker) await (visit ??= visitApp(server).catch(() => {}));
+    if (!targetAt(path) && isServiceWorker) await (visit ??= visitApp(server));
     const target = targetAt(path);
     if (target) {
       const { files, entry } = await bundleFor(server, target);
-      return files.get(entry);
+      const code = files.get(entry)!;
+      if (!options.precache || target.kind === 'worklet') return code;
+      if (hasPlaceholder(code)) return withList(code, []);
+      // With several workers, another one may read the list.
+      if (!options.filename.includes('[name]')) throw missingPlaceholderError(target);
+      return code;
     }
     // A worker that one of the bundles starts.
     return [...latest.values()]
@@ -118,13 +112,14 @@ export function createServePlugin(app: App): Plugin {
   return {
     name: 'service-worker:serve',
     applyToEnvironment: (environment) => environment.config.consumer === 'client',
-    transform(code, id) {
-      return rewriteRegistrations(this, app, registry, { code, id }, (target) =>
-        absoluteUrl(config.base, target, servedPath(target)),
-      );
-    },
+    ...createSourceHooks(app, registry, (_context, target) => ({
+      path: JSON.stringify(underBase(config, target.kind, servedPath(target))),
+      isFromRoot: false,
+    })),
     configureServer(server) {
-      server.watcher.on('unlink', (file) => registry.delete(normalizePath(file)));
+      server.watcher.on('unlink', (file) => {
+        for (const id of registry.keys()) if (withoutQuery(id) === normalizePath(file)) registry.delete(id);
+      });
       server.watcher.on('change', (file) => {
         const isSource = [...latest.values()].some(({ sources }) => sources.includes(normalizePath(file)));
         // A browser looks for a new version when the page loads.

@@ -7,6 +7,7 @@ import { isFile, readSource, withoutQuery } from '../files.js';
 import { displayPath, errorAt, positionAt } from '../text/position.js';
 import { offsetsOf } from '../text/search.js';
 import { pairUp, surroundingsOf } from '../text/surroundings.js';
+import { uses } from '../unofficial.js';
 import type { Kind, Registration } from './find.js';
 
 /** A file to bundle. */
@@ -25,7 +26,7 @@ export interface Importer {
   resolve(url: string): Promise<string | undefined>;
 }
 
-const NEW_URL = 'new URL';
+const IMPORT_QUERY = /\?(?:.*&)?serviceworker(?:&|$)/;
 
 /** Targets with the same key make the same bundle. */
 export function bundleKey({ kind, format, file }: Target): string {
@@ -36,17 +37,40 @@ export function stemOf(file: string): string {
   return basename(file, extname(file));
 }
 
-/** The code has been compiled by now, so the place is looked up in the file as it was written. */
-function writtenPosition({ id, code }: Importer, start: number): Position {
+/** The user cannot mend a dependency, which may know what it is doing. */
+export function isDependency(id: string, config: ResolvedConfig): boolean {
+  return id.includes('/node_modules/') || id.startsWith(config.cacheDir);
+}
+
+/** The code has been compiled by now, so the `text` at the place is looked up in the file as it was written. */
+export function writtenPosition({ id, code }: Importer, start: number, text: string): Position {
   const source = readSource(id) ?? code;
-  const around = (text: string, offset: number) => surroundingsOf(text, offset, offset + NEW_URL.length);
-  const offsets = offsetsOf(source, NEW_URL);
+  const around = (whole: string, offset: number) => surroundingsOf(whole, offset, offset + text.length);
+  const offsets = text === '' ? [] : offsetsOf(source, text);
   const [index] = pairUp(
-    [around(code, start)],
+    [around(code, code.indexOf(text, start))],
     offsets.map((offset) => around(source, offset)),
   );
   const file = withoutQuery(id);
   return index === undefined ? positionAt(file, code, start) : positionAt(file, source, offsets[index]!);
+}
+
+function fileNameOf(file: string, filename: string): string {
+  return filename.replaceAll('[name]', () => stemOf(file));
+}
+
+/** Nothing for an id without `?serviceworker`. */
+export function targetOfImport(id: string, filename: string): Target | undefined {
+  if (!IMPORT_QUERY.test(id)) return undefined;
+  const file = withoutQuery(id);
+  const format = /[?&]module(?:&|$)/.test(id) ? 'es' : 'iife';
+  return {
+    kind: 'service worker',
+    file,
+    format,
+    fileName: fileNameOf(file, filename),
+    position: { file, line: 1, column: 0 },
+  };
 }
 
 /** Nothing for a registration that is not this plugin's to bundle. */
@@ -60,16 +84,15 @@ export async function toTarget(
     url?.startsWith('/') && config.publicDir && isFile(join(config.publicDir, withoutQuery(url)));
   if (isPublic || /^(?:https?:|data:|blob:|\/\/)/.test(url ?? '')) return undefined;
 
-  const position = writtenPosition(importer, start);
+  const position = writtenPosition(importer, start, 'new URL');
   const path = url && withoutQuery(url);
   const beside = path && resolve(dirname(position.file), path);
   const file = beside && (isFile(beside) ? realpathSync(beside) : await importer.resolve(path));
   if (file && isFile(file)) {
-    const fileName = kind === 'worklet' ? undefined : filename.replaceAll('[name]', () => stemOf(file));
+    const fileName = kind === 'worklet' ? undefined : fileNameOf(file, filename);
     return { kind, file: normalizePath(file), format, fileName, position };
   }
-  // The user cannot mend a dependency, which may know what it is doing.
-  if (importer.id.includes('/node_modules/') || importer.id.startsWith(config.cacheDir)) return undefined;
+  if (isDependency(importer.id, config)) return undefined;
   throw errorAt(
     position,
     url === undefined
@@ -85,9 +108,19 @@ export function clashError({ position, fileName, file }: Target, other: string):
   );
 }
 
-export function assertNameIsFree(target: Target, others: readonly Target[], config: ResolvedConfig): void {
+export function assertCanBePublished(
+  target: Target,
+  others: readonly Target[],
+  config: ResolvedConfig,
+): void {
   const { fileName, file, format, position } = target;
   if (fileName === undefined) return;
+  if (uses(config, 'nuxt')) {
+    throw errorAt(
+      position,
+      "Nuxt publishes only the assets folder of Vite's output, from where a service worker cannot control the site. Use @vite-pwa/nuxt, or put a finished worker in public/ and register it by its URL.",
+    );
+  }
   if (config.publicDir && isFile(join(config.publicDir, fileName))) {
     throw clashError(target, `the public file ${displayPath(join(config.publicDir, fileName))}`);
   }

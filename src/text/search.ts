@@ -65,3 +65,9 @@ export function offsetsOf(text: string, part: string): number[] {
   for (let at = text.indexOf(part); at !== -1; at = text.indexOf(part, at + part.length)) offsets.push(at);
   return offsets;
 }
+
+/** One RegExp that matches where any of these does. Nothing if there is none. */
+export function joinPatterns(patterns: readonly (RegExp | false | undefined)[]): RegExp | undefined {
+  const sources = patterns.flatMap((pattern) => (pattern ? pattern.source : []));
+  return sources.length > 0 ? new RegExp(sources.join('|')) : undefined;
+}

@@ -5,7 +5,7 @@ import { createFingerprint } from '../options/fingerprint.js';
 import type { Core } from '../rollup/build.js';
 import type { Context } from '../rollup/context.js';
 import type { Conclude, Host, OutputFindings } from '../rollup/host.js';
-import { uses } from '../unofficial.js';
+import { editablePlugins, uses, wrapBuildApp } from '../unofficial.js';
 import type { Target } from './target.js';
 
 interface WorkerFindings extends OutputFindings {
@@ -39,11 +39,6 @@ function appOf({ inlineConfig }: ResolvedConfig): App {
   return apps.get(inlineConfig)!;
 }
 
-/** For `configResolved`, which Vite runs for every environment before it builds any. */
-export function forgetEarlierRun({ inlineConfig }: ResolvedConfig): void {
-  apps.delete(inlineConfig);
-}
-
 function findingsOf(config: ResolvedConfig, core: Core): AppFindings {
   const { findings } = appOf(config);
   const { onUnused, forbid, report } = core.options;
@@ -63,12 +58,12 @@ function concludeApp(context: Context, findings: AppFindings): Promise<string | 
   );
 }
 
-export async function startApp({ config, environments }: ViteBuilder): Promise<void> {
+async function startApp({ config, environments }: ViteBuilder): Promise<void> {
   if (config.builder) appOf(config).environments = Object.keys(environments);
 }
 
 /** A framework may leave some environments unbuilt. If none is built yet, Vite is about to build them all. */
-export async function finishApp(context: Context, { config, environments }: ViteBuilder): Promise<void> {
+async function finishApp(context: Context, { config, environments }: ViteBuilder): Promise<void> {
   const app = appOf(config);
   if (config.build.watch) {
     const built = Object.keys(environments).filter((name) => environments[name]!.isBuilt);
@@ -82,11 +77,27 @@ export async function finishApp(context: Context, { config, environments }: Vite
   }
 }
 
+/** For `configResolved`, which Vite runs for every environment before it builds any. */
+export function followApp(core: Core, config: ResolvedConfig, hasBuildAppHook: boolean): void {
+  apps.delete(config.inlineConfig);
+  if (!config.builder || !core.checks) return;
+  const { logger } = config;
+  const context = {
+    warn: (log: unknown) => logger.warn((log as Error).message),
+    info: (log: unknown) => logger.info(String(log)),
+  };
+  const finish = (builder: ViteBuilder) => finishApp(context, builder);
+  if (!hasBuildAppHook) return wrapBuildApp(config, startApp, finish);
+  const name = `${core.name}:app`;
+  editablePlugins(config).unshift({ name, buildApp: { order: 'pre', handler: startApp } });
+  editablePlugins(config).push({ name, buildApp: { order: 'post', handler: finish } });
+}
+
 /** Whether there are signs that another run of Vite builds another part of the app. */
-function isPartOfApp({ config, declaresEnvironments }: Target): boolean {
+function isPartOfApp({ config, topLevel, declaresEnvironments }: Target): boolean {
   return (
     Boolean(config.build.ssr || config.build.ssrManifest || declaresEnvironments) ||
-    uses(config, 'separateBuilds')
+    uses(topLevel, 'separateBuilds')
   );
 }
 

@@ -1,8 +1,8 @@
 import type { Core } from '../rollup/build.js';
 import { warn } from '../rollup/context.js';
 import { type Host, languageOf, type Request } from '../rollup/host.js';
+import { joinPatterns } from '../text/search.js';
 import { createAppChecks } from './app-checks.js';
-import { definedByVite } from './defined.js';
 import { findOriginalFiles } from './prebundled.js';
 import {
   HTML_PAGE,
@@ -16,18 +16,20 @@ import {
   STYLESHEET,
 } from './requests.js';
 import type { Target } from './target.js';
-import { templateOf } from './vue.js';
 
 /** What Vite has turned into a script, or taken away, by the time a `post` plugin sees it. */
-const TEXT_BEFORE_POST = new RegExp(
-  [RAW_IMPORT, STYLESHEET, HTML_PAGE].map(({ source }) => source).join('|'),
-);
+const TEXT_BEFORE_POST = joinPatterns([RAW_IMPORT, STYLESHEET, HTML_PAGE]);
 
 export interface ViteHost extends Host {
   target: Target;
 }
 
-export function createViteHost(core: Core, target: Target, enforce: 'pre' | 'post' | undefined): ViteHost {
+export function createViteHost(
+  core: Core,
+  target: Target,
+  enforce: 'pre' | 'post' | undefined,
+  onLiveInDependency: () => void,
+): ViteHost {
   const { config } = target;
   const isDevServer = config.command === 'serve';
   const dependencies = `${config.cacheDir}/deps`;
@@ -39,10 +41,14 @@ export function createViteHost(core: Core, target: Target, enforce: 'pre' | 'pos
       code,
       language: languageOf(id, meta),
       ignoresQuery: true,
+      // Vite 8 says so, once its own compiler has run.
+      isLowered: meta?.moduleType === 'js' && /\.(?:[cm]?ts|[jt]sx)$/.test(id),
       warn: (message, position) => warn(context, message, position, isDevServer),
     };
-    if (isDevServer && id.startsWith(dependencies))
+    if (isDevServer && id.startsWith(dependencies)) {
       request.findParts = () => findOriginalFiles(context, code, id);
+      request.onLive = onLiveInDependency;
+    }
     return Object.assign(request, readRawImport(code, id));
   };
 
@@ -55,9 +61,8 @@ export function createViteHost(core: Core, target: Target, enforce: 'pre' | 'pos
     earlyIds: enforce === 'post' ? TEXT_BEFORE_POST : RAW_IMPORT,
     isFinishedText: (id) => isRawImport(id) || isWorkerWrapper(id),
     isMarkup,
-    templateOf,
-    defined: () => definedByVite(target),
-    plugins: () => target.plugins,
+    compiledIds: /^[^?]*\.(?:vue|svelte|json)$/,
+    plugins: () => config.plugins ?? target.topLevel.plugins,
     markupFileOf,
     ...createAppChecks(core, target),
   };

@@ -1,20 +1,24 @@
 import { randomUUID } from 'node:crypto';
 import type { InputOptions, Plugin as RollupPlugin } from 'rollup';
-import type { Environment, Plugin, ResolvedConfig, UserConfig } from 'vite';
+import type { ConfigEnv, Environment, Plugin, ResolvedConfig, UserConfig } from 'vite';
 import type { SubstitutePlugin } from '../../types/api.cjs';
 import { type Core, createBuild, LAST_STAGE, type PluginSpec } from '../rollup/build.js';
 import { type Context, isRolldown } from '../rollup/context.js';
 import { type Copy, createCopy, flattenPlugins } from '../rollup/copies.js';
+import type { Host } from '../rollup/host.js';
 import { createPlugin } from '../rollup/plugin.js';
-import { keptAsWritten } from '../rollup/rolldown.js';
-import { editablePlugins, insertAfterCompilers, wrapBuildApp } from '../unofficial.js';
+import { delayVitestRewrite, editablePlugins, insertAfterCompilers, isVitest, uses } from '../unofficial.js';
 import { apiOf, type SubstituteApi, without } from './api.js';
-import { finishApp, forgetEarlierRun, startApp } from './app-checks.js';
+import { followApp } from './app-checks.js';
 import { createViteHost, type ViteHost } from './host.js';
+import { createPwaCheck, noteStart } from './pwa.js';
 import type { Target } from './target.js';
+import { createWatchPlugin } from './watch.js';
 
 export interface ViteAdditions {
   enforce?: 'pre' | 'post' | undefined;
+  config?(userConfig: UserConfig, env: ConfigEnv): object;
+  host?(target: Target): Partial<Host>;
   /** Plugins for the app itself, which go right after the listed one. Worker bundles do not get them. */
   forApp?(config: ResolvedConfig): Plugin[];
 }
@@ -33,8 +37,10 @@ function dependencyCacheKey(core: Core, context: Context): UserConfig['optimizeD
 }
 
 /** The plugin that users list, with what Vite needs on top of Rollup's hooks. */
-export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAdditions): SubstitutePlugin {
+export function createVitePlugin(spec: PluginSpec, additions: ViteAdditions): SubstitutePlugin {
   const { core } = spec;
+  const { enforce, forApp } = additions;
+  let isLiveInDependency = false;
   const hosts = new WeakMap<object, ViteHost>();
   const copies = new WeakMap<object, Copy>();
   /** Vite 5 has no environments, and tells a hook nothing about its config. */
@@ -44,14 +50,26 @@ export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAddi
   function targetOf(config: ResolvedConfig, environment?: PartialEnvironment): Target {
     const name = environment?.name ?? (config.build.ssr ? 'ssr' : 'client');
     const worker = config.isWorker && { worker: { checkedBy: undefined, app: undefined } };
-    return { config, environment, name, plugins: config.plugins, declaresEnvironments, ...worker };
+    return {
+      config,
+      environment,
+      name,
+      topLevel: environment?.getTopLevelConfig() ?? config,
+      declaresEnvironments,
+      ...worker,
+    };
   }
+
+  const hostFor = (target: Target): ViteHost => ({
+    ...createViteHost(core, target, enforce, () => (isLiveInDependency = true)),
+    ...additions.host?.(target),
+  });
 
   function findHost(context: Context): ViteHost | undefined {
     const { environment } = (context ?? {}) as { environment?: Environment };
     const config = environment?.config ?? vite5Config;
     if (!config) return undefined;
-    if (!hosts.has(config)) hosts.set(config, createViteHost(core, targetOf(config, environment), enforce));
+    if (!hosts.has(config)) hosts.set(config, hostFor(targetOf(config, environment)));
     return hosts.get(config);
   }
 
@@ -59,10 +77,10 @@ export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAddi
   const rollupOptions = base.options;
 
   /** `false` where the user has listed the same settings in `worker.plugins`. That one does the work. */
-  function copyFor(listed: Plugin, target: Target): Copy | false | undefined {
+  function copyFor(listed: Plugin, siblings: readonly Plugin[], target: Target): Copy | false | undefined {
     const own = apiOf(listed)!;
     if (target.worker) {
-      const twin = target.plugins
+      const twin = siblings
         .map(apiOf)
         .find(
           (other) =>
@@ -75,11 +93,7 @@ export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAddi
       target.worker = { checkedBy: added?.core, app: added?.added?.app };
     }
     if (!isUnwrapped(listed as RollupPlugin)) return undefined;
-    const build = createBuild(
-      createViteHost(core, target, enforce),
-      true,
-      (target.worker?.checkedBy ?? core).checks,
-    );
+    const build = createBuild(hostFor(target), true, (target.worker?.checkedBy ?? core).checks);
     const options = ({ output }: InputOptions & { output?: unknown }) => {
       // Vite writes the formats of a library one after the other.
       if (Array.isArray(output) && !target.worker) build.outputCount = output.length;
@@ -98,7 +112,7 @@ export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAddi
   /** Vite 5 cannot be handed a copy, so the list of plugins is changed in place. */
   function swapInList(list: Plugin[], config: ResolvedConfig): void {
     for (const listed of list.filter((plugin) => apiOf(plugin)?.core === core)) {
-      const copy = copyFor(listed, { ...targetOf(config), plugins: list });
+      const copy = copyFor(listed, list, targetOf(config));
       if (copy === undefined) continue;
       list.splice(list.indexOf(listed), 1, ...(copy ? pluginsOf(copy) : []));
       if (copy) insertAfterCompilers(list, ...afterCompilers(copy));
@@ -113,7 +127,7 @@ export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAddi
     },
   };
 
-  function config(this: Context, userConfig: UserConfig, { command }: { command: string }): UserConfig {
+  function config(this: Context, userConfig: UserConfig, env: ConfigEnv): UserConfig {
     declaresEnvironments = Object.keys(userConfig.environments ?? {}).some((name) => name !== 'client');
     // As it stands in the config, where it may be a copy with another `enforce` or a wrapped hook.
     const findListed = async () =>
@@ -122,10 +136,20 @@ export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAddi
     const plugins = () => [findListed().then((listed) => api.forWorker(listed ?? plugin))];
     return {
       worker: { plugins },
-      // Vite's own define would otherwise replace these after all.
-      ...(command === 'build' && { define: keptAsWritten(core) }),
-      ...(command === 'serve' && { optimizeDeps: dependencyCacheKey(core, this) }),
+      ...additions.config?.(userConfig, env),
+      ...(env.command === 'serve' && { optimizeDeps: dependencyCacheKey(core, this) }),
     };
+  }
+
+  function pluginsForApp(resolved: ResolvedConfig): Plugin[] {
+    const isServed = resolved.command === 'serve';
+    return [
+      ...(forApp?.(resolved) ?? []),
+      ...(isServed && core.options.watch.length > 0
+        ? [createWatchPlugin(core, () => isLiveInDependency)]
+        : []),
+      ...(!isServed && core.options.workers && uses(resolved, 'pwa') ? [createPwaCheck(core, resolved)] : []),
+    ];
   }
 
   function configResolved(this: Context, resolved: ResolvedConfig): void {
@@ -135,39 +159,23 @@ export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAddi
     // For a worker, Vite 5 and 6 pass the app's list.
     if (resolved.isWorker && !hasBuildAppHook) return;
     if (!resolved.isWorker) {
-      forgetEarlierRun(resolved);
-      list.splice(list.findIndex((one) => apiOf(one) === api) + 1, 0, ...(forApp?.(resolved) ?? []));
+      followApp(core, resolved, hasBuildAppHook);
+      noteStart(core);
+      list.splice(list.findIndex((one) => apiOf(one) === api) + 1, 0, ...pluginsForApp(resolved));
     }
-    if (vite5Config) return swapInList(list, resolved);
-
-    insertAfterCompilers(list, {
-      name: `${core.name}:late`,
-      applyToEnvironment: (environment) => afterCompilers(copies.get(environment)),
-    });
-    if (resolved.isWorker || !resolved.builder || !core.checks) return;
-    if (!hasBuildAppHook) {
-      const { warn, info } = resolved.logger;
-      const context = {
-        warn: (log: unknown) => warn((log as Error).message),
-        info: (log: unknown) => info(String(log)),
-      };
-      return wrapBuildApp(resolved, startApp, (builder) => finishApp(context, builder));
-    }
-    list.unshift({ name: `${core.name}:app`, buildApp: { order: 'pre', handler: startApp } });
-    list.push({
-      name: `${core.name}:app`,
-      buildApp: {
-        order: 'post',
-        handler(builder) {
-          return finishApp(this as Context, builder);
-        },
-      },
-    });
+    if (vite5Config) swapInList(list, resolved);
+    else
+      insertAfterCompilers(list, {
+        name: `${core.name}:late`,
+        applyToEnvironment: (environment) => afterCompilers(copies.get(environment)),
+      });
+    if (isVitest(resolved) && core.listKeys().some(({ label }) => label.startsWith('import.meta')))
+      delayVitestRewrite(list);
   }
 
   function applyToEnvironment(this: Plugin, environment: PartialEnvironment): Plugin[] | boolean {
     const { plugins } = environment.getTopLevelConfig();
-    const copy = copyFor(this, targetOf(environment.config, environment));
+    const copy = copyFor(this, plugins, targetOf(environment.config, environment));
     if (!copy) return copy === undefined;
     copies.set(environment, copy);
     const hasLateStage = plugins.some(({ name }) => name === `${core.name}:late`);
@@ -181,11 +189,11 @@ export function createVitePlugin(spec: PluginSpec, { enforce, forApp }: ViteAddi
     return { ...input, plugins };
   }
 
-  const additions = {
+  const fields = {
     ...(rollupOptions && { options }),
     ...(enforce && { enforce }),
     api: { substitute: api },
   };
-  const plugin = Object.assign(base, additions, { config, configResolved, applyToEnvironment }) as Plugin;
+  const plugin = Object.assign(base, fields, { config, configResolved, applyToEnvironment }) as Plugin;
   return plugin as SubstitutePlugin;
 }

@@ -31,6 +31,14 @@ function selectorOf({ options }: Replacer, { publicDir, root }: ResolvedConfig) 
   return createPathMatcher(options.publicFiles, publicDir, root);
 }
 
+function isJson(text: string): boolean {
+  try {
+    return JSON.parse(text) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
 /** The file's new bytes, or nothing to leave it as it is. */
 async function replaceInFile(
   replacer: Replacer,
@@ -55,8 +63,17 @@ async function replaceInFile(
       `The value of "${unwritable.rule.label}" is not ASCII, and this file is in an unknown legacy encoding. Save the file as UTF-8.`,
     );
   }
+  const edited = editedText(text, changes.edits);
+  if (module.language === 'json' && !isJson(edited) && isJson(text)) {
+    const { rule, start } =
+      hits.find((_, index) => !isJson(editedText(text, changes.edits.slice(index, index + 1)))) ?? hits[0]!;
+    throw errorAt(
+      positionAt(file, text, start),
+      `The value of "${rule.label}" makes this file invalid JSON. Wrap it in text(), which escapes it.`,
+    );
+  }
   checks?.recordOutput(module, changes);
-  return encode(editedText(text, changes.edits));
+  return encode(edited);
 }
 
 /** Vite has copied the folder by `generateBundle`, and what is emitted is written over the copies. */

@@ -79,12 +79,19 @@ test.each([
   [{ filename: 'js/sw.js' }, /`filename` must be a name without a folder/],
   [{ filename: 'sw-[hash].js' }, /must not change/],
   [{ fileName: 'a.js' }, /Did you mean filename/],
+  [{ precache: 'all' }, /`precache` is a string/],
+  [{ precache: { maxBytes: '2MB' } }, /`precache.maxBytes`/],
+  [{ precache: { exlude: [] } }, /Did you mean exclude/],
   [{ plugins: {} }, /`plugins` is an object/],
 ])('%j is refused', (options, message) => {
   expect(() => serviceWorker(options)).toThrow(message);
 });
 
-describe.each(VITE)('%s', (host) => {
+test('Vite 5 is told which version it needs', async () => {
+  await expect(build('Vite 5', {}, {}, { css: { postcss: {} } })).rejects.toThrow(/needs Vite 6 or later/);
+});
+
+describe.each(['Vite 6', ...VITE])('%s', (host) => {
   test("builds one classic script at the root, with the app's config", async () => {
     const built = await build(host, {}, {}, { build: { sourcemap: true, minify: true, ...NO_POLYFILL } });
     const code = built.files['sw.js'];
@@ -124,7 +131,7 @@ describe.each(VITE)('%s', (host) => {
       plugins: [define({ EXTRA: 44 })],
       rollupOptions: { output: { banner: 'globalThis.top = 1;' } },
     };
-    const built = await build(host, files, options);
+    const built = await build(host, files, options, { build: { target: 'es2022' } });
     expect(run(built.files['worker.sw.js'])).toEqual(EXPECTED);
     expect(() => new Script(built.files['push.sw.js'])).toThrow();
     expect(built.files['push.sw.js']).toMatch(/top[^]*import\.meta\.url, 44/);
@@ -151,6 +158,133 @@ describe.each(VITE)('%s', (host) => {
     const [url] = registeredByBuild(built);
     expect(url).toMatch(/\/assets\/worker-[\w-]{8}\.js$/);
     expect(run(built.files[new URL(url).pathname.slice(1)])).toEqual(EXPECTED);
+  });
+
+  test.each([
+    [() => 'https://cdn.test/a.js', 'https://cdn.test/a.js'],
+    [() => ({ runtime: '"https://run.test/" + 1' }), 'https://run.test/1'],
+    [() => ({ relative: true }), expect.stringMatching(/^https:\/\/app.test\/moved\/assets\/worker-/)],
+  ])(
+    "a worklet's URL follows renderBuiltUrl, and a service worker's does not: %#",
+    async (renderBuiltUrl, expected) => {
+      const files = {
+        'src/main.ts': `CSS.paintWorklet.addModule(new URL('./worker.ts', import.meta.url)); ${register('./lazy.ts')}`,
+      };
+      const experimental = {
+        renderBuiltUrl: (_name, { hostType }) => (hostType === 'js' ? renderBuiltUrl() : undefined),
+      };
+      const built = await build(host, files, {}, { experimental, build: NO_POLYFILL });
+      expect(registeredByBuild(built, 'https://app.test/moved/')).toEqual([
+        expected,
+        'https://app.test/sw.js',
+      ]);
+    },
+  );
+
+  test("in dev a worklet's URL follows server.origin, and a service worker's does not", async () => {
+    const root = createProject({
+      ...APP,
+      'src/main.ts': `CSS.paintWorklet.addModule(new URL('./lazy.ts', import.meta.url)); ${register('./lazy.ts')}`,
+    });
+    const { get } = await viteServe(host, root, plugins(), { server: { origin: 'https://assets.test' } });
+    expect(registeredBy(await get('/src/main.ts'), 'https://app.test/')).toEqual([
+      expect.stringMatching(/^https:\/\/assets.test\/@worklet/),
+      'https://app.test/sw.js',
+    ]);
+  });
+
+  test.each(['umd', 'iife'])('%s with a relative base finds the root from its script', async (format) => {
+    const files = { 'src/main.ts': `later(() => { ${register('./worker.ts')} });` };
+    const output = { format, entryFileNames: 'js/app.js' };
+    const root = createProject({ ...APP, ...files });
+    const rollupOptions = { input: `${root}/src/main.ts`, output };
+    const built = await viteBuild(
+      host,
+      root,
+      plugins(),
+      config(root, { base: './', build: { rollupOptions, ...NO_POLYFILL } }),
+    );
+    const page = `var document = { currentScript: { tagName: 'SCRIPT', src: 'https://app.test/a/js/app.js' } }, call, later = (f) => (call = f);`;
+    expect(
+      registeredBy(
+        `${page}${built.files['js/app.js']}\ndocument.currentScript = null; call();`,
+        'https://app.test/',
+      ),
+    ).toEqual(['https://app.test/a/sw.js']);
+  });
+
+  test('the bundle gets the env that plugins set, and the css options', async () => {
+    const root = createProject({
+      ...APP,
+      'src/worker.ts': 'import css from "./a.css?inline"; out(import.meta.env.LATE, css);',
+      'src/a.css': 'a { top: 0 }',
+    });
+    const late = { name: 'late', configResolved: ({ env }) => void (env.LATE = 'set') };
+    const postcss = {
+      plugins: [{ postcssPlugin: 'rename', Rule: (rule) => void (rule.selector = 'renamed') }],
+    };
+    const { files } = await viteBuild(host, root, [serviceWorker(), late], { css: { postcss } });
+    expect(run(files['sw.js'])).toEqual(['set', expect.stringContaining('renamed')]);
+  });
+
+  test('a fresh dev server finds a registration on any page', async () => {
+    const root = createProject({
+      'index.html': '',
+      'admin/index.html': '<script type="module" src="./page.js"></script>',
+      'admin/page.js': register('./a.js'),
+      'admin/a.js': 'out(1);',
+    });
+    expect(run(await (await viteServe(host, root, plugins())).get('/sw.js'))).toEqual([1]);
+  });
+
+  describe('?serviceworker', () => {
+    const importing = (query) => ({
+      'src/main.ts': `import sw from './worker.ts?${query}'; out(sw); export default sw;`,
+    });
+
+    test.each([
+      ['serviceworker', '/app/', { url: '/app/sw.js', options: { type: 'classic' } }],
+      ['serviceworker&module', './', { url: 'https://app.test/sw.js', options: { type: 'module' } }],
+    ])('?%s under the base %s', async (query, base, expected) => {
+      const built = await build(host, importing(query), {}, { base, build: NO_POLYFILL });
+      expect(registeredByBuild(built)).toEqual([expected]);
+      expect(run(built.files['sw.js'])).toEqual(EXPECTED);
+    });
+
+    test('in dev, and on a server', async () => {
+      const root = createProject({ ...APP, ...importing('serviceworker') });
+      const expected = { url: '/app/sw.js', options: { type: 'classic' } };
+      const { get, server } = await viteServe(host, root, plugins(), config(root, { base: '/app/' }));
+      expect(run(await get('/app/sw.js'))).toEqual(EXPECTED);
+      expect(
+        run(
+          (await get('/app/src/worker.ts?serviceworker')).replace(/export default/, 'const sw =') +
+            '\nout(sw)',
+        ),
+      ).toEqual([expected]);
+      expect((await server.ssrLoadModule('/src/worker.ts?serviceworker')).default).toEqual(expected);
+      const { files } = await viteBuild(host, root, plugins(), {
+        base: '/app/',
+        build: { ssr: 'src/main.ts', rollupOptions: { output: { format: 'cjs' } } },
+      });
+      expect(Object.values(files).map((code) => run(code))).toEqual([[expected]]);
+    });
+  });
+
+  test.each([
+    ["new Workbox(new URL('./worker.ts', import.meta.url).href);", './worker.ts'],
+    ["navigator.serviceWorker.register('./worker.ts');", './worker.ts'],
+    ["new Workbox('/src/worker.ts');", './worker.ts'],
+    ["import url from './push.js?url'; navigator.serviceWorker.register(url);", './push.js'],
+    ["register(new URL('./push.js', import.meta.url));", './push.js'],
+    ["register(new URL('./lazy.ts', import.meta.url));", undefined],
+    ["navigator.serviceWorker.register('/ready.js'); new Workbox('/made-later.js');", undefined],
+  ])('a worker that would be dead gets a warning: %s', async (code, path) => {
+    const files = { 'src/main.ts': code, 'src/push.js': 'self.skipWaiting();', 'public/ready.js': '' };
+    const warnings = (await build(host, files)).logs
+      .filter(({ level }) => level === 'warn')
+      .map(({ message }) => message);
+    expect(warnings).toEqual(path ? [expect.stringContaining(`import sw from '${path}?serviceworker'`)] : []);
   });
 
   test('finds a registration in a component whose compiler is listed later', async () => {

@@ -17,3 +17,19 @@ export function rewrite(code, values, { parser = 'Rollup', id = '/main.js', ...o
   };
   return define(values, options).transform.call({ ...CONTEXTS[parser], warn }, code, id)?.code ?? code;
 }
+
+/** Gives a function that runs the hook as it is, and as forced to parse, which a `.jsx` name does. */
+export function compareWithParser(values) {
+  const plugin = define(values, { sourcemap: false });
+  return (code) => {
+    let isScanned = true;
+    const parse = (text, options) => {
+      if (text.length === code.length) isScanned = false;
+      return parseWithRolldown(text, options);
+    };
+    const run = (id) =>
+      plugin.transform.call({ ...CONTEXTS.Rolldown, parse, warn() {} }, code, id)?.code ?? code;
+    const actual = run('/a.js');
+    return { actual, isScanned, expected: isScanned ? run('/a.jsx') : actual };
+  };
+}

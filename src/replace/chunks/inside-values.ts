@@ -20,16 +20,18 @@ export function findMatchesInsideValues(
   { edits, uses }: Changes,
   edited: string,
 ): MatchInsideValue[] {
-  const values = [...new Set(edits.map((edit) => edit.text))];
+  const values = [...new Set(edits.flatMap(({ text, unescaped = text }) => [text, unescaped]))];
   if (!values.some((text) => matcher.mayMatchInside(text))) return [];
 
   let growth = 0;
   const valueEnds = edits.map(({ start, end, text }) => end + (growth += text.length - (end - start)));
-  return matcher.find(edited).flatMap(({ start, end, rule }) => {
+  const counts = edits.map(() => 0);
+  const matches = matcher.find(edited).flatMap(({ start, end, rule }) => {
     const index = lowerBound(valueEnds, end);
     const valueEnd = valueEnds[index] ?? Infinity;
     const valueStart = valueEnd - (edits[index]?.text.length ?? 0);
     if (start < valueStart) return [];
+    counts[index]!++;
     return {
       rule: rule.index,
       outerRule: uses[index]!.key.index,
@@ -37,6 +39,15 @@ export function findMatchesInsideValues(
       narrow: surroundingsOf(edited, start, end, valueStart, valueEnd),
     };
   });
+  // The escape in `\nKEY` hides a match only until a bundler prints the string anew.
+  const hidden = edits.flatMap(({ unescaped = '' }, index) => {
+    const hits = unescaped === '' ? [] : matcher.find(unescaped);
+    return (hits.length > counts[index]! ? hits : []).map(({ rule }) => {
+      const around = { before: '', after: '' };
+      return { rule: rule.index, outerRule: uses[index]!.key.index, wide: around, narrow: around };
+    });
+  });
+  return [...matches, ...hidden];
 }
 
 /** A part of a text, and the hits of one rule in it. */

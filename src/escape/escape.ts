@@ -1,0 +1,35 @@
+/** Why a place cannot hold a value, in words that follow "stands". */
+export interface Refusal {
+  place: string;
+  /** The fix, where it is not to move the key. */
+  advice?: string;
+  /** Whether words with spaces between them would be harmless there. */
+  allowsSpaces?: boolean;
+}
+
+/** Writes a value so that it reads back exactly from between `start` and `end`, or says why it cannot. */
+export type Escape = (value: string, start: number, end: number) => string | Refusal;
+
+export function hexOf(character: string): string {
+  return character.codePointAt(0)!.toString(16);
+}
+
+/** For an `Escape` that was made for a part of the text, starting at `offset`. */
+export function shifted(escape: Escape, offset: number): Escape {
+  return (value, start, end) => escape(value, start - offset, end - offset);
+}
+
+/** A backslash before the key would take the value's first character for an escape of its own. */
+export function followsBackslash(code: string, start: number): boolean {
+  let at = start;
+  while (code[at - 1] === '\\') at--;
+  return (start - at) % 2 === 1;
+}
+
+export const AFTER_BACKSLASH: Refusal = { place: 'right after a backslash' };
+
+/** Keeps a block comment from ending, also together with the characters around the key. */
+export function escapeBlockComment(value: string, before: string, after: string): string {
+  const joined = (before === '*' ? before : '') + value + (after === '/' ? after : '');
+  return joined.replaceAll('*/', '*\\/').slice(before === '*' ? 1 : 0, after === '/' ? -1 : undefined);
+}

@@ -1,0 +1,69 @@
+import { dirname, join, relative, resolve } from 'node:path';
+import { normalizePath } from '@rollup/pluginutils';
+import type { ResolvedConfig } from 'vite';
+import { isFile, readSource, withoutQuery } from '../files.js';
+import { dottedName, type Node, staticText } from '../syntax/node.js';
+import { uses } from '../unofficial.js';
+import { createReader } from './find.js';
+import { type Importer, isDependency, type Target, writtenPosition } from './targets.js';
+
+const WRAPPER = /(?:^|\.)(?:Workbox|Serwist)$/;
+const SERVICE_WORKER_CODE =
+  /skipWaiting|clients\.claim|__WB_MANIFEST|respondWith|workbox-|messaging\/sw|addEventListener\(\s*['"](?:install|activate|fetch|push)['"]/;
+
+/** Registrations that work in the dev server, which serves any source file, and name nothing usable in the build. */
+export function findDeadRegistrations(
+  importer: Importer,
+  program: Node,
+  config: ResolvedConfig,
+  targets: readonly Target[],
+) {
+  if (isDependency(importer.id, config)) return [];
+  const { globals, siteOf, valueOf, moduleUrlIn, callsWith, kindOf } = createReader(importer.code, program);
+  const folder = dirname(withoutQuery(importer.id));
+
+  /** The source file that a plain URL gets from the dev server, unless the build has a file of that name. */
+  function sourceAt(url: string): string | undefined {
+    const path = withoutQuery(url.startsWith(config.base) ? url.slice(config.base.length) : url).replace(
+      /^\.?\//,
+      '',
+    );
+    const isPublished =
+      (config.publicDir && isFile(join(config.publicDir, path))) ||
+      targets.some(({ fileName }) => fileName === path);
+    if (isPublished || (uses(config, 'pwa') && path.endsWith('.js'))) return undefined;
+    return [join(config.root, path), join(folder, path)].find(isFile);
+  }
+
+  function importedAsUrl(node: Node): string | undefined {
+    const site = node.type === 'Identifier' ? siteOf(node) : undefined;
+    const declaration = site && globals.variableReadBy(site)?.declaration.parent!.parent?.node;
+    const specifier = declaration?.type === 'ImportDeclaration' ? declaration.source.value : '';
+    return specifier.endsWith('?url') ? resolve(folder, withoutQuery(specifier)) : undefined;
+  }
+
+  return callsWith('register', 'Workbox', 'Serwist').flatMap((call) => {
+    const isRegister = kindOf(call) === 'service worker';
+    const isKnown = isRegister || WRAPPER.test(dottedName(call.callee) ?? '');
+    const argument = valueOf(call.arguments[0]!);
+    const moduleUrl = moduleUrlIn(argument);
+    const url = staticText(moduleUrl ? valueOf(moduleUrl.arguments[0]!) : argument);
+    let file = importedAsUrl(argument);
+    if (url !== undefined) file = moduleUrl ? (isRegister ? undefined : resolve(folder, url)) : sourceAt(url);
+    if (
+      !file ||
+      !isFile(file) ||
+      !(isKnown || (moduleUrl && SERVICE_WORKER_CODE.test(readSource(file) ?? '')))
+    )
+      return [];
+    const specifier = normalizePath(relative(folder, file)).replace(/^(?!\.\.\/)/, './');
+    return {
+      position: writtenPosition(
+        importer,
+        call.arguments[0]!.start,
+        moduleUrl && call.arguments[0]!.start === moduleUrl.start ? 'new URL' : (url ?? ''),
+      ),
+      message: `This service worker is not bundled, so it will fail to register in the build. Write import sw from '${specifier}?serviceworker', and pass sw.url and sw.options.`,
+    };
+  });
+}

@@ -1,0 +1,129 @@
+import { lowerBound } from '../text/search.js';
+import { endOfMatch, type Lexed, wordEndingAt } from './lexer.js';
+
+const GAP = /(?:\s|\/\/.*|\/\*[^]*?\*\/)*/y;
+const LINE_END = /[\n\r\u2028\u2029]/;
+const BRACKETS = /[()[\]{}]/g;
+/** What follows a target, a parameter list, a callee or an optional parameter. */
+const UNSAFE_AFTER = /(?:\*\*|<<|>>>?|&&|\|\||\?\?|[-+*/%&|^])?=(?!=)|\+\+|--|[({`]|(?:of|in)\b|\?\s*[:,)]/y;
+const OPERATOR_AFTER = /[-+*/%&|^<>?[]|[=!]=|\.(?!\.)|instanceof\b/y;
+const OPERATOR_BEFORE = /[-+*/%&|^<>?=!~]/;
+const KEYWORD_BEFORE = /^(?:await|case|default|instanceof|return|throw|typeof|void)$/;
+const NO_CALLEE =
+  /^(?:async|catch|class|const|delete|do|else|extends|for|function|get|import|in|let|new|of|set|static|using|var|with|yield)$/;
+const STATEMENT_WITH_TEST = /^(?:if|switch|while)$/;
+/** A class whose body follows a `)`, which is otherwise the sign of a block. */
+const EXTENDS_EXPRESSION = /\bextends\b(?!\s*[\w$.]+\s*\{)/g;
+const MAY_HOLD_PATH = /\b(?:import|require)\s*\(|\.glob\b|\bURL\b/;
+const DEEPEST = 20;
+
+export function nextToken(code: string, from: number): number {
+  return /[\s/]/.test(code[from] ?? '') ? endOfMatch(GAP, code, from) : from;
+}
+
+/** Gives, for an offset, the pair of brackets around it. */
+function matchBrackets(
+  code: string,
+  { spanAt }: Lexed,
+): (offset: number) => [open: number, close: number] | undefined {
+  const offsets: number[] = [];
+  /** For each bracket, the index of the one that is open after it. */
+  const owners: number[] = [];
+  const closes = new Map<number, number>();
+  const open: number[] = [];
+  for (let at = 0; (at = endOfMatch(BRACKETS, code, at)) !== -1;) {
+    const span = spanAt(at - 1);
+    if (span) at = span.end;
+    else {
+      if ('([{'.includes(code[at - 1]!)) open.push(offsets.length);
+      else closes.set(open.pop() ?? -1, at - 1);
+      offsets.push(at - 1);
+      owners.push(open.at(-1) ?? -1);
+    }
+  }
+  return (offset) => {
+    const owner = owners[lowerBound(offsets, offset) - 1] ?? -1;
+    return owner === -1 ? undefined : [offsets[owner]!, closes.get(owner) ?? code.length];
+  };
+}
+
+/**
+ * Proves from its neighbours that a name is read: that it is not declared, written to, a shorthand property or
+ * a statement of its own. `false` means only that there is no proof.
+ */
+export function createReadProver(code: string, lexed: Lexed) {
+  const { previous, spanAt } = lexed;
+  let brackets: ReturnType<typeof matchBrackets> | undefined;
+  let mayHoldPath: boolean | undefined;
+  let extendsExpression: boolean | undefined;
+  const bracketsAround = (offset: number) => (brackets ??= matchBrackets(code, lexed))(offset);
+  const matchesAt = (pattern: RegExp, at: number) => endOfMatch(pattern, code, at) !== -1;
+  const breaksLine = (from: number, to: number) => to > from && LINE_END.test(code.slice(from, to));
+  const wordAt = (last: number) => (spanAt(last) ? '' : wordEndingAt(code, last, lexed));
+
+  /** An object or class may have a method that is named `if`, so that word starts a statement only in a block. */
+  function isInBlock(offset: number): boolean {
+    const [open] = bracketsAround(offset) ?? [];
+    if (open === undefined) return true;
+    const before = previous(open);
+    if (code[open] !== '{' || spanAt(before)) return false;
+    if (code[before] !== ')')
+      return code.startsWith('=>', before - 1) || /^(?:do|else|finally|try)$/.test(wordAt(before));
+    return !(extendsExpression ??= [...code.matchAll(EXTENDS_EXPRESSION)].some(
+      ({ index }) => !spanAt(index),
+    ));
+  }
+
+  function isReadInBrackets(start: number, before: number, after: number, depth: number): boolean {
+    const isAlone = code[before] === '(' && code[after] === ')';
+    const [open, close] = (isAlone ? [before, after] : bracketsAround(start)) ?? [];
+    if (open === undefined || close === undefined) return false;
+    if (code[open] === '{')
+      return code[before] === ':' && !isInBlock(start) && isRead(open, close + 1, depth + 1);
+
+    const head = previous(open);
+    const word = wordAt(head);
+    const next = nextToken(code, close + 1);
+    if (code[open] === '(' && STATEMENT_WITH_TEST.test(word))
+      return code[next] === '{' ? isInBlock(head) : code[next] !== ':';
+    const followsOperand =
+      word !== '' && !KEYWORD_BEFORE.test(word) && !NO_CALLEE.test(word) && !breaksLine(head, open);
+    if (!followsOperand) return isRead(open, close + 1, depth + 1);
+    // A member, or a call, unless it goes on like a list of parameters.
+    return code[open] === '[' || !(code[next] === '{' || code[next] === ':' || code.startsWith('=>', next));
+  }
+
+  function isRead(start: number, end: number, depth = 0): boolean {
+    const before = previous(start);
+    const after = nextToken(code, end);
+    const character = code[before] ?? ';';
+    const isInSpan = spanAt(before) !== undefined;
+    if (depth > DEEPEST || matchesAt(UNSAFE_AFTER, after)) return false;
+    // Type parameters, an update, or the return type of an arrow function.
+    if (character === '<' && /[>,]/.test(code[after] ?? '')) return false;
+    if ((character === '+' || character === '-') && code[before - 1] === character) return false;
+    if (depth > 0 && code[start] === '(' && code[after] === ':') return false;
+    // The parser folds a constant into the text of a path.
+    if (isInSpan && character === '{')
+      return code[after] !== '}' || !(mayHoldPath ??= MAY_HOLD_PATH.test(code));
+
+    const word = wordAt(before);
+    const isBlockBody = code[start] === '{' && code.startsWith('=>', before - 1);
+    if (!isInSpan && OPERATOR_BEFORE.test(character)) return !isBlockBody;
+    if (KEYWORD_BEFORE.test(word) && !breaksLine(before, start)) return true;
+    if (word !== '' && (NO_CALLEE.test(word) || !breaksLine(before, start))) return false;
+    // After a line break, the operator may start a new statement or class member.
+    if (matchesAt(OPERATOR_AFTER, after) && !breaksLine(end, after))
+      return depth === 0 || code[start] !== '{';
+    const isListed = !isInSpan && /[(,[:]/.test(character) && /[),\]}]/.test(code[after] ?? '');
+    return isListed && isReadInBrackets(start, before, after, depth);
+  }
+
+  /** Whether the name is a property's or a label's, as in `{ name: 1 }`. */
+  function isLabel(start: number, end: number): boolean {
+    const before = previous(start);
+    return code[nextToken(code, end)] === ':' && code[before] === '{' && !spanAt(before);
+  }
+
+  return { isRead, isLabel };
+}

@@ -1,0 +1,151 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { openPage } from '../support/browser.js';
+import { useFrameworks } from '../support/frameworks.js';
+import { writeFiles } from '../support/project.js';
+
+const install = useFrameworks();
+const SHOWN = 'Tom & "Co" 1.4.0 north free blue';
+const ADDRESS = '--host $HOST --port $PORT';
+const COMPLAINT = /transformIndexHtml|Unused, with|not replaced|sourcemap|is not bundled|publicFiles/i;
+
+async function expectShown(url) {
+  const page = await openPage();
+  await page.goto(url);
+  await expect.poll(() => page.locator('#shown').textContent(), { timeout: 60_000 }).toBe(SHOWN);
+  return page;
+}
+
+/** The service worker's scope, and its answer to a message. */
+function askServiceWorker(page) {
+  return page.evaluate(async () => {
+    const { active, scope } = await navigator.serviceWorker.ready;
+    const answer = new Promise((done) => (navigator.serviceWorker.onmessage = ({ data }) => done(data)));
+    active.postMessage(0);
+    return [new URL(scope).pathname, ...(await answer)];
+  });
+}
+
+describe.each([
+  [
+    'sveltekit',
+    {
+      build: 'vite build',
+      serve: 'node build',
+      dev: `vite dev ${ADDRESS}`,
+      reports: 1,
+      hasServiceWorker: true,
+    },
+  ],
+  [
+    'astro',
+    {
+      build: 'astro build',
+      serve: 'node dist/server/entry.mjs',
+      dev: `astro dev ${ADDRESS}`,
+      reports: 1,
+      hasServiceWorker: true,
+    },
+  ],
+  [
+    'react-router',
+    {
+      build: 'react-router build',
+      serve: 'react-router-serve build/server/index.js',
+      dev: `react-router dev ${ADDRESS}`,
+      reports: 1,
+    },
+  ],
+  [
+    'nuxt',
+    { build: 'nuxt build', serve: 'node .output/server/index.mjs', dev: `nuxt dev ${ADDRESS}`, reports: 2 },
+  ],
+  [
+    'vitepress',
+    {
+      build: 'vitepress build',
+      serve: `vite preview --outDir .vitepress/dist ${ADDRESS}`,
+      dev: `vitepress dev ${ADDRESS}`,
+      reports: 2,
+    },
+  ],
+  [
+    'svelte-vite7',
+    { build: 'vite build', serve: `vite preview ${ADDRESS}`, dev: `vite dev ${ADDRESS}`, reports: 1 },
+  ],
+])('%s', (name, commands) => {
+  let project;
+  beforeAll(() => void (project = install(name)));
+
+  async function expectRunning(command, isBuilt) {
+    const { url, printed } = await project.start(command);
+    const page = await expectShown(url);
+    if (name !== 'nuxt')
+      expect(await (await fetch(`${url}/app.webmanifest`)).json()).toEqual({ name: 'Tom & "Co"' });
+    expect(printed()).not.toMatch(COMPLAINT);
+    if (!commands.hasServiceWorker) return;
+    const [scope, version, precached] = await askServiceWorker(page);
+    expect([scope, version, precached.some((entry) => entry.url.endsWith('app.webmanifest'))]).toEqual([
+      '/',
+      '1.4.0',
+      isBuilt,
+    ]);
+    for (const entry of precached) expect((await fetch(new URL(entry.url, url))).status, entry.url).toBe(200);
+  }
+
+  test('build', async () => {
+    const printed = project.run(commands.build);
+    expect(printed).not.toMatch(COMPLAINT);
+    expect(printed.match(/Replacements in /g), printed).toHaveLength(commands.reports);
+    await expectRunning(commands.serve, true);
+  });
+
+  test('dev', () => expectRunning(commands.dev, false));
+
+  test.runIf(name === 'nuxt')('a service worker and public files are refused with the way out', () => {
+    writeFiles(project.root, {
+      'app/sw.js': '',
+      'app/app.vue':
+        '<script setup>import sw from "./sw.js?serviceworker"; console.log(sw);</script><template><p /></template>',
+    });
+    expect(() => project.run(commands.build)).toThrow(/Nuxt publishes only.*@vite-pwa\/nuxt/);
+  });
+});
+
+test('tsdown labels the report of each format', () => {
+  const { run } = install('tsdown');
+  expect(
+    run('tsdown')
+      .match(/Replacements in .*/g)
+      .sort(),
+  ).toEqual(['Replacements in dist/main.cjs (cjs):', 'Replacements in dist/main.mjs (es):']);
+  expect([run('node dist/main.mjs'), run('node dist/main.cjs')]).toEqual([`${SHOWN}\n`, `${SHOWN}\n`]);
+});
+
+describe('Nitro, with this package in the place of @rollup/plugin-replace', () => {
+  let project;
+  beforeAll(() => void (project = install('nitro')));
+
+  test.each([
+    ['build', 'node .output/server/index.mjs'],
+    ['dev', `nitro dev ${ADDRESS}`],
+  ])('%s: a file gives the same with a type annotation and without', async (kind, command) => {
+    expect(project.run('node -p require("@rollup/plugin-replace/package.json").name')).toBe(
+      'rollup-plugin-substitute\n',
+    );
+    if (kind === 'build') expect(project.run('nitro build')).not.toMatch(COMPLAINT);
+    const { url } = await project.start(command);
+    for (const route of ['typed', 'plain'])
+      expect(await (await fetch(`${url}/${route}`)).text()).toBe(`${SHOWN} true`);
+  });
+});
+
+test('vite-plugin-pwa: a warning gives the line to add, and that line reaches the worker', async () => {
+  const { run, start } = install('pwa');
+  expect(run('vite build --mode forgotten')).toMatch(
+    /built dist\/sw\.js without this plugin.*buildPlugins: \{ vite: \[define\(/,
+  );
+  expect(run('vite build --mode generated') + run('vite build')).not.toContain('without this plugin');
+  const page = await openPage();
+  await page.goto((await start(`vite preview ${ADDRESS}`)).url);
+  expect((await askServiceWorker(page)).slice(0, 2)).toEqual(['/', '1.4.0']);
+});

@@ -1,0 +1,114 @@
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { define, replace, text } from '../src/index.ts';
+import { serviceWorker } from '../src/vite.ts';
+import { EVERY_VITE, loadVite, VITE, viteServe } from './support/hosts.js';
+import { createProject } from './support/project.js';
+import { saveUntil } from './support/watch.js';
+
+const FILES = {
+  'index.html': '<title>page:NAME</title><script type="module" src="/main.js"></script>',
+  'main.js': 'console.log("main:" + VALUE); new Worker(new URL("./worker.js", import.meta.url));',
+  'worker.js': 'console.log("worker:" + VALUE);',
+  'config/other.txt': '',
+};
+const FILE = 'config/value.txt';
+
+function pluginsFor(root, watch) {
+  const read = () => (existsSync(join(root, FILE)) ? readFileSync(join(root, FILE), 'utf8') : 'none');
+  return {
+    define: define({ VALUE: text(read) }, { watch }),
+    replace: replace({ values: { NAME: read, VALUE: () => `"${read()}"` }, watch }),
+  };
+}
+const marksIn = (code) => [
+  ...new Set([...code.matchAll(/\b(?:page|main|worker):(?:" \+ ")?(\w+)/g)].map(([, value]) => value)),
+];
+
+/** The file appears, changes and is deleted. */
+async function follow(root, read) {
+  await expect.poll(read, { timeout: 20_000 }).toEqual(['none']);
+  await saveUntil(root, { [FILE]: 'one' }, read, ['one']);
+  await saveUntil(root, { [FILE]: 'two' }, read, ['two']);
+  rmSync(join(root, FILE));
+  await expect.poll(read, { timeout: 20_000 }).toEqual(['none']);
+}
+
+function outputOf(watcher, folder) {
+  onTestFinished(() => watcher.close());
+  let marks;
+  const read = (name) => (/\.(?:js|html)$/.test(name) ? readFileSync(join(folder, name), 'utf8') : '');
+  watcher.on(
+    'event',
+    ({ code }) =>
+      code === 'END' && (marks = marksIn(readdirSync(folder, { recursive: true }).map(read).join())),
+  );
+  return () => marks;
+}
+
+describe.each(['replace', 'define'])('%s', (name) => {
+  test.each(['rollup', 'rolldown'])('a %s watcher follows the file', async (host) => {
+    const root = createProject(FILES);
+    const plugins = [pluginsFor(root, join(root, FILE))[name]];
+    const watcher = (await import(host)).watch({
+      input: join(root, 'main.js'),
+      output: { dir: join(root, 'dist') },
+      plugins,
+    });
+    await follow(root, outputOf(watcher, join(root, 'dist')));
+  });
+
+  const files =
+    name === 'replace' ? FILES : { ...FILES, 'index.html': FILES['index.html'].replace('page:', '') };
+
+  test.each(VITE)('%s build --watch does, in pages and workers too', async (host) => {
+    const root = createProject(files);
+    const plugins = [pluginsFor(root, FILE)[name]];
+    const watcher = await (
+      await loadVite(host)
+    ).build({ root, configFile: false, logLevel: 'silent', plugins, build: { watch: {}, minify: false } });
+    await follow(root, outputOf(watcher, join(root, 'dist')));
+  });
+
+  test.each(EVERY_VITE)("%s's dev server does, and reloads the page", async (host) => {
+    const root = createProject(files);
+    const { get, server } = await viteServe(host, root, [pluginsFor(root, FILE)[name]]);
+    const channel = server.environments?.client.hot ?? server.hot;
+    const [sent, { send }] = [[], channel];
+    channel.send = (payload) => (sent.push(payload.type), send.call(channel, payload));
+    await follow(root, async () =>
+      marksIn((await Promise.all(['/', '/main.js', '/worker.js?worker_file'].map((url) => get(url)))).join()),
+    );
+    expect(sent).toContain('full-reload');
+  });
+});
+
+test.each(VITE)("%s's dev server renews a service worker", async (host) => {
+  const root = createProject({ ...FILES, 'main.js': 'import "./worker.js?serviceworker";' });
+  const { get } = await viteServe(host, root, [pluginsFor(root, FILE).define, serviceWorker()]);
+  await follow(root, async () => marksIn(await get('/sw.js')));
+});
+
+test.each(VITE)('%s gives a dependency with a changed value a new URL', async (host) => {
+  const root = createProject({
+    ...FILES,
+    'main.js': 'import "dep";',
+    'node_modules/dep/package.json': '{ "name": "dep" }',
+    'node_modules/dep/index.js': 'export const a = console.log("main:" + VALUE);',
+  });
+  const { get } = await viteServe(host, root, [pluginsFor(root, FILE).define]);
+  const cache = new Map();
+  async function asBrowser() {
+    const [, url] = /"([^"]*deps\/dep[^"]*)"/.exec(await get('/main.js'));
+    if (!cache.get(url)?.length) cache.set(url, marksIn(await get(url)));
+    return cache.get(url);
+  }
+  expect(await asBrowser()).toEqual(['none']);
+  // The server is away for a moment while it restarts.
+  await saveUntil(root, { [FILE]: 'one' }, () => asBrowser().catch(() => ['away']), ['one']);
+});
+
+test('a glob is refused', () => {
+  expect(() => define({}, { watch: '*.env' })).toThrow(/`watch` must be the path of a file/);
+});
