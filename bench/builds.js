@@ -17,12 +17,14 @@ async function build(options, sourcemap) {
   return [output[0].code];
 }
 
+const toOptions = (made) => (made.name ? { plugins: [made] } : made);
+
 /** The times with maps, then without. */
 async function raceBuilds(makePlugins) {
   const measure = (sourcemap) => {
     const contenders = Object.entries(makePlugins).map(([name, make]) => [
       name,
-      () => build({ plugins: [make(sourcemap)] }, sourcemap),
+      () => build(toOptions(make(sourcemap)), sourcemap),
     ]);
     return race(Object.fromEntries(contenders), 31, assertSame);
   };
@@ -46,7 +48,6 @@ export async function builds() {
     [NATIVE]: (sourcemap) => replacePlugin({ ...SIX_KEYS }, { preventAssignment: true, sourcemap }),
     '@rollup/plugin-replace': () => incumbent(options),
     'unplugin-replace': () => unplugin({ ...options, includeComments: true }),
-    define: () => define(SIX_KEYS),
   });
   return {
     chart: { title: 'Whole Rolldown build, with maps', bars: results[0] },
@@ -54,40 +55,12 @@ export async function builds() {
   };
 }
 
-/** `replace` with a change to the copy that it hands to Rolldown. */
-function altered(change) {
-  const plugin = replace({ values: SIX_KEYS, preventAssignment: true });
-  const options = plugin.options;
-  plugin.options = function (input) {
-    return { ...input, plugins: options.call(this, input).plugins.map(change) };
-  };
-  return plugin;
-}
-
-function withNativeMagicString(plugin) {
-  const keys = new RegExp(`(?:${Object.keys(SIX_KEYS).join('|')})(?![$\\w.])`, 'g');
-  function handler(code, _id, { magicString }) {
-    for (const { 0: key, index } of code.matchAll(keys)) {
-      if (!/[$\w]/.test(code[index - 1] ?? '')) magicString.update(index, index + key.length, SIX_KEYS[key]);
-    }
-    return magicString.hasChanged() ? { code: magicString } : null;
-  }
-  return { ...plugin, transform: { ...plugin.transform, handler } };
-}
-
-/** What each way of suiting Rolldown is worth. */
-export async function levers() {
-  const changes = {
-    'as shipped': (plugin) => plugin,
-    'without hook filters': (plugin) => ({
-      ...plugin,
-      transform: plugin.transform.handler,
-      renderChunk: plugin.renderChunk.handler,
-    }),
-    'making unwanted maps too': (plugin) => ({ ...plugin, outputOptions: undefined }),
-    "with Rolldown's native magic string": withNativeMagicString,
-  };
-  const contenders = Object.entries(changes).map(([name, change]) => [name, () => altered(change)]);
-  const results = await raceBuilds(Object.fromEntries(contenders));
-  return { text: tabulate('replace', results, 'as shipped') };
+/** Whole Rolldown builds with `define`, against the bundler's own. */
+export async function defineBuilds() {
+  const native = "Rolldown's define";
+  const results = await raceBuilds({
+    define: () => define(SIX_KEYS),
+    [native]: () => ({ transform: { define: SIX_KEYS } }),
+  });
+  return { text: tabulate('plugin', results, native) };
 }

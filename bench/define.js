@@ -4,7 +4,7 @@ import { parseAst as parseWithRolldown } from 'rolldown/parseAst';
 import { define } from 'rollup-plugin-substitute';
 import { parseAst as parseWithRollup } from 'rollup/parseAst';
 import { loadCorpus, SIX_KEYS } from './corpus.js';
-import { assertSame, median, ms, race, table, times, transformAll } from './measure.js';
+import { assertSame, ms, race, table, times, transformAll } from './measure.js';
 
 const MENTION = new RegExp(
   Object.keys(SIX_KEYS)
@@ -27,23 +27,8 @@ function reduce(corpus) {
 
 export async function defines() {
   const corpus = loadCorpus();
-  const parseTimes = {};
-  const ours = (name, parse, meta) => () => {
-    let parsing = 0;
-    const timedParse = (...args) => {
-      const start = performance.now();
-      const program = parse(...args);
-      parsing += performance.now() - start;
-      return program;
-    };
-    const outputs = transformAll(define(SIX_KEYS), corpus, { parse: timedParse, meta });
-    (parseTimes[name] ??= []).push(parsing);
-    return outputs;
-  };
-  const hosts = {
-    "define, Rollup's parser": [parseWithRollup],
-    "define, Rolldown's parser": [parseWithRolldown, { rolldownVersion: '1' }],
-  };
+  const asJsx = corpus.map(({ id, code }) => ({ id: `${id}x`, code }));
+  const ours = (parse, meta) => () => transformAll(define(SIX_KEYS), corpus, { parse, meta });
   const contenders = {
     oxc: () =>
       transformAll(
@@ -55,19 +40,15 @@ export async function defines() {
         asPlugin((code) => esbuild(code, { define: SIX_KEYS, sourcemap: true })),
         corpus,
       ),
-    ...Object.fromEntries(Object.entries(hosts).map(([name, host]) => [name, ours(name, ...host)])),
+    'define under Rollup': ours(parseWithRollup, { rollupVersion: '4.0.0' }),
+    'define under Rolldown': ours(parseWithRolldown, { rolldownVersion: '1' }),
+    // No module is scanned under a name that says JSX.
+    'define, made to parse': () => transformAll(define(SIX_KEYS), asJsx, { parse: parseWithRollup }),
   };
   const result = await race(contenders, 15, (outputs) => assertSame(outputs, reduce(corpus)));
-  const row = (name) => {
-    const parsing = parseTimes[name] && median(parseTimes[name].slice(1));
-    const split = parsing ? [ms(parsing), ms(result[name] - parsing)] : ['-', '-'];
-    return [name, `${ms(result[name])} (${times(result[name] / result.oxc)})`, ...split];
-  };
+  const row = (name) => [name, `${ms(result[name])} (${times(result[name] / result.oxc)})`];
   return {
     chart: { title: 'Code-aware transform, with maps', bars: result },
-    text: table(
-      ['transform', 'with maps', "in the host's parser", 'in all else'],
-      Object.keys(result).map(row),
-    ),
+    text: table(['transform', 'with maps'], Object.keys(result).map(row)),
   };
 }

@@ -39,13 +39,37 @@ async function chunkPass(count) {
   return repeat;
 }
 
-function manyKeys(plugin, count) {
-  const names = Array.from({ length: count }, (_, n) => `__KEY_${n}__`);
+function manyKeys(plugin, count, prefix = '__KEY_') {
+  const names = numbered(count, (n) => `${prefix}${n}__`);
   return transformer(
     plugin,
     names.map((name) => `f(${name});\n`).join(''),
     Object.fromEntries(names.map((name) => [name, 1])),
   );
+}
+
+const numbered = (count, make) => Array.from({ length: count }, (_, n) => make(n));
+
+function memberTests(count) {
+  const O = Object.fromEntries(numbered(count, (n) => [`k${n}`, n]));
+  return transformer('define', numbered(count, (n) => `f('k${n}' in O);\n`).join(''), { O });
+}
+
+function globalsInValues(count) {
+  return transformer(
+    'define',
+    numbered(count, (n) => `f(K${n});\n`).join(''),
+    Object.fromEntries(numbered(count, (n) => [`K${n}`, `g${n}`])),
+  );
+}
+
+function patternsOverModules(count) {
+  const patterns = numbered(count, (n) => ({ find: `PATTERN_${n}`, replacement: n }));
+  const modules = numbered(count, (n) => `${STATEMENT} f(PATTERN_${n});`);
+  return () => {
+    const plugin = replace({ patterns, preventAssignment: true });
+    return modules.every((code, n) => plugin.transform(code, `/${n}.js`));
+  };
 }
 
 const inBoth = (name, prepare) =>
@@ -68,5 +92,19 @@ export const CASES = Object.fromEntries([
     (scale) => `f(__DEV__);${fill('f(x__DEV__,process.env.NODE_EN);', scale * MB)}`,
   ),
   ...inBoth('5,000 keys, all used', (plugin, scale) => manyKeys(plugin, scale * 5000)),
+  ...inBoth('2,000 keys with a long shared prefix', (plugin, scale) =>
+    manyKeys(plugin, scale * 2000, 'A_LONG_SHARED_PREFIX_'.repeat(3)),
+  ),
+  [
+    'define: module of 1 MB that needs the parser',
+    (scale) => transformer('define', `f({ __DEV__ });\n${fill(`{${STATEMENT}}\n`, scale * MB)}`),
+  ],
+  [
+    'define: 1 MB of nothing but reads',
+    (scale) => transformer('define', fill('if (__DEV__) f(process.env.NODE_ENV);\n', scale * MB)),
+  ],
+  ["define: 1,000 tests of `'k' in O`", (scale) => memberTests(scale * 1000)],
+  ['define: 1,000 globals named by values', (scale) => globalsInValues(scale * 1000)],
+  ['replace: 1,000 string patterns over 1,000 modules', (scale) => patternsOverModules(scale * 1000)],
   ['replace: chunk of 1,000 modules', (scale) => chunkPass(scale * 1000)],
 ]);

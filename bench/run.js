@@ -1,12 +1,13 @@
 // Usage: npm run bench [-- section...] [--write]. With --write, the benchmarks page takes the new figures.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { builds, levers } from './builds.js';
+import { builds, defineBuilds } from './builds.js';
 import { drawChart } from './chart.js';
 import { defines } from './define.js';
 import { growth, imports, memory } from './growth.js';
 import { hooks, keys } from './hooks.js';
+import { viteApp } from './vite.js';
 
-const SECTIONS = { hooks, keys, builds, levers, defines, growth, memory, imports };
+const SECTIONS = { hooks, keys, builds, defines, defineBuilds, viteApp, growth, memory, imports };
 const page = new URL('../docs/benchmarks.md', import.meta.url);
 
 const shouldWrite = process.argv.includes('--write');

@@ -11,7 +11,12 @@ export function withoutQuery(id: string): string {
 }
 
 export function isFile(path: string): boolean {
-  return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+  try {
+    return statSync(path).isFile();
+  } catch {
+    // Also for a path that leads through a file, or is too long.
+    return false;
+  }
 }
 
 /** The module's file as it is on disk, where there is one. */

@@ -2,6 +2,7 @@
  * All that the wings do without a documented way. Each item says why it is needed, and
  * test/hosts/unofficial.test.js or the test that it names fails when a host changes.
  */
+import type { Stats } from 'node:fs';
 import type { Plugin as RollupPlugin } from 'rollup';
 import type { Connect, Plugin, ResolvedConfig, ViteDevServer } from 'vite';
 
@@ -32,26 +33,21 @@ export function insertAfterCompilers(list: Plugin[], ...plugins: Plugin[]): void
   list.splice(index === -1 ? list.length : index, 0, ...plugins);
 }
 
-function layerNamed(server: ViteDevServer, name: string): number {
-  const index = server.middlewares.stack.findIndex(
-    ({ handle }) => (handle as Connect.NextHandleFunction).name === name,
-  );
-  if (index === -1) throw new Error(`This version of Vite has no ${name}. Update rollup-plugin-substitute.`);
-  return index;
-}
-
 /**
  * Adds a middleware where Vite starts to serve files: after other plugins' middlewares, the proxy and the
  * removal of the base. Plugins are offered only the places before and after all of Vite's own.
  */
 export function useBeforeFiles(server: ViteDevServer, handle: Connect.NextHandleFunction): void {
-  server.middlewares.stack.splice(layerNamed(server, 'viteHMRPingMiddleware') + 1, 0, { route: '', handle });
+  const { stack } = server.middlewares;
+  const index = stack.findIndex(
+    (layer) => (layer.handle as Connect.NextHandleFunction).name === 'viteHMRPingMiddleware',
+  );
+  stack.splice(index === -1 ? stack.length : index + 1, 0, { route: '', handle });
 }
 
-/** The middleware that serves `public/`. Vite exports neither it nor its table of content types. */
-export function publicMiddlewareOf(server: ViteDevServer): Connect.NextHandleFunction {
-  return server.middlewares.stack[layerNamed(server, 'viteServePublicMiddleware')]!
-    .handle as Connect.NextHandleFunction;
+/** The ETag that Vite and SvelteKit give a file. It tells their answer for that file from a proxy's or a plugin's. */
+export function etagOfFile({ size, mtime }: Stats): string {
+  return `W/"${size}-${mtime.getTime()}"`;
 }
 
 /** The copy of Vite that runs the app, which its client's alias gives away. A plain import may find another. */

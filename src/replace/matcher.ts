@@ -1,5 +1,6 @@
+import { groupBy } from '../text/search.js';
 import type { ResolvedOptions } from './options.js';
-import { matchesOnce, type Rule } from './rules.js';
+import { isRegExpRule, matchesOnce, type Rule } from './rules.js';
 import { compileKeys, compileRegExp, type Hit, type KeySearch, type Search } from './search.js';
 
 export interface Matcher {
@@ -13,7 +14,6 @@ export interface Matcher {
 
 interface Source extends Partial<KeySearch> {
   forCode: KeySearch['forCode'];
-  pattern?: Rule;
 }
 
 interface Cursor {
@@ -23,15 +23,18 @@ interface Cursor {
 
 export function createMatcher({ rules, delimiters, preventAssignment = false }: ResolvedOptions): Matcher {
   const keyRules = rules.filter((rule) => !rule.pattern);
+  const patterns = rules.slice(keyRules.length);
   const sources: Source[] = [compileKeys(keyRules, delimiters, preventAssignment)];
-  for (const rule of rules.slice(keyRules.length)) {
-    const { find, delimiters: own } = rule.pattern!;
-    if (typeof find === 'string') {
-      sources.push({ ...compileKeys([rule], own, preventAssignment), pattern: rule });
-    } else {
-      const search = compileRegExp(rule, find);
-      sources.push({ forCode: () => search, pattern: rule });
-    }
+  // String patterns with the same delimiters share one search.
+  const stringPatterns = patterns.filter((rule) => !isRegExpRule(rule));
+  for (const group of groupBy(stringPatterns, ({ pattern }) =>
+    JSON.stringify(pattern!.delimiters),
+  ).values()) {
+    sources.push(compileKeys(group, group[0]!.pattern!.delimiters, preventAssignment));
+  }
+  for (const rule of patterns.filter(isRegExpRule)) {
+    const search = compileRegExp(rule, rule.pattern!.find as RegExp);
+    sources.push({ forCode: () => search });
   }
   const wordLists = sources.map((source) => source.words);
   const words = wordLists.every((list) => list !== undefined)
@@ -43,29 +46,35 @@ export function createMatcher({ rules, delimiters, preventAssignment = false }: 
     mayMatchInside: (text) => sources.some(({ holdsWord }) => holdsWord?.(text) ?? true),
     find(code, applies) {
       const cursors: Cursor[] = [];
-      for (const { forCode, pattern } of sources) {
-        const search = pattern && applies?.(pattern) === false ? undefined : forCode(code);
-        const next = search?.(code, 0);
+      for (const { forCode } of sources) {
+        const search = forCode(code);
+        const next = search?.(code, 0, applies);
         if (search && next) cursors.push({ search, next });
       }
-      return merge(code, cursors);
+      return merge(code, cursors, applies);
     },
   };
 }
 
-/** The earliest hit wins, then the earliest source. Every source searches the original code. */
-function merge(code: string, cursors: readonly Cursor[]): Hit[] {
+function precedes(a: Hit, b: Hit): boolean {
+  return (a.start - b.start || a.rule.index - b.rule.index) < 0;
+}
+
+/** The earliest hit wins, then the earliest rule. Every source searches the original code. */
+function merge(code: string, cursors: readonly Cursor[], applies: Parameters<Search>[2]): Hit[] {
   const hits: Hit[] = [];
   for (let consumed = 0; ;) {
     let first: Cursor | undefined;
     for (const cursor of cursors) {
-      if (cursor.next && cursor.next.start < consumed) cursor.next = cursor.search(code, consumed);
-      if (cursor.next && (!first || cursor.next.start < first.next!.start)) first = cursor;
+      if (cursor.next && cursor.next.start < consumed) cursor.next = cursor.search(code, consumed, applies);
+      if (cursor.next && (!first || precedes(cursor.next, first.next!))) first = cursor;
     }
     if (!first) return hits;
     const hit = first.next!;
     hits.push(hit);
     consumed = hit.end;
-    first.next = matchesOnce(hit.rule) ? undefined : first.search(code, Math.max(hit.end, hit.start + 1));
+    first.next = matchesOnce(hit.rule)
+      ? undefined
+      : first.search(code, Math.max(hit.end, hit.start + 1), applies);
   }
 }

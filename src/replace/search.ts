@@ -1,5 +1,5 @@
 import { compileNarrowed } from '../text/narrowing.js';
-import { anyOf, compileSkip } from '../text/search.js';
+import { anyOf, compileSkip, groupBy } from '../text/search.js';
 import { ASSIGNMENT_SOURCE, isDeclaredAt } from './assignment.js';
 import { countGroups, createUnwrapper, type Delimiters } from './delimiters.js';
 import type { Rule } from './rules.js';
@@ -12,8 +12,8 @@ export interface Hit {
   match: RegExpExecArray | undefined;
 }
 
-/** The first hit that starts at or after `from`. */
-export type Search = (code: string, from: number) => Hit | undefined;
+/** The first hit that starts at or after `from`. `applies` chooses among the patterns. */
+export type Search = (code: string, from: number, applies?: (pattern: Rule) => boolean) => Hit | undefined;
 
 export interface KeySearch {
   /** The texts that every hit holds one of. */
@@ -42,38 +42,64 @@ export function compileKeys(
   preventAssignment: boolean,
 ): KeySearch {
   const unwrap = createUnwrapper(delimiters);
-  const rulesByWord = new Map<string, Rule>();
-  for (const rule of rules) rulesByWord.set(rule.label, rule);
+  const spellings = rules.map((rule) => ({ word: rule.label, rule }));
   for (const rule of rules) {
-    const inner = unwrap(rule.label);
-    if (inner !== undefined) rulesByWord.set(inner, rule);
+    const word = unwrap(rule.label);
+    if (word !== undefined) spellings.push({ word, rule });
   }
-  const words = [...rulesByWord.keys()];
+  const spellingsByWord = groupBy(spellings, ({ word }) => word);
+  const words = [...spellingsByWord.keys()];
   const keyGroup = delimiters ? countGroups(delimiters[0]) + 1 : 0;
   const notAssigned = preventAssignment ? `(?!${ASSIGNMENT_SOURCE})` : '';
+  const sourceFor = (keys: string) =>
+    (delimiters ? `(?:${delimiters[0]})(${keys})(?:${delimiters[1]})` : `(?:${keys})${DEFAULT_RIGHT}`) +
+    notAssigned;
+  const stickyByWord = new Map<string, RegExp>();
+  let lengths: number[] | undefined;
 
   const isBarred = (code: string, start: number) =>
     (!delimiters && followsWordCharacter(code, start)) || (preventAssignment && isDeclaredAt(code, start));
 
+  function matchAt(word: string, { input, index }: RegExpExecArray): RegExpExecArray | null {
+    if (!stickyByWord.has(word)) stickyByWord.set(word, new RegExp(sourceFor(anyOf([word])), 'y'));
+    return Object.assign(stickyByWord.get(word)!, { lastIndex: index }).exec(input);
+  }
+
+  /** The search finds the longest word. Among patterns the first in the list wins, which may be a shorter one. */
+  function choosePattern(longest: RegExpExecArray, applies: Parameters<Search>[2]): Hit | undefined {
+    const found = longest[keyGroup]!;
+    lengths ??= [...new Set(words.map((word) => word.length))];
+    const candidates = lengths.flatMap(
+      (length) => (length <= found.length && spellingsByWord.get(found.slice(0, length))) || [],
+    );
+    for (const { word, rule } of candidates.sort((a, b) => a.rule.index - b.rule.index)) {
+      const match = applies?.(rule) === false ? null : word === found ? longest : matchAt(word, longest);
+      if (match) return { start: match.index, end: match.index + match[0].length, rule, match };
+    }
+    return undefined;
+  }
+
+  function toHit(match: RegExpExecArray, applies: Parameters<Search>[2]): Hit | undefined {
+    // A key that is written with its delimiters wins over the bare one.
+    const { rule } = spellingsByWord.get(match[keyGroup]!)!.at(-1)!;
+    return rule.pattern
+      ? choosePattern(match, applies)
+      : { start: match.index, end: match.index + match[0].length, rule, match: undefined };
+  }
+
   function compile(present: readonly string[]): { search: Search; mention: RegExp } {
     const keys = anyOf(present);
-    const source = delimiters
-      ? `(?:${delimiters[0]})(${keys})(?:${delimiters[1]})`
-      : `(?:${keys})${DEFAULT_RIGHT}`;
-    const regExp = new RegExp(source + notAssigned, 'g');
+    const regExp = new RegExp(sourceFor(keys), 'g');
     const skip = compileSkip(present);
-    const search: Search = (code, from) => {
+    const search: Search = (code, from, applies) => {
       const earliest = skip(code, from);
       if (earliest === -1) return undefined;
       // A left delimiter can be of any length.
       regExp.lastIndex = delimiters?.[0] ? from : earliest;
       for (let match = regExp.exec(code); match; match = regExp.exec(code)) {
-        const start = match.index;
-        if (!isBarred(code, start)) {
-          const rule = rulesByWord.get(match[keyGroup]!)!;
-          return { start, end: regExp.lastIndex, rule, match: rule.pattern && match };
-        }
-        regExp.lastIndex = start + 1;
+        const hit = isBarred(code, match.index) ? undefined : toHit(match, applies);
+        if (hit) return hit;
+        regExp.lastIndex = match.index + 1;
       }
       return undefined;
     };
@@ -91,7 +117,8 @@ export function compileKeys(
 export function compileRegExp(rule: Rule, find: RegExp): Search {
   // A copy, so that the caller's `lastIndex` is neither read nor changed.
   const regExp = new RegExp(find.source, find.global ? find.flags : `${find.flags}g`);
-  return (code, from) => {
+  return (code, from, applies) => {
+    if (applies?.(rule) === false) return undefined;
     regExp.lastIndex = from;
     let match = regExp.exec(code);
     // With the `u` or `v` flag, a search from inside a surrogate pair steps back to its start.

@@ -6,8 +6,10 @@ import type { Core } from './build.js';
 
 /** How plugins of this package recognise each other in a list. Not for outside use. */
 export function coreOf(plugin: Pick<Plugin, 'api'>): Core | undefined {
-  return plugin.api?.substitute?.core;
+  return plugin.api?.substitute?.getCore?.();
 }
+
+export type Neighbours = ReturnType<typeof findNeighbours>;
 
 /** The other plugins of this package in one build, and the host, as far as they define what `definer` does. */
 export function findNeighbours(definer: Definer, plugins: readonly Pick<Plugin, 'api'>[], hostKeys: KeyNode) {

@@ -108,7 +108,9 @@ export async function bundleTarget(app: App, { kind, file, format, fileName }: T
   const optionsKey = isRolldown ? 'rolldownOptions' : 'rollupOptions';
   const bundled: Bundled = { entry: '', files: new Map(), originals: new Map(), hashed: [], sources: [] };
   const apis = config.plugins.flatMap((plugin) => apiOf(plugin) ?? []);
-  bundled.sources.push(...apis.flatMap(({ core }) => watchedFiles(core, config.root)).map(normalizePath));
+  bundled.sources.push(
+    ...apis.flatMap(({ getCore }) => watchedFiles(getCore(), config.root)).map(normalizePath),
+  );
   const observer: Plugin = {
     name: 'service-worker:sources',
     generateBundle(outputOptions, bundle) {

@@ -11,12 +11,41 @@ export function escapeRegExp(text: string): string {
   return text.replace(REGEXP_SYNTAX, '\\$&');
 }
 
+/** V8 tries alternatives one by one, so past this many their shared starts are written once. */
+const MOST_ALTERNATIVES = 32;
+const DEEPEST_NESTING = 100;
+
 /** A RegExp source that matches any of the literal texts, the longest first. */
-export function anyOf(texts: readonly string[]): string {
-  return [...texts]
-    .sort((a, b) => b.length - a.length)
-    .map(escapeRegExp)
-    .join('|');
+export function anyOf(texts: readonly string[], depth = 0): string {
+  if (texts.length <= MOST_ALTERNATIVES || depth > DEEPEST_NESTING) {
+    return [...texts]
+      .sort((a, b) => b.length - a.length)
+      .map(escapeRegExp)
+      .join('|');
+  }
+  const branches = [...groupBy(texts, (text) => text[0])]
+    .filter(([first]) => first !== undefined)
+    .map(([, group]) => {
+      let shared = 1;
+      while (group.every((text) => text[shared] !== undefined && text[shared] === group[0]![shared]))
+        shared++;
+      return `${escapeRegExp(group[0]!.slice(0, shared))}(?:${anyOf(
+        group.map((text) => text.slice(shared)),
+        depth + 1,
+      )})`;
+    });
+  return [...branches, ...(texts.includes('') ? [''] : [])].join('|');
+}
+
+export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
 }
 
 const LANDMARK_LENGTH = 8;

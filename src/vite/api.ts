@@ -3,7 +3,8 @@ import type { Core } from '../rollup/build.js';
 
 /** How plugins of this package recognise each other in a Vite config. Not for outside use. */
 export interface SubstituteApi {
-  core: Core;
+  /** A function, since Nuxt and Nitro copy a config deeply, plugins and all. */
+  getCore(): Core;
   /** Set on the copies that this package adds to worker bundles. `app` is as in `forWorker`. */
   added?: { app: ResolvedConfig | undefined };
   /** The plugins to add to a worker bundle. `app` is for one that a separate run of Vite makes. */

@@ -6,6 +6,7 @@ import { type Core, createBuild, LAST_STAGE, type PluginSpec } from '../rollup/b
 import { type Context, isRolldown } from '../rollup/context.js';
 import { type Copy, createCopy, flattenPlugins } from '../rollup/copies.js';
 import type { Host } from '../rollup/host.js';
+import { coreOf } from '../rollup/neighbours.js';
 import { createPlugin } from '../rollup/plugin.js';
 import { delayVitestRewrite, editablePlugins, insertAfterCompilers, isVitest, uses } from '../unofficial.js';
 import { apiOf, type SubstituteApi, without } from './api.js';
@@ -84,13 +85,13 @@ export function createVitePlugin(spec: PluginSpec, additions: ViteAdditions): Su
         .map(apiOf)
         .find(
           (other) =>
-            other?.core.name === core.name &&
+            other?.getCore().name === core.name &&
             !other.added !== !own.added &&
-            other.core.fingerprint() === core.fingerprint(),
+            other.getCore().fingerprint() === core.fingerprint(),
         );
       if (twin && own.added) return false;
       const added = own.added ? own : twin;
-      target.worker = { checkedBy: added?.core, app: added?.added?.app };
+      target.worker = { checkedBy: added?.getCore(), app: added?.added?.app };
     }
     if (!isUnwrapped(listed as RollupPlugin)) return undefined;
     const build = createBuild(hostFor(target), true, (target.worker?.checkedBy ?? core).checks);
@@ -111,7 +112,7 @@ export function createVitePlugin(spec: PluginSpec, additions: ViteAdditions): Su
 
   /** Vite 5 cannot be handed a copy, so the list of plugins is changed in place. */
   function swapInList(list: Plugin[], config: ResolvedConfig): void {
-    for (const listed of list.filter((plugin) => apiOf(plugin)?.core === core)) {
+    for (const listed of list.filter((plugin) => coreOf(plugin) === core)) {
       const copy = copyFor(listed, list, targetOf(config));
       if (copy === undefined) continue;
       list.splice(list.indexOf(listed), 1, ...(copy ? pluginsOf(copy) : []));
@@ -120,7 +121,7 @@ export function createVitePlugin(spec: PluginSpec, additions: ViteAdditions): Su
   }
 
   const api: SubstituteApi = {
-    core,
+    getCore: () => core,
     forWorker(listed, app) {
       if (!core.options.workers) return [];
       return [{ ...without(listed, ['config', 'apply']), api: { substitute: { ...api, added: { app } } } }];
@@ -131,7 +132,7 @@ export function createVitePlugin(spec: PluginSpec, additions: ViteAdditions): Su
     declaresEnvironments = Object.keys(userConfig.environments ?? {}).some((name) => name !== 'client');
     // As it stands in the config, where it may be a copy with another `enforce` or a wrapped hook.
     const findListed = async () =>
-      ((await flattenPlugins(userConfig.plugins)) as Plugin[]).find((one) => apiOf(one) === api);
+      ((await flattenPlugins(userConfig.plugins)) as Plugin[]).find((one) => coreOf(one) === core);
     // Vite may swap in another object for this one, so nothing here may rely on `configResolved`.
     const plugins = () => [findListed().then((listed) => api.forWorker(listed ?? plugin))];
     return {
@@ -161,7 +162,7 @@ export function createVitePlugin(spec: PluginSpec, additions: ViteAdditions): Su
     if (!resolved.isWorker) {
       followApp(core, resolved, hasBuildAppHook);
       noteStart(core);
-      list.splice(list.findIndex((one) => apiOf(one) === api) + 1, 0, ...pluginsForApp(resolved));
+      list.splice(list.findIndex((one) => coreOf(one) === core) + 1, 0, ...pluginsForApp(resolved));
     }
     if (vite5Config) swapInList(list, resolved);
     else

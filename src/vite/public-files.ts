@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { posix, resolve } from 'node:path';
 import type { Plugin, ResolvedConfig, ViteDevServer } from 'vite';
 import { editedText } from '../edit/apply.js';
@@ -9,16 +9,15 @@ import type { Replacer } from '../replace/replacer.js';
 import { appliesTo } from '../replace/rules.js';
 import type { Build, Hooks } from '../rollup/build.js';
 import type { BuildChecks } from '../rollup/checks.js';
+import { warn } from '../rollup/context.js';
 import { decodeTextFile } from '../text/encoding.js';
 import { errorAt, positionAt } from '../text/position.js';
-import { publicMiddlewareOf, useBeforeFiles } from '../unofficial.js';
+import { etagOfFile, uses } from '../unofficial.js';
 import type { ViteHost } from './host.js';
 import { describeFile } from './requests.js';
-import { requestedPath, serveWithBody } from './serve.js';
+import { requestedPath, swapBody } from './serve.js';
 
 const NON_ASCII = /[\u0080-\uFFFF]/;
-/** Vite answers these with a module that exports the file's URL. */
-const MODULE_REQUEST = /[?&](?:import|url)(?:[&=]|$)/;
 
 // Several plugins may name one file, and each works on the result of the one before.
 const replacersByServer = new WeakMap<
@@ -82,17 +81,20 @@ export function createPublicFileHooks(
   { host }: Build,
   checks: BuildChecks | undefined,
 ): Hooks {
-  const config = (host as Partial<ViteHost>).target?.config;
+  const { config, topLevel } = (host as Partial<ViteHost>).target ?? {};
   return {
     async generateBundle(output, bundle) {
-      if (
-        !config ||
-        host.isDevServer ||
-        config.isWorker ||
-        !config.build.copyPublicDir ||
-        !existsSync(config.publicDir)
-      )
-        return;
+      if (!config || !topLevel || host.isDevServer || config.isWorker) return;
+      const isCopied = [config, ...Object.values(topLevel.environments ?? {})].some(
+        ({ build }) => build.copyPublicDir,
+      );
+      if (!config.build.ssr && (!config.publicDir || !isCopied || uses(topLevel, 'nuxt'))) {
+        return warn(
+          this,
+          '`publicFiles` has no effect, because Vite does not copy the public folder in this build. Generate those files in a route, or remove the option.',
+        );
+      }
+      if (!config.build.copyPublicDir || !existsSync(config.publicDir)) return;
       if (resolve(output.dir ?? '') === resolve(config.publicDir)) {
         throw new Error(
           '`publicFiles` would overwrite its sources, as `build.outDir` is the public folder. Use two folders.',
@@ -117,31 +119,26 @@ export function createPublicFileHooks(
   };
 }
 
-async function replaceForRequest(config: ResolvedConfig, name: string): Promise<Buffer | undefined> {
-  const file = posix.join(config.publicDir, name);
-  const chosen = replacersByServer.get(config)!.filter(({ selects }) => selects(name));
-  if (chosen.length === 0 || !isFile(file)) return undefined;
-  const original = readFileSync(file);
-  let bytes: Buffer = original;
-  for (const { replacer } of chosen) bytes = (await replaceInFile(replacer, config, name, bytes)) ?? bytes;
-  return bytes === original ? undefined : bytes;
-}
-
 export function servePublicFiles(replacer: Replacer): Plugin {
-  function install(server: ViteDevServer): void {
-    const { config } = server;
+  function handler({ config, middlewares }: ViteDevServer): void {
     const replacers = replacersByServer.get(config) ?? [];
     replacersByServer.set(config, replacers);
     if (!config.publicDir || replacers.push({ replacer, selects: selectorOf(replacer, config) }) > 1) return;
-    const servePublic = publicMiddlewareOf(server);
-    useBeforeFiles(server, (request, response, next) => {
-      const name = requestedPath(request);
-      if (name === undefined || MODULE_REQUEST.test(request.url!)) return next();
-      replaceForRequest(config, name).then(
-        (bytes) => (bytes ? serveWithBody(servePublic, request, response, next, bytes) : next()),
-        next,
-      );
+
+    middlewares.use((request, response, next) => {
+      const name = requestedPath(request, config.base) ?? '';
+      const file = posix.join(config.publicDir, name);
+      const chosen = replacers.filter(({ selects }) => selects(name));
+      async function createBody() {
+        let bytes: Buffer = readFileSync(file);
+        for (const one of chosen) bytes = (await replaceInFile(one.replacer, config, name, bytes)) ?? bytes;
+        return bytes;
+      }
+      if (chosen.length > 0 && isFile(file))
+        swapBody(request, response, etagOfFile(statSync(file)), createBody, next);
+      next();
     });
   }
-  return { name: 'replace:public', configureServer: (server) => () => install(server) };
+  // First, since a framework may serve the folder by itself.
+  return { name: 'replace:public', configureServer: { order: 'pre', handler } };
 }

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import { Writable } from 'node:stream';
-import type { Connect } from 'vite';
 import { withoutQuery } from '../files.js';
 
-/** The path that a request asks for. Nothing for one that is malformed or could lead out of a folder. */
-export function requestedPath(request: IncomingMessage): string | undefined {
+/** The path that a request asks for, below `base`. Nothing for one that is malformed or could lead out of a folder. */
+export function requestedPath(request: IncomingMessage, base = '/'): string | undefined {
+  const url = withoutQuery(request.url ?? '');
   try {
-    const path = decodeURI(withoutQuery(request.url ?? '').slice(1));
+    // A server that mounts Vite may have removed the base already.
+    const path = decodeURI(url.slice(url.startsWith(base) ? base.length : 1));
     return path.includes('\0') || /\\|(?:^|\/)\.\.(?:\/|$)/.test(path) ? undefined : path;
   } catch {
     return undefined;
@@ -17,40 +17,58 @@ export function requestedPath(request: IncomingMessage): string | undefined {
 /** Answers as Vite does for a file: with an ETag, and with the part that a `Range` asks for. */
 export function send(
   request: IncomingMessage,
-  response: ServerResponse,
+  response: Pick<ServerResponse, 'writeHead' | 'end'>,
   headers: OutgoingHttpHeaders,
   body: Buffer,
 ): void {
+  const answer = (status: number, all: OutgoingHttpHeaders, part?: Buffer) => {
+    response.writeHead(status, all);
+    response.end(part);
+  };
   const tag = `W/"${createHash('sha256').update(body).digest('base64url')}"`;
-  if (request.headers['if-none-match'] === tag) return void response.writeHead(304).end();
+  if (request.headers['if-none-match'] === tag) return answer(304, {});
   const range = /^bytes=(\d+)-(\d*)$/.exec(request.headers.range ?? '');
   const start = Number(range?.[1] ?? 0);
   const part = body.subarray(start, range?.[2] ? Number(range[2]) + 1 : undefined);
-  if (range && part.length === 0)
-    return void response.writeHead(416, { 'Content-Range': `bytes */${body.length}` }).end();
+  if (range && part.length === 0) return answer(416, { 'Content-Range': `bytes */${body.length}` });
   const partial = range && {
     'Accept-Ranges': 'bytes',
     'Content-Range': `bytes ${start}-${start + part.length - 1}/${body.length}`,
   };
-  response
-    .writeHead(range ? 206 : 200, { ...headers, ...partial, ETag: tag, 'Content-Length': part.length })
-    .end(part);
+  answer(range ? 206 : 200, { ...headers, ...partial, ETag: tag, 'Content-Length': part.length }, part);
 }
 
-/** Lets one of Vite's middlewares decide whether to answer and with which headers, and sends another body. */
-export function serveWithBody(
-  middleware: Connect.NextHandleFunction,
+/**
+ * Lets the request take its usual way. If it is answered with this ETag, the headers stay and the body is
+ * `createBody`'s. So a login, a proxy and the content type all work as they do for any other file.
+ */
+export function swapBody(
   request: IncomingMessage,
   response: ServerResponse,
-  next: Connect.NextFunction,
-  body: Buffer,
+  etag: string,
+  createBody: () => Promise<Buffer>,
+  fail: (error: unknown) => void,
 ): void {
-  // Without its headers, so that Vite answers neither 304 nor 206 for the file on disk.
-  const plainRequest: IncomingMessage = Object.create(request, { headers: { value: {} } });
-  const discarded = Object.assign(new Writable({ write: (_chunk, _encoding, done) => done() }), {
-    getHeader: (name: string) => response.getHeader(name),
-    setHeader: (name: string, value: string) => response.setHeader(name, value),
-    writeHead: (_status: number, headers: OutgoingHttpHeaders) => send(request, response, headers, body),
-  });
-  Reflect.apply(middleware, undefined, [plainRequest, discarded, next]);
+  const { writeHead, write, end } = response;
+  const direct = { writeHead: writeHead.bind(response), end: end.bind(response) };
+  // The browser may hold the file as it is on disk, from before the plugin was added.
+  if (request.headers['if-none-match'] === etag) delete request.headers['if-none-match'];
+
+  function holdBack(...args: Parameters<ServerResponse['writeHead']>): ServerResponse {
+    const headers = (args.at(-1) ?? {}) as OutgoingHttpHeaders;
+    if ((headers.ETag ?? response.getHeader('etag')) !== etag)
+      return Object.assign(response, { writeHead }).writeHead(...args);
+    const original = new Promise((done) => Object.assign(response, { write: () => true, end: done }));
+    Promise.all([createBody(), original]).then(
+      ([body]) => {
+        // A later middleware may have compressed the body that was dropped.
+        response.removeHeader('Content-Encoding');
+        send(request, direct, typeof headers === 'object' ? headers : {}, body);
+      },
+      (error) => void original.then(() => (Object.assign(response, { writeHead, write, end }), fail(error))),
+    );
+    return response;
+  }
+
+  Object.assign(response, { writeHead: holdBack });
 }

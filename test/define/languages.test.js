@@ -7,7 +7,7 @@ import { transform } from 'esbuild';
 import svelte from 'rollup-plugin-svelte';
 import { render } from 'svelte/server';
 import { describe, expect, test } from 'vitest';
-import { define } from '../../src/index.ts';
+import { define, replace } from '../../src/index.ts';
 import { rewrite } from '../support/define.js';
 import { bundle, MODERN, virtualModule, VITE, viteServe } from '../support/hosts.js';
 import { createProject } from '../support/project.js';
@@ -99,6 +99,59 @@ describe.each([
     const html = new Promise((done) => built.run({ done, process: { env: { NODE_ENV: 'production' } } }));
     expect(await html).toBe('<p>A one 5</p>');
   });
+});
+
+test.each(VITE)('%s: a Vue template reads the keys that start with an underscore', async (host) => {
+  const main = `import A from './A.vue'; import B from './B.vue'; import { createSSRApp, h } from 'vue'; import { renderToString } from 'vue/server-renderer';
+    const html = renderToString(createSSRApp(() => h('div', [h(A), h(B, { __OWN__: 'prop' })])));`;
+  const files = {
+    'A.vue':
+      '<template><p v-if="!__OFF__" :id="__CFG__.id">{{ __OWN__ }} {{ PLAIN }}<i v-for="__OWN__ in 1">{{ __OWN__ }}</i></p></template>',
+    'B.vue':
+      '<script>const names = ["__OWN__"]; export default { props: names }</script><template><b>{{ __OWN__ }}</b></template>',
+  };
+  const plugins = () => [define({ __OFF__: false, __CFG__: { id: 'x' }, __OWN__: '"key"', PLAIN: 1 }), vue()];
+  const expected = '<div><p id="x">key <i>1</i></p><b>prop</b></div>';
+  const { server, get } = await viteServe(
+    host,
+    createProject({ ...files, 'main.js': `${main} export default html;` }),
+    plugins(),
+    { optimizeDeps: { noDiscovery: true } },
+  );
+  expect((await (await server.ssrLoadModule('/main.js')).default).replace(/<!--.*?-->/g, '')).toBe(expected);
+  expect(await get('/A.vue')).toContain('_toDisplayString("key")');
+  const built = await bundle({ ...files, 'main.js': `${main} done(html);` }, plugins(), { host });
+  const html = await new Promise((done) => built.run({ done, process: { env: { NODE_ENV: 'production' } } }));
+  expect(html.replace(/<!--.*?-->/g, '')).toBe(expected);
+});
+
+test.each(['Rollup 2', 'Rollup 4'])(
+  '%s: TypeScript does not let a later `replace` take a key first',
+  async (host) => {
+    const plugins = () => [
+      define({ 'import.meta.env.A': 1, 'process.env.B': 2 }),
+      replace({ 'import.meta.': 'meta.', 'process.env.B': 0, delimiters: ['', ''] }),
+      compiler,
+    ];
+    for (const type of ['', ': number']) {
+      const files = {
+        'main.js': 'import "./a.ts";',
+        'a.ts': `const a${type} = import.meta.env.A; out(a, process.env.B, import.meta.env.C, "import.meta.env.A");`,
+      };
+      expect((await bundle(files, plugins(), { host })).run({ meta: { env: { C: 3 } } })).toEqual([
+        1,
+        2,
+        3,
+        'meta.env.A',
+      ]);
+    }
+  },
+);
+
+test("Vite 8's dev server does not scan TypeScript that is yet to be compiled", async () => {
+  const root = createProject({ 'main.ts': 'let a: typeof A | 1 = A + 1; export default a;' });
+  const { server } = await viteServe('Vite 8', root, [{ ...define({ A: 1 }), enforce: 'pre' }]);
+  expect((await server.ssrLoadModule('/main.ts')).default).toBe(2);
 });
 
 test('Rolldown: TypeScript and JSX that it compiles itself, after every plugin', async () => {

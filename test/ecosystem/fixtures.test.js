@@ -65,5 +65,5 @@ test('the Rolldown CLI, with two outputs and one report', () => {
 
 test('a Vitest run sees the constants', () => {
   const { stdout } = runTool('vitest', ['run', '--reporter=json'], fixture('vitest-project'));
-  expect(JSON.parse(stdout)).toMatchObject({ numTotalTests: 1, numPassedTests: 1 });
+  expect(JSON.parse(stdout)).toMatchObject({ numTotalTests: 2, numPassedTests: 2 });
 });

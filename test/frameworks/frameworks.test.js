@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { openPage } from '../support/browser.js';
 import { useFrameworks } from '../support/frameworks.js';
@@ -6,7 +8,8 @@ import { writeFiles } from '../support/project.js';
 const install = useFrameworks();
 const SHOWN = 'Tom & "Co" 1.4.0 north free blue';
 const ADDRESS = '--host $HOST --port $PORT';
-const COMPLAINT = /transformIndexHtml|Unused, with|not replaced|sourcemap|is not bundled|publicFiles/i;
+const COMPLAINT =
+  /transformIndexHtml|Unused, with|not replaced|sourcemap is likely|broken sourcemap|is not bundled|publicFiles/i;
 
 async function expectShown(url) {
   const page = await openPage();
@@ -40,7 +43,7 @@ describe.each([
     'astro',
     {
       build: 'astro build',
-      serve: 'node dist/server/entry.mjs',
+      serve: `astro preview ${ADDRESS}`,
       dev: `astro dev ${ADDRESS}`,
       reports: 1,
       hasServiceWorker: true,
@@ -101,7 +104,11 @@ describe.each([
 
   test('dev', () => expectRunning(commands.dev, false));
 
-  test.runIf(name === 'nuxt')('a service worker and public files are refused with the way out', () => {
+  if (name !== 'nuxt') return;
+  test('`publicFiles` warns, and a service worker is refused, each with the way out', () => {
+    const config = readFileSync(join(project.root, 'nuxt.config.js'), 'utf8');
+    writeFiles(project.root, { 'nuxt.config.js': config.replace('{ publicFiles: undefined }', '') });
+    expect(project.run(commands.build)).toContain('`publicFiles` has no effect');
     writeFiles(project.root, {
       'app/sw.js': '',
       'app/app.vue':

@@ -106,3 +106,23 @@ test.each(MODERN)('%s: maps hold across removed blocks and empty matches', async
   expect(built.run({ first: 1, second: 2 })).toEqual([1, 0, 0, 2]);
   for (const name of ['first', 'second']) expect(trace(built, name)).toMatchObject(positionOf(code, name));
 });
+
+test('string patterns that share a search match as they would one by one', () => {
+  const word = fc.string({ unit: fc.constantFrom(...'ab-'), minLength: 1, maxLength: 4 });
+  const entries = fc.array(
+    fc.record({ find: word, exclude: fc.constantFrom(undefined, undefined, /main/) }),
+    { maxLength: 60, size: 'max' },
+  );
+  const literal = (find, isBounded) => new RegExp(isBounded ? `(?<!\\w)${find}(?!\\w)` : find, 'g');
+  fc.assert(
+    fc.property(entries, fc.array(word), fc.boolean(), (list, words, isBounded) => {
+      const patterns = list.map((entry, index) => ({ ...entry, replacement: `<${index}>` }));
+      const apply = (options) => replace(options).transform(words.join(' '), '/main.js')?.code;
+      const asRegExps = patterns.map((entry) => ({ ...entry, find: literal(entry.find, isBounded) }));
+      expect(apply({ patterns, delimiters: isBounded ? undefined : ['', ''] })).toBe(
+        apply({ patterns: asRegExps }),
+      );
+    }),
+    { seed: 6, numRuns: 300 },
+  );
+});

@@ -67,7 +67,8 @@ export function useFrameworks() {
           ({ status }) => (status < 500 ? 'up' : printed),
           () => printed,
         );
-      await expect.poll(answer, { timeout: 90_000, interval: 300 }).toBe('up');
+      const exit = new Promise((_, reject) => server.on('exit', () => reject(new Error(printed))));
+      await Promise.race([exit, expect.poll(answer, { timeout: 60_000, interval: 300 }).toBe('up')]);
       return { url, printed: () => printed };
     }
 

@@ -45,7 +45,7 @@ export function run(code, globals = {}) {
 /** The environment without what the test runner and npm have added to it. */
 export function userEnvironment() {
   const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(VITEST|NODE_ENV$|npm_(?!config_))/.test(name),
+    ([name]) => !/^(VITEST|TEST$|NODE_ENV$|npm_(?!config_))/.test(name),
   );
   return { ...Object.fromEntries(inherited), NO_COLOR: '1' };
 }

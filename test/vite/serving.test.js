@@ -66,3 +66,11 @@ test.each(VITE)("%s: content types are Vite's", async (host) => {
   const [font] = /\/assets\/a-[\w-]+\.woff2/.exec(await get('/sw.js'));
   expect([await typeOf(font), await get(font)]).toEqual(['font/woff2', 'font']);
 });
+
+test.each(VITE)('%s: a value that fails gives an error page, and binary files pass', async (host) => {
+  const plugin = replace({ values: { KEY: () => Promise.reject(new Error('offline')) }, publicFiles: '**' });
+  const big = Buffer.alloc(300_000);
+  const { request } = await viteServe(host, createProject({ ...FILES, 'public/a.bin': big }), [plugin]);
+  expect((await request('/a.yaml')).status).toBe(500);
+  expect(Buffer.from(await (await request('/a.bin')).arrayBuffer()).equals(big)).toBe(true);
+});

@@ -1,4 +1,4 @@
-import { lowerBound } from '../../text/search.js';
+import { groupBy, lowerBound } from '../../text/search.js';
 import { isRegExpRule, type Rule } from '../rules.js';
 import type { Hit } from '../search.js';
 import type { History } from './history.js';
@@ -11,16 +11,6 @@ export interface Skip {
   hits: readonly Hit[];
   /** There are more than the module accounts for, because it was not located. */
   isTooWide?: boolean;
-}
-
-function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const group = groups.get(keyOf(item));
-    if (group) group.push(item);
-    else groups.set(keyOf(item), [item]);
-  }
-  return groups;
 }
 
 const byRule = (hits: readonly Hit[]) => groupBy(hits, (hit) => hit.rule);
