@@ -28,7 +28,12 @@ function reduce(corpus) {
 export async function defines() {
   const corpus = loadCorpus();
   const asJsx = corpus.map(({ id, code }) => ({ id: `${id}x`, code }));
-  const ours = (parse, meta) => () => transformAll(define(SIX_KEYS), corpus, { parse, meta });
+  // The copy that the plugin hands to this host, which is what a build runs.
+  const ours = (parse, meta) => () => {
+    const plugin = define(SIX_KEYS);
+    const [copy] = plugin.options.call({ meta }, { plugins: [plugin] }).plugins;
+    return transformAll(copy, corpus, { parse, meta });
+  };
   const contenders = {
     oxc: () =>
       transformAll(
@@ -46,9 +51,13 @@ export async function defines() {
     'define, made to parse': () => transformAll(define(SIX_KEYS), asJsx, { parse: parseWithRollup }),
   };
   const result = await race(contenders, 15, (outputs) => assertSame(outputs, reduce(corpus)));
-  const row = (name) => [name, `${ms(result[name])} (${times(result[name] / result.oxc)})`];
+  const warm = await race(contenders, 15, undefined, { collects: false });
+  const row = (name) => [
+    name,
+    ...[result, warm].map((one) => `${ms(one[name])} (${times(one[name] / one.oxc)})`),
+  ];
   return {
     chart: { title: 'Code-aware transform, with maps', bars: result },
-    text: table(['transform', 'with maps'], Object.keys(result).map(row)),
+    text: table(['transform', 'with maps', 'with maps, warm'], Object.keys(result).map(row)),
   };
 }

@@ -9,7 +9,7 @@ const OURS = 'replace';
 /** The transform hook alone, set-up included. */
 export async function hooks() {
   const corpus = loadCorpus();
-  const measure = (sourcemap) => {
+  const measure = (sourcemap, collects = true) => {
     const options = { values: SIX_KEYS, preventAssignment: true, sourcemap };
     const contenders = {
       [OURS]: () => transformAll(replace(options), corpus),
@@ -19,17 +19,17 @@ export async function hooks() {
         'unplugin-replace': () => transformAll(unplugin({ ...options, includeComments: true }), corpus),
       }),
     };
-    return race(contenders, sourcemap ? 11 : 31, assertSame);
+    return race(contenders, sourcemap ? 11 : 31, assertSame, { collects });
   };
-  const [mapped, plain] = [await measure(true), await measure(false)];
+  const [mapped, warm, plain] = [await measure(true), await measure(true, false), await measure(false)];
   const cell = (result, name) =>
     name in result ? `${ms(result[name])} (${times(result[name] / result[OURS])})` : '-';
   const size = corpus.reduce((total, { code }) => total + code.length, 0);
   return {
     chart: { title: 'Transform hook, with maps', bars: mapped },
     text: table(
-      [`${corpus.length} modules, ${(size / 1e6).toFixed(1)} MB`, 'with maps', 'without'],
-      Object.keys(mapped).map((name) => [name, cell(mapped, name), cell(plain, name)]),
+      [`${corpus.length} modules, ${(size / 1e6).toFixed(1)} MB`, 'with maps', 'with maps, warm', 'without'],
+      Object.keys(mapped).map((name) => [name, cell(mapped, name), cell(warm, name), cell(plain, name)]),
     ),
   };
 }

@@ -2,9 +2,9 @@ export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.len
 
 /**
  * The median time of each contender, in milliseconds. Rounds are interleaved and start with a different
- * contender each, and garbage is collected before every run. The first, untimed round goes to `check`.
+ * contender each, and garbage is collected before every run unless `collects` is off. The first, untimed round goes to `check`.
  */
-export async function race(contenders, rounds, check = () => {}) {
+export async function race(contenders, rounds, check = () => {}, { collects = true } = {}) {
   const entries = Object.entries(contenders);
   const outputs = {};
   for (const [name, run] of entries) outputs[name] = await run();
@@ -13,7 +13,7 @@ export async function race(contenders, rounds, check = () => {}) {
   for (let round = 0; round < rounds; round++) {
     for (let turn = 0; turn < entries.length; turn++) {
       const [name, run] = entries[(round + turn) % entries.length];
-      globalThis.gc();
+      if (collects) globalThis.gc();
       const start = performance.now();
       await run();
       times[name].push(performance.now() - start);

@@ -1,6 +1,6 @@
 /**
- * All that the wings do without a documented way. Each item says why it is needed, and
- * test/hosts/unofficial.test.js or the test that it names fails when a host changes.
+ * All that the wings do without a documented way. Each item says why it is needed, and names the test that
+ * fails when the host changes.
  */
 import type { Stats } from 'node:fs';
 import type { Plugin as RollupPlugin } from 'rollup';
@@ -10,6 +10,7 @@ import type { Connect, Plugin, ResolvedConfig, ViteDevServer } from 'vite';
  * A plugin that another `options` hook has added gets no call of its own `options`, so it cannot add a stage
  * after the compilers. Its `transform` must stay a plain function, and has an `order` only while the host
  * sorts the hooks: Rolldown does after `outputOptions`, and Rollup after `buildStart`.
+ * Test: test/define/languages.test.js
  */
 export function createLateOrder(plugin: Pick<RollupPlugin, 'transform'>) {
   const { transform } = plugin;
@@ -19,7 +20,10 @@ export function createLateOrder(plugin: Pick<RollupPlugin, 'transform'>) {
   };
 }
 
-/** Vite types the resolved list as read-only, but sorts and runs it only after `configResolved`. */
+/**
+ * Vite types the resolved list as read-only, but sorts and runs it only after `configResolved`.
+ * Test: test/vite/reach.test.js
+ */
 export function editablePlugins(config: ResolvedConfig): Plugin[] {
   return config.plugins as Plugin[];
 }
@@ -27,6 +31,7 @@ export function editablePlugins(config: ResolvedConfig): Plugin[] {
 /**
  * Adds plugins after the compilers that users list, and before Vite rewrites `import.meta.env` and
  * `new URL()`. No `enforce` or `order` names that place.
+ * Test: test/define/languages.test.js
  */
 export function insertAfterCompilers(list: Plugin[], ...plugins: Plugin[]): void {
   const index = list.findIndex(({ name }) => name === 'vite:define');
@@ -36,6 +41,7 @@ export function insertAfterCompilers(list: Plugin[], ...plugins: Plugin[]): void
 /**
  * Adds a middleware where Vite starts to serve files: after other plugins' middlewares, the proxy and the
  * removal of the base. Plugins are offered only the places before and after all of Vite's own.
+ * Test: test/vite/serving.test.js
  */
 export function useBeforeFiles(server: ViteDevServer, handle: Connect.NextHandleFunction): void {
   const { stack } = server.middlewares;
@@ -45,12 +51,18 @@ export function useBeforeFiles(server: ViteDevServer, handle: Connect.NextHandle
   stack.splice(index === -1 ? stack.length : index + 1, 0, { route: '', handle });
 }
 
-/** The ETag that Vite and SvelteKit give a file. It tells their answer for that file from a proxy's or a plugin's. */
+/**
+ * The ETag that Vite and SvelteKit give a file. It tells their answer for that file from a proxy's or a plugin's.
+ * Test: test/vite/serving.test.js
+ */
 export function etagOfFile({ size, mtime }: Stats): string {
   return `W/"${size}-${mtime.getTime()}"`;
 }
 
-/** The copy of Vite that runs the app, which its client's alias gives away. A plain import may find another. */
+/**
+ * The copy of Vite that runs the app, which its client's alias gives away. A plain import may find another.
+ * Test: test/service-worker/service-worker.test.js
+ */
 export function pathOfRunningVite({ resolve }: ResolvedConfig): string | undefined {
   return resolve.alias
     .find(({ replacement }) => replacement.endsWith('/dist/client/env.mjs'))
@@ -58,7 +70,10 @@ export function pathOfRunningVite({ resolve }: ResolvedConfig): string | undefin
     .replace(/client\/env\.mjs$/, 'node/index.js');
 }
 
-/** Frameworks do not announce themselves, so they are known by the names of their plugins. */
+/**
+ * Frameworks do not announce themselves, so they are known by the names of their plugins.
+ * Test: test/frameworks/frameworks.test.js
+ */
 const FRAMEWORKS = {
   /** Warns about every plugin with a `transformIndexHtml` hook, which it never calls. */
   svelteKit: /^vite-plugin-sveltekit/,
@@ -74,7 +89,10 @@ export function uses(config: ResolvedConfig, framework: keyof typeof FRAMEWORKS)
   return config.plugins.some(({ name }) => FRAMEWORKS[framework].test(name));
 }
 
-/** vite-plugin-pwa's `injectManifest` writes the list after minifying, and so with quoted names. */
+/**
+ * vite-plugin-pwa's `injectManifest` writes the list after minifying, and so with quoted names.
+ * Test: test/frameworks/frameworks.test.js
+ */
 export function holdsInjectedManifest(code: string): boolean {
   return code.includes('[{"revision":');
 }
@@ -85,13 +103,19 @@ export function isVitest({ plugins }: ResolvedConfig): boolean {
   return plugins.some(({ name }) => VITEST_REWRITE.test(name) || name === 'vitest');
 }
 
-/** Vitest rewrites `import.meta.env` before any other plugin. It is moved behind those that have keys there. */
+/**
+ * Vitest rewrites `import.meta.env` before any other plugin. It is moved behind those that have keys there.
+ * Test: test/ecosystem/fixtures.test.js
+ */
 export function delayVitestRewrite(list: Plugin[]): void {
   const index = list.findIndex(({ name }) => VITEST_REWRITE.test(name));
   if (index !== -1) insertAfterCompilers(list, ...list.splice(index, 1));
 }
 
-/** Vite 6 has no `buildApp` hook. The function of that name in its config is the only end of the app's build. */
+/**
+ * Vite 6 has no `buildApp` hook. The function of that name in its config is the only end of the app's build.
+ * Test: test/vite/environments.test.js
+ */
 export function wrapBuildApp({ builder }: ResolvedConfig, before: BuildApp, after: BuildApp): void {
   const original = builder?.buildApp;
   if (!original) return;

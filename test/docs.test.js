@@ -1,9 +1,10 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { define, raw, replace } from '../src/index.ts';
+import { define, raw, replace, text } from '../src/index.ts';
+import { blocksIn, FILE_NAME, filesIn } from './support/docs.js';
 import { bundle } from './support/hosts.js';
-import { createProject, execute, repository, runTool } from './support/project.js';
+import { createProject, execute, repository, run, runTool, writeFiles } from './support/project.js';
 
 const PAGES = [
   'README.md',
@@ -12,19 +13,20 @@ const PAGES = [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
-const FILE_NAME = /^\/\/ (\S+\.js)\n/;
 
 const read = (path, root = repository) => readFileSync(join(root, path), 'utf8');
-const blocksIn = (text) => [...text.matchAll(/```js\n([^]*?)```/g)].map(([, block]) => block);
-const filesIn = (text) =>
-  Object.fromEntries(blocksIn(text).map((block) => [FILE_NAME.exec(block)[1], block]));
 const node = (root, file) => execute(process.execPath, [file], root).stdout.trim();
 
 test.each(PAGES.flatMap((page) => blocksIn(read(page))).filter((block) => !FILE_NAME.test(block)))(
   '%s',
   async (block) => {
     const [, call, before, after] = /^([^]*)\/\/ before: (.*)\n\/\/ after: +(.*)\n$/.exec(block);
-    const plugin = new Function('replace', 'define', 'raw', `return ${call}`)(replace, define, raw);
+    const plugin = new Function('replace', 'define', 'raw', 'text', `return ${call}`)(
+      replace,
+      define,
+      raw,
+      text,
+    );
     const options = { input: 'src/main.js', treeshake: false, output: { format: 'es' } };
     expect((await bundle({ 'src/main.js': before }, [plugin], options)).code.trim()).toBe(after);
   },
@@ -33,21 +35,27 @@ test.each(PAGES.flatMap((page) => blocksIn(read(page))).filter((block) => !FILE_
 test("the README's config", () => {
   const root = createProject({
     ...filesIn(read('README.md')),
-    'src/main.js': 'console.log("__VERSION__", __DEV__)',
+    'src/main.js': 'console.log("__VERSION__ __TITLE__", __DEV__)',
   });
   runTool('rollup', ['-c', '--failAfterWarnings'], root);
-  expect(node(root, 'dist/main.js')).toBe('1.4.0 false');
+  expect(node(root, 'dist/main.js')).toBe('1.4.0 Tom & "Co" false');
 });
 
 test("the Vite page's config", () => {
   const root = createProject({
     ...filesIn(read('docs/vite.md')),
     'index.html': '<script type="module" src="/src/main.js"></script>',
-    'src/sw.js': 'console.log("__VERSION__", __DEV__)',
+    'src/main.js': 'out("__VERSION__", __DEV__)',
     'public/app.webmanifest': '__VERSION__',
   });
-  runTool('vite', ['build'], root);
-  expect([node(root, 'dist/sw.js'), read('dist/app.webmanifest', root)]).toEqual(['1.4.0 false', '1.4.0']);
+  runTool('vite', ['build', '--assetsDir', '.'], root);
+  const script = readdirSync(join(root, 'dist')).find((name) => name.endsWith('.js'));
+  expect([
+    run(read(`dist/${script}`, root), {
+      document: { createElement: () => ({ relList: { supports: () => true } }) },
+    }),
+    read('dist/app.webmanifest', root),
+  ]).toEqual([['1.4.0', false], '1.4.0']);
 });
 
 describe('recipes', () => {
@@ -69,6 +77,27 @@ describe('recipes', () => {
       build(root, { APP_URL: '/api', APP_TOKEN: 'canary' });
       expect(node(root, 'dist/main.js')).toBe('/api light');
       expect(read('dist/main.js', root)).not.toContain('canary');
+    },
+    'Values from a .env file'(root) {
+      writeFiles(root, { '.env': 'APP_GREETING=\'Say "hi"\'' });
+      build(root);
+      expect(node(root, 'dist/main.js')).toBe('Say "hi"');
+    },
+    'Other values for client and server'(root) {
+      runTool('vite', ['build'], root);
+      expect([node(root, 'dist/client.js'), node(root, 'dist/server.js')]).toEqual([
+        '/api',
+        'http://localhost:8080',
+      ]);
+    },
+    'Build once, set values at deploy time'(root) {
+      build(root);
+      for (const API_URL of ['/one', '/two']) {
+        execute(process.execPath, ['deploy.js'], root, { API_URL });
+        expect(
+          execute(process.execPath, ['--import', './dist/settings.js', 'dist/main.js'], root).stdout,
+        ).toBe(`${API_URL}\n`);
+      }
     },
     'Strip debug blocks'(root) {
       build(root);
@@ -110,7 +139,7 @@ test.each(PAGES)('the links of %s lead somewhere', (page) => {
     const target = path ? join(dirname(page), path) : page;
     if (!existsSync(join(repository, target))) return true;
     const headings = [...read(target).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-      title.toLowerCase().replaceAll(',', '').replaceAll(' ', '-'),
+      title.toLowerCase().replace(/[,.]/g, '').replaceAll(' ', '-'),
     );
     return anchor !== undefined && !headings.includes(anchor);
   });

@@ -68,15 +68,9 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
     return constant?.value ? undefined : constant;
   }
 
-  /** An object of the host, where the code can see members that only this plugin knows. */
-  function hostObjectOf(real: Constant, usage: Usage): Constant | undefined {
-    // A copy would not show what is overridden at run time.
-    return seesEveryMember(usage) && !module.findOverride ? constants.objectOfOthers(real) : undefined;
-  }
-
   /** The reads of `env` in `const env = process.env` are references too. */
   function followAliases(real: Constant | undefined, usage: Usage, path: readonly string[]): void {
-    if (!real || real.value || hostObjectOf(real, usage)) return;
+    if (!real || real.value || printer.hostObjectOf(real, usage)) return;
     if (usage.kind === 'members') {
       for (const [name, inner] of usage.members)
         followAliases(constants.member(real, name), inner(), [...path, name]);
@@ -167,10 +161,12 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
       to.keys.add(guard);
       return { site, printed: primary(usage.kind === 'truth' ? 'true' : '{}') };
     }
-    const hostObject = hostObjectOf(real, usage);
+    const hostObject = printer.hostObjectOf(real, usage);
     if (hostObject) return { site, printed: printer.print(hostObject, usage, to) };
-    // An alias of an import keeps it, for the sake of the members that other code adds.
-    if (usage.kind === 'alias' && usage.isCertain && /^(?:Call|Await)/.test(site.node.type)) return undefined;
+    // A `require` is kept. An alias of the global object is how programs reach overrides, as with `window`.
+    const isRequired = /^(?:Call|Await)/.test(site.node.type);
+    if (usage.kind === 'alias' && (real.path.length === 0 || (usage.isCertain && isRequired)))
+      return undefined;
     const folded = fold(real, site, to);
     const printed = folded
       ? undefined
@@ -243,7 +239,7 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
       plan.writes.push({ key: nodes[0].key, start: offset });
     noteChanges(matches[0]!);
     for (const match of matches) {
-      const real = match.keyLength === 0 ? realObjectOf(match) : undefined;
+      const real = realObjectOf(match);
       if (real) followAliases(real, usageOf(match.sites.at(-1)!), names);
     }
     matched.push({ reference, matches });

@@ -15,7 +15,14 @@ import {
   readMembers,
   unless,
 } from './printed.js';
-import { type AliasUsage, flattenAliases, type MemberUsage, type Usage, WHOLE } from './usage.js';
+import {
+  type AliasUsage,
+  flattenAliases,
+  type MemberUsage,
+  seesEveryMember,
+  type Usage,
+  WHOLE,
+} from './usage.js';
 import { isStructure } from './value.js';
 
 /** Where a value is being printed for. */
@@ -44,6 +51,7 @@ function joinMembers(alias: AliasUsage): MemberUsage | undefined {
   for (const usage of flattenAliases(alias)) {
     if (usage.kind === 'truth' || usage.kind === 'presence') continue;
     if (usage.kind !== 'members' || usage.isOpen) return undefined;
+    if ([...usage.members.values()].some((inner) => inner().kind === 'call')) return undefined;
     for (const [name, inner] of usage.members)
       joined.members.set(name, joined.members.has(name) ? () => WHOLE : inner);
   }
@@ -114,6 +122,14 @@ export function createPrinter({ code, globals, parse, findOverride }: PrintSetti
     );
   }
 
+  /** An object of the host, where the code can see members that only this plugin knows. */
+  function hostObjectOf(real: Constant, usage: Usage): Constant | undefined {
+    // A copy would not show what is overridden at run time.
+    return !real.value && seesEveryMember(usage) && !findOverride
+      ? constants.objectOfOthers(real)
+      : undefined;
+  }
+
   /** Stands in for a real object that is taken apart: keys get their values, the rest come from `real`. */
   function printOverlay(
     constant: Constant,
@@ -130,8 +146,9 @@ export function createPrinter({ code, globals, parse, findOverride }: PrintSetti
     const realMember = (name: string) => readMembers(source(), [name]);
     const overlays = new Map<string, Printed>();
     for (const [name, usageOfMember] of usage.members) {
-      const member = constants.member(constant, name);
       const inner = usageOfMember();
+      const own = constants.member(constant, name);
+      const member = (own && hostObjectOf(own, inner)) ?? own;
       // Only a key proves that a member exists.
       if (inner.kind === 'existence' && !member?.value) return undefined;
       const printed = member?.value
@@ -140,6 +157,11 @@ export function createPrinter({ code, globals, parse, findOverride }: PrintSetti
       if (printed) overlays.set(name, printed);
     }
     if (overlays.size === 0) return undefined;
+    if (given.kind === 'alias') {
+      // Inherited, so that the other members stay live.
+      const others = overlays.size < usage.members.size ? [`__proto__: ${asObject(source())}`] : [];
+      return objectLiteral([...others, ...[...overlays].map(([name, printed]) => property(name, printed))]);
+    }
     const parts = [...usage.members.keys()].map((name) =>
       property(name, overlays.get(name) ?? realMember(name)),
     );
@@ -179,5 +201,5 @@ export function createPrinter({ code, globals, parse, findOverride }: PrintSetti
     return { text: `(${method.text}).bind(${asObject(receiver)})`, precedence: CALL };
   }
 
-  return { ...objects, print, printOverlay, reference, bindTo };
+  return { ...objects, print, printOverlay, reference, bindTo, hostObjectOf };
 }

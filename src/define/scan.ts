@@ -12,6 +12,7 @@ const NOT_PLAIN =
   /\bwith\s*[(/]|\b(?:declare|enum|implements|interface|namespace|satisfies|type) +(?!(?:as|in|instanceof|of)\b)[\w${]/g;
 /** A value that needs no parentheses anywhere, but for a whole number before a dot. */
 const SIMPLE_VALUE = /^(?:["\d]|true$|false$|null$|'[^'\\\n]*'$)/;
+const GLOBAL_OBJECT = /\bglobal(?:This)?\b/g;
 const UNUSUAL_NEIGHBOUR = /[\\\u0080-\uFFFF]/;
 
 interface Walked {
@@ -62,13 +63,19 @@ export function scanPlainReads(code: string, root: KeyNode, roots: ReadonlySet<s
   const edits: Edit[] = [];
   const keys: Key[] = [];
   let namesGlobalObject: boolean | undefined;
-  const mayBeOnGlobalObject = () => (namesGlobalObject ??= /\bglobal(?:This)?\b/.test(code));
+  const mayBeOnGlobalObject = () =>
+    (namesGlobalObject ??= [...code.matchAll(GLOBAL_OBJECT)].some(({ index }) => !lexed.spanAt(index)));
 
   function scanReference(start: number, first: KeyNode, firstEnd: number): boolean {
     const { node, end, leavesKeys } = walkKeys(code, first, firstEnd);
     if (!hasKeyOnTheWay(node)) {
-      const isTypeof = !node.typeofKey && wordEndingAt(code, lexed.previous(start), lexed) === 'typeof';
-      return leavesKeys || (isTypeof && !/[.[?(`]/.test(code[nextToken(code, end)] ?? ''));
+      if (leavesKeys) return true;
+      const before = lexed.previous(start);
+      const word = wordEndingAt(code, before, lexed);
+      const next = code[nextToken(code, end)] ?? '';
+      // A call or a method of that name reads no key and declares nothing.
+      if (next === '(') return word !== 'function' && code[before] !== '*';
+      return word === 'typeof' && !node.typeofKey && !/[.[?`]/.test(next);
     }
     const text = simpleValueOf(node);
     if (text === undefined || (code[end] === '.' && /^\d+$/.test(text)) || !isRead(start, end)) return false;
@@ -87,15 +94,24 @@ export function scanPlainReads(code: string, root: KeyNode, roots: ReadonlySet<s
         scanReference(metaStart, root.children!.get(IMPORT_META)!, start + word.length)
       );
     }
-    return owner !== 'globalThis' && owner !== 'global' && !(code[last] === ')' && mayBeOnGlobalObject());
+    let inner = last;
+    while (code[inner] === ')') inner = lexed.previous(inner);
+    return !/^global(?:This)?$/.test(wordEndingAt(code, inner, lexed));
   }
 
   function scanWord(start: number, word: string): boolean {
     const end = start + word.length;
-    if (lexed.spanAt(start)) {
+    const span = lexed.spanAt(start);
+    if (span?.kind === 'comment') return true;
+    if (span) {
       // As in globalThis['KEY'] and require('node:process').
       const isWholeString = /["'`:0\0]/.test(code[start - 1]!) && /["'`?]/.test(code[end] ?? '');
-      return !isWholeString || !(word === 'process' || mayBeOnGlobalObject());
+      if (!isWholeString) return true;
+      const open = lexed.previous(span.start);
+      const callee =
+        code[open] === '(' && code[span.end] === ')' ? wordEndingAt(code, lexed.previous(open), lexed) : '';
+      const isPassedOn = callee.startsWith('.') && callee !== '.hasOwnProperty';
+      return isPassedOn || !(word === 'process' || mayBeOnGlobalObject());
     }
     if (UNUSUAL_NEIGHBOUR.test((code[start - 1] ?? '') + (code[end] ?? ''))) return false;
     const before = lexed.previous(start);

@@ -87,7 +87,7 @@ export function compileKeys(
       : { start: match.index, end: match.index + match[0].length, rule, match: undefined };
   }
 
-  function compile(present: readonly string[]): { search: Search; mention: RegExp } {
+  function compile(present: readonly string[]): { search: Search; holdsWord(text: string): boolean } {
     const keys = anyOf(present);
     const regExp = new RegExp(sourceFor(keys), 'g');
     const skip = compileSkip(present);
@@ -103,13 +103,14 @@ export function compileKeys(
       }
       return undefined;
     };
-    return { search, mention: new RegExp(keys) };
+    const mention = new RegExp(keys);
+    return { search, holdsWord: (text) => skip(text, 0) !== -1 && mention.test(text) };
   }
 
   const narrow = compileNarrowed(words, compile);
   return {
     words,
-    holdsWord: (text) => narrow(text)?.mention.test(text) ?? false,
+    holdsWord: (text) => narrow(text)?.holdsWord(text) ?? false,
     forCode: (code) => narrow(code)?.search,
   };
 }

@@ -1,7 +1,6 @@
 import type { NormalizedOutputOptions, RenderedChunk } from 'rollup';
 import { applyEdits } from '../edit/apply.js';
 import type { Module } from '../module.js';
-import { createFingerprint } from '../options/fingerprint.js';
 import { andThen, isThenable } from '../promise.js';
 import { guardChunk } from '../replace/chunks/guard.js';
 import {
@@ -17,7 +16,8 @@ import { appliesTo, matchesOnce } from '../replace/rules.js';
 import type { Hit } from '../replace/search.js';
 import type { Build, Hooks } from './build.js';
 import type { BuildChecks } from './checks.js';
-import { type Context, inform, isRolldown, isRollupBefore, mapOptionsFor, warn } from './context.js';
+import { type Context, inform, isRolldown, mapOptionsFor, warn } from './context.js';
+import { createHashHooks } from './hash.js';
 
 interface ModulePass extends Pick<BuildModules, 'wasSearchedBefore'> {
   checks: BuildChecks | undefined;
@@ -26,14 +26,8 @@ interface ModulePass extends Pick<BuildModules, 'wasSearchedBefore'> {
   noteOf(context: Context, id: string): ReplaceNote | undefined;
 }
 
-const ADDONS = ['banner', 'intro', 'outro', 'footer'] as const;
-
-function callAddon(addon: unknown, chunk?: RenderedChunk): unknown {
-  return typeof addon === 'function' ? addon(chunk) : addon;
-}
-
 function addonText(addon: unknown, chunk: RenderedChunk): string {
-  const text = callAddon(addon, chunk);
+  const text: unknown = typeof addon === 'function' ? addon(chunk) : addon;
   // The host has its own call, and reports a rejection from there.
   if (isThenable(text)) text.then(undefined, () => {});
   return typeof text === 'string' ? text.trim() : '';
@@ -46,30 +40,6 @@ function describeChunk(context: Context, id: string, code: string): Module {
     language: 'js',
     ignoresQuery: false,
     warn: (message, position) => warn(context, message, position),
-  };
-}
-
-/** Rollup 1 and 2 name a chunk before `renderChunk`, so the hash must be told what that hook will insert. */
-function createHashHooks(replacer: Replacer): Hooks {
-  let liveValues: string[] = [];
-  return {
-    async renderStart(output) {
-      if (!isRollupBefore(this, 3) || !replacer.hasLiveValues || output?.file) return;
-      const addons = await Promise.all(ADDONS.map((name) => callAddon(output?.[name])));
-      const modules = [...(this?.getModuleIds?.() ?? [])].sort().map((id) => this?.getModuleInfo?.(id)?.code);
-      const text = describeChunk(this, 'chunk.js', [...addons, ...modules].join('\n'));
-      const edits = await replacer.toEdits(
-        { ...text, language: 'text' },
-        replacer.matcher.find(text.code),
-        () => text.id,
-      );
-      liveValues = edits.map((edit) => edit.text);
-    },
-    augmentChunkHash() {
-      return isRollupBefore(this, 3)
-        ? createFingerprint(() => [replacer.fingerprint(), liveValues])()
-        : undefined;
-    },
   };
 }
 

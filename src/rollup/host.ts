@@ -91,6 +91,14 @@ export function languageOf(id: string, meta: TransformMeta | undefined): Languag
   return isScript(declared) ? declared : isScript(byName) || byName === 'unknown' ? 'text' : byName;
 }
 
+/** A plugin may have turned a text file into a module that exports it. */
+export function languageOfCode(code: string, id: string, meta: TransformMeta | undefined): Language {
+  const language = languageOf(id, meta);
+  return language === 'text' && meta?.moduleType !== 'text' && /^export default ["'`]/.test(code)
+    ? 'js'
+    : language;
+}
+
 export const ROLLUP: Host = {
   isDevServer: false,
   root: '',
@@ -100,7 +108,7 @@ export const ROLLUP: Host = {
   describe: (context, code, id, meta) => ({
     id,
     code,
-    language: languageOf(id, meta),
+    language: languageOfCode(code, id, meta),
     // A wrapper that passes no context may run in any host.
     ignoresQuery: context?.meta === undefined,
     warn: (message, position) => warn(context, message, position),

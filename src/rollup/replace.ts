@@ -58,6 +58,8 @@ export function createReplaceSpec(
 
     const replaceInModule: Transform = function (code, id, meta) {
       hadModulePass = true;
+      // Most modules end here. One with a query may hold its text in an escaped form.
+      if (!id.includes('?') && !matcher.mayMatchInside(code)) return notes.attach(this, id, null, undefined);
       const request = isVirtual(id) ? undefined : host.describe(this, code, id, meta);
       if (!request) return null;
       if (phase === 'auto' && filter.excludes(id, request.ignoresQuery) && !hasModuleMeta(this)) {

@@ -101,7 +101,8 @@ export function createBuildPlugins(app: App): [Plugin, Plugin] {
       }
     }
 
-    if (options.precache) {
+    // SvelteKit has a further client environment, for a service worker of its own.
+    if (options.precache && (all.length > 0 || this.environment.name === 'client')) {
       const workers = all.filter(({ target }) => target.kind === 'service worker');
       const readers = workers.filter(({ files: own, entry }) => hasPlaceholder(own.get(entry)!));
       if (readers.length === 0) throw missingPlaceholderError(workers[0]?.target);

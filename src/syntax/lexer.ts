@@ -21,6 +21,7 @@ export interface Lexed {
   end: number;
   /** False if a slash was a guess, or if the text may not be plain JavaScript. */
   isCertain: boolean;
+  spans: readonly Span[];
   spanAt(offset: number): Span | undefined;
   /** The offset of the last character before this one that is neither space nor comment, or -1. */
   previous(offset: number): number;
@@ -68,7 +69,7 @@ export function endOfMatch(pattern: RegExp, code: string, at: number): number {
 export function lex(code: string, { jsx = false, embeddedAt }: LexOptions = {}): Lexed {
   const spans: Span[] = [];
   const starts: number[] = [];
-  const lexed: Lexed = { end: code.length, isCertain: true, spanAt, previous };
+  const lexed: Lexed = { end: code.length, isCertain: true, spans, spanAt, previous };
   const from = embeddedAt ?? 0;
 
   function add(kind: SpanKind, start: number, end: number): number {

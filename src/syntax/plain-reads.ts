@@ -13,7 +13,7 @@ const NO_CALLEE =
   /^(?:async|catch|class|const|delete|do|else|extends|for|function|get|import|in|let|new|of|set|static|using|var|with|yield)$/;
 const STATEMENT_WITH_TEST = /^(?:if|switch|while)$/;
 /** A class whose body follows a `)`, which is otherwise the sign of a block. */
-const EXTENDS_EXPRESSION = /\bextends\b(?!\s*[\w$.]+\s*\{)/g;
+const EXTENDS_EXPRESSION = /\bextends\b(?<![\w$)\]]\.extends)(?!\s*(?::|[\w$.]+\s*\{))/g;
 const MAY_HOLD_PATH = /\b(?:import|require)\s*\(|\.glob\b|\bURL\b/;
 const DEEPEST = 20;
 
@@ -24,16 +24,16 @@ export function nextToken(code: string, from: number): number {
 /** Gives, for an offset, the pair of brackets around it. */
 function matchBrackets(
   code: string,
-  { spanAt }: Lexed,
+  { spans }: Lexed,
 ): (offset: number) => [open: number, close: number] | undefined {
   const offsets: number[] = [];
   /** For each bracket, the index of the one that is open after it. */
   const owners: number[] = [];
   const closes = new Map<number, number>();
   const open: number[] = [];
-  for (let at = 0; (at = endOfMatch(BRACKETS, code, at)) !== -1;) {
-    const span = spanAt(at - 1);
-    if (span) at = span.end;
+  for (let at = 0, next = 0; (at = endOfMatch(BRACKETS, code, at)) !== -1;) {
+    while ((spans[next]?.end ?? Infinity) < at) next++;
+    if ((spans[next]?.start ?? Infinity) < at) at = spans[next]!.end;
     else {
       if ('([{'.includes(code[at - 1]!)) open.push(offsets.length);
       else closes.set(open.pop() ?? -1, at - 1);

@@ -1,6 +1,6 @@
 import type { Core } from '../rollup/build.js';
 import { warn } from '../rollup/context.js';
-import { type Host, languageOf, type Request } from '../rollup/host.js';
+import { type Host, languageOfCode, type Request } from '../rollup/host.js';
 import { joinPatterns } from '../text/search.js';
 import { createAppChecks } from './app-checks.js';
 import { findOriginalFiles } from './prebundled.js';
@@ -39,7 +39,7 @@ export function createViteHost(
     const request: Request = {
       id,
       code,
-      language: languageOf(id, meta),
+      language: languageOfCode(code, id, meta),
       ignoresQuery: true,
       // Vite 8 says so, once its own compiler has run.
       isLowered: meta?.moduleType === 'js' && /\.(?:[cm]?ts|[jt]sx)$/.test(id),

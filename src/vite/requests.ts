@@ -39,7 +39,10 @@ export function markupFileOf(id: string): string | undefined {
 }
 
 /** A `?raw` import arrives as one string literal. Keys are matched in the text that it stands for. */
-export function readRawImport(module: string, id: string): Pick<Request, 'code' | 'wrap'> | undefined {
+export function readRawImport(
+  module: string,
+  id: string,
+): Pick<Request, 'code' | 'language' | 'wrap'> | undefined {
   if (!isRawImport(id) || !module.startsWith(`${RAW_MODULE_START}"`)) return undefined;
   let text: string;
   try {
@@ -51,6 +54,7 @@ export function readRawImport(module: string, id: string): Pick<Request, 'code' 
   const code = text.slice(byteOrderMark.length);
   return {
     code,
+    language: 'text',
     wrap: (edits) => ({
       code: RAW_MODULE_START + JSON.stringify(byteOrderMark + editedText(code, edits)),
       // Empty, like the map that Vite gives such a module.

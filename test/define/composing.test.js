@@ -72,6 +72,9 @@ describe.each(EVERY_VITE)('%s', (host) => {
         1,
         mode,
       ]);
+      expect(
+        await observe(host, 'const { env } = import.meta; out(env.ZQ, { ...env }.ZQ);', [plugin]),
+      ).toEqual([1, 1]);
     });
   });
 

@@ -78,6 +78,7 @@ test.each([
   ['const name = "HOME", { A, [name]: home } = process.env; out(A, home)', [1, '/h']],
   ['const { env: { A, HOME }, pid } = process; out(A, HOME, pid)', [1, '/h', 9]],
   ['const { process: { env: { A } }, out: o } = globalThis; o(A)', [1]],
+  ['const env = out ? process.env : {}; process.env.HOME = "/new"; out(env.A, env.HOME)', [1, '/new']],
   ['const { A, HOME } = globalThis.process?.env ?? {}; out(A, HOME)', [1, '/h']],
 ])('destructuring a real object: %s', (code, expected) => {
   const globals = { process: { env: { HOME: '/h' }, pid: 9 } };
@@ -108,6 +109,12 @@ test.each([
   [{ G: { n: 0 }, 'G.inc': 'function () { this.n++ }' }],
 ])('an object with a method is one object: %j', (values) => {
   expect(run(rewrite('G.inc(); out(G.n);', values))).toEqual([1]);
+});
+
+test('an alias finds a key below one whose value is an expression', () => {
+  expect(run(rewrite('const e = p.e; out(e.M)', { p: 'real', 'p.e.M': 1 }), { real: { e: {} } })).toEqual([
+    1,
+  ]);
 });
 
 test('special data survives', () => {

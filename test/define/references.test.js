@@ -43,6 +43,7 @@ describe.each(PARSERS)('%s', (parser) => {
     'f(«require("node:process").env.X», «global.process.env.X», «(await import("process")).env.X», self.K, global.K)',
     'const { env } = require("process"); var p = require("process"); «env.X», «p.env.X», f(env, p)',
     'const env = process.env, { env: e } = process; «env.X», «e.X», env.Y, e.Y, (env) => env.X',
+    'const g = globalThis, h = a ? globalThis : b; g.K, h.K',
     'export const env = process.env; «env.X»',
     'let env = process.env; env.X; env = other',
     'if (a) var env = process.env; env?.X',

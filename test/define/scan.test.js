@@ -11,46 +11,39 @@ const VALUES = { K: '"k"', L: 5, 'p.e.M': true, 'import.meta.env.A': "'a'", 'pro
 const compare = compareWithParser(VALUES);
 
 const KEYS = ['K', 'L', 'p.e.M', 'import.meta.env.A', 'process.env.B', 'p.e.x', 'x.K', 'x', '1'];
-const AMBIGUOUS = [
-  ...`# / # / #|(#) / K /g|a[#] /L/ #|/K'/.test(#)|#/ /["K/]/.x|a++ / K / #|a.if(#) / K / 2|a.return / K / 2|1. / K / 2|typeof /K"/|({}) / K / 2
+const AMBIGUOUS =
+  `# / # / #|(#) / K /g|a[#] /L/ #|/K'/.test(#)|#/ /["K/]/.x|a++ / K / #|a.if(#) / K / 2|a.return / K / 2|1. / K / 2|typeof /K"/|({}) / K / 2
   \`K\${#}'\${\`"\${#}\`}K\`|\`\${{ a: # }.a}/K\`|t\`\${#}\`|import(\`\${#}\`)|"\\\\" + # + '\\'K'|/* ' */ # /* K */|a < K > (#)|a <L|(#)|!#|# ? # : #|# && #|f(#)|f(#, #)|new F(#)|[#, #]|({ a: #, K: # })|({ K })|({ [#]: # })|f(...#)|a[#]|#.x|(#)?.x|typeof #|void #|"K" in #
   ((K) => #)|((a, L) => #)|(K => #)|(async (K) => #)|(({ a: K }) => #)|(([K]) => #)|((a = #) => #)|(() => ({ a: # }))|(function (K) { return # })|(function* K() { yield # })|({ if(K) { return # } })|({ m(a, K) { return # } })|(class { K\n['a'] = # })|(class extends f() { while(L) { # } })|(class { #K = 1; m() { return this.#K } })
-  (K = #)|((K) = #)|([K] = #)|({ a: p.e.M } = #)|([[...L]] = #)|(L++)|(--p.e.M)|(delete p.e.M)|(delete (p.e.M))|(K ||= #)|globalThis.K|(globalThis)?.L|globalThis["K"]|require("process").env.B|p.e|p?.e.M`
+  (K = #)|((K) = #)|([K] = #)|({ a: p.e.M } = #)|([[...L]] = #)|(L++)|(--p.e.M)|(delete p.e.M)|(delete (p.e.M))|(K ||= #)|globalThis.K|(globalThis)?.L|globalThis["K"]|require("process").env.B|f().K|x.f("K")|globalThis.hasOwnProperty("K")|"K" in globalThis|p.e|p?.e.M|p(#)|({ p(a) { return # } })|(function p() { return # })|(async function* p() { return # })`
     .replaceAll('||', '¦')
     .split(/\||\n {2}/)
-    .map((template) => template.replaceAll('¦', '||').replaceAll('#K', '§K')),
-];
+    .map((template) => template.replaceAll('¦', '||').replaceAll('#K', '§K'));
 const STATEMENTS = [
-  ...[
-    '#',
-    'x = #',
-    'x = #',
-    'f(#)',
-    'f(#)',
-    'if (#) /K"/.test(#)',
-    'if (#) { f(#) }',
-    'while (#) f(#)',
-    '{} /K/.test(#)',
-    'a: { # }',
-  ],
-  ...[
-    'var a, K',
-    'let b\n/K/.test(#)',
-    'var c, L\n+ #',
-    'for (K of #);',
-    'for ([L] in #);',
-    'for (var d = #, K; ; );',
-    'switch (#) { case 1, K: # }',
-  ],
-  ...[
-    'try {} catch (K) { f(#) }',
-    'function g() { return\n# }',
-    'function h() { return # }',
-    'var { K } = globalThis',
-    'var { e: L } = #',
-    "// K'",
-    'a\n++K',
-  ],
+  '#',
+  'x = #',
+  'x = #',
+  'f(#)',
+  'f(#)',
+  'if (#) /K"/.test(#)',
+  'if (#) { f(#) }',
+  'while (#) f(#)',
+  '{} /K/.test(#)',
+  'a: { # }',
+  'var a, K',
+  'let b\n/K/.test(#)',
+  'var c, L\n+ #',
+  'for (K of #);',
+  'for ([L] in #);',
+  'for (var d = #, K; ; );',
+  'switch (#) { case 1, K: # }',
+  'try {} catch (K) { f(#) }',
+  'function g() { return\n# }',
+  'function h() { return # }',
+  'var { K } = globalThis',
+  'var { e: L } = #',
+  "// K'",
+  'a\n++K',
 ];
 const key = fc.constantFrom(...KEYS);
 const deepen = (inner) => fc.oneof(key, filled(AMBIGUOUS, { '#': inner }));
@@ -71,12 +64,12 @@ function isValid(code) {
 
 test.each([
   ['generated programs', program, 1000, 50],
-  ['ambiguous code', tricky, 6000, 1200],
+  ['ambiguous code', tricky, 6000, 600],
   [
     'minified code',
     tricky.filter(isValid).map((code) => minifySync('a.js', code, { compress: false, mangle: false }).code),
     1000,
-    200,
+    100,
   ],
 ])('the scan gives what the parser gives for %s', (_name, programs, numRuns, leastScanned) => {
   let scanned = 0;

@@ -28,6 +28,15 @@ test.each(['Rollup 2', ...MODERN, ...EVERY_VITE])('%s: modules, JSON and the chu
   ]);
 });
 
+test("Rollup: another plugin's raw import is escaped as the string that it is", async () => {
+  const raw = {
+    name: 'raw',
+    resolveId: (id) => (id.endsWith('?raw') ? id : null),
+    load: (id) => (id.endsWith('?raw') ? 'export default "KEY"' : null),
+  };
+  expect((await bundle('import a from "a.txt?raw"; out(a);', [raw, plugin()])).run()).toEqual([VALUE]);
+});
+
 describe.each([
   ['before', (compiler) => [plugin(), compiler]],
   ['after', (compiler) => [compiler, plugin()]],
