@@ -4,16 +4,17 @@ import { rollup } from 'rollup';
 
 const VALUES = { 'process.env.NODE_ENV': '"production"', __DEV__: 'false' };
 const STATEMENT = 'function f(a,b){return a.length>b?a.slice(0,b):[a,b]}f(1,2);';
+const ONLY_READS = 'if (__DEV__) f(process.env.NODE_ENV);\n';
 const MB = 1_000_000;
 
 const fill = (unit, length) => unit.repeat(Math.ceil(length / unit.length));
 const PLUGINS = {
   replace: (values) => replace({ values, preventAssignment: true }),
-  define: (values) => define(values),
+  define,
 };
 
-function transformer(plugin, code, values = VALUES) {
-  return () => PLUGINS[plugin](values).transform.call({ parse: parseAst }, code, '/a.js');
+function transformer(plugin, code, values = VALUES, options = {}) {
+  return () => PLUGINS[plugin](values, options).transform.call({ parse: parseAst }, code, '/a.js');
 }
 
 /** Every module holds a value that holds its key, so the chunk pass has to locate and judge each one. */
@@ -99,9 +100,10 @@ export const CASES = Object.fromEntries([
     'define: module of 1 MB that needs the parser',
     (scale) => transformer('define', `f({ __DEV__ });\n${fill(`{${STATEMENT}}\n`, scale * MB)}`),
   ],
+  ['define: 1 MB of nothing but reads', (scale) => transformer('define', fill(ONLY_READS, scale * MB))],
   [
-    'define: 1 MB of nothing but reads',
-    (scale) => transformer('define', fill('if (__DEV__) f(process.env.NODE_ENV);\n', scale * MB)),
+    'define: the same without a map',
+    (scale) => transformer('define', fill(ONLY_READS, scale * MB), VALUES, { sourcemap: false }),
   ],
   ["define: 1,000 tests of `'k' in O`", (scale) => memberTests(scale * 1000)],
   ['define: 1,000 globals named by values', (scale) => globalsInValues(scale * 1000)],

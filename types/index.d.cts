@@ -11,6 +11,7 @@ declare namespace substitute {
   export type Replacement = api.Replacement;
   export type ReportEntry = api.ReportEntry;
   export type RollupReplaceOptions = api.RollupReplaceOptions;
+  export type Text = api.Text;
 }
 
 export = substitute;

@@ -6,5 +6,6 @@ export type {
   Replacement,
   ReportEntry,
   RollupReplaceOptions,
+  Text,
 } from './api.cjs';
 export { replace as default, define, raw, replace, text } from './functions.cjs';

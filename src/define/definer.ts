@@ -18,7 +18,7 @@ import { planWithLiveValues } from './live-values.js';
 import { createMentionFinder, type Mention } from './mentions.js';
 import { resolveOptions } from './options.js';
 import { createPragmaEditor, type JsxFactories } from './pragmas.js';
-import type { FindOverride } from './printer.js';
+import type { FindOverride } from './objects.js';
 import { describeWhole, holdsEnvironment } from './publishing.js';
 import { findReferences, type Template } from './references.js';
 

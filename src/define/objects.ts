@@ -1,9 +1,9 @@
 import { ASSIGNMENT, CALL } from '../syntax/precedence.js';
 import { type Constant, type Constants, isInherited } from './constants.js';
 import type { Key } from './keys.js';
-import { objectLiteral, parenthesise, primary, type Printed, property } from './printed.js';
+import { objectLiteral, parenthesise, primary, type Printed, property, unless } from './printed.js';
 import { flattenAliases, type Usage } from './usage.js';
-import { isStructure, usesThis } from './value.js';
+import { isStructure, quote, usesThis } from './value.js';
 
 /** What one reference in the code has drawn on. */
 export interface Drawn {
@@ -11,6 +11,9 @@ export interface Drawn {
   /** The objects that it needs with every member. */
   wholes: Set<Constant>;
 }
+
+/** For a host that lets a program override values at run time: the test for that, and the code that reads one. */
+export type FindOverride = (path: readonly string[]) => { test: string; read: string } | undefined;
 
 interface Copy {
   name: string;
@@ -31,6 +34,7 @@ export function createObjects(
   code: string,
   constants: Constants,
   printScalar: (constant: Constant) => Printed,
+  findOverride: FindOverride | undefined,
 ) {
   const copies = new Map<Constant, Copy>();
   const variables: string[] = [];
@@ -116,6 +120,15 @@ export function createObjects(
     return call(copy);
   }
 
+  /** A member that may be overridden is looked up at each read, until the program writes to it. */
+  function printProperty(constant: Constant, name: string, value: Printed): string {
+    const { path } = constant;
+    const override = findOverride?.(path) ? undefined : findOverride?.([...path, name]);
+    if (!override || isStructure(constants.member(constant, name)?.value)) return property(name, value);
+    const setter = `set ${quote(name)}(value) { Object.defineProperty(this, ${quote(name)}, { value, writable: true }); }`;
+    return `get ${quote(name)}() { return ${unless(override.test, override.read, value).text}; }, ${setter}`;
+  }
+
   /** Without a `partial` copy, all of it. */
   function printContents(constant: Constant, partial: Copy | undefined, drawn: Drawn): Printed {
     const { value } = constant;
@@ -133,7 +146,7 @@ export function createObjects(
       };
     });
     if (value.kind === 'object')
-      return objectLiteral(members.map(({ name, printed }) => property(name, printed)));
+      return objectLiteral(members.map(({ name, printed }) => printProperty(constant, name, printed)));
     const items = members
       .filter(({ name }) => value.members.has(name))
       .map(({ printed }) => parenthesise(printed, ASSIGNMENT));

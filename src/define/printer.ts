@@ -4,7 +4,7 @@ import { CALL } from '../syntax/precedence.js';
 import type { Scope } from '../syntax/scope.js';
 import { type Constant, type Constants, isChangeable } from './constants.js';
 import { type Analysis, analyse, type Parse } from './expression.js';
-import { createObjects, type Drawn, PLACEHOLDER } from './objects.js';
+import { createObjects, type Drawn, type FindOverride, PLACEHOLDER } from './objects.js';
 import {
   asObject,
   objectLiteral,
@@ -16,6 +16,7 @@ import {
   unless,
 } from './printed.js';
 import {
+  addMember,
   type AliasUsage,
   flattenAliases,
   type MemberUsage,
@@ -29,9 +30,6 @@ import { isStructure } from './value.js';
 export interface Destination extends Drawn {
   scope: Scope;
 }
-
-/** For a host that lets a program override values at run time: the test for that, and the code that reads one. */
-export type FindOverride = (path: readonly string[]) => { test: string; read: string } | undefined;
 
 export interface PrintSettings {
   code: string;
@@ -52,8 +50,7 @@ function joinMembers(alias: AliasUsage): MemberUsage | undefined {
     if (usage.kind === 'truth' || usage.kind === 'presence') continue;
     if (usage.kind !== 'members' || usage.isOpen) return undefined;
     if ([...usage.members.values()].some((inner) => inner().kind === 'call')) return undefined;
-    for (const [name, inner] of usage.members)
-      joined.members.set(name, joined.members.has(name) ? () => WHOLE : inner);
+    for (const [name, inner] of usage.members) addMember(joined, name, inner);
   }
   return joined;
 }
@@ -61,7 +58,12 @@ function joinMembers(alias: AliasUsage): MemberUsage | undefined {
 /** Prints the values of one module. */
 export function createPrinter({ code, globals, parse, findOverride }: PrintSettings, constants: Constants) {
   const { programScope } = globals;
-  const objects = createObjects(code, constants, (constant) => printScalar(constant, programScope));
+  const objects = createObjects(
+    code,
+    constants,
+    (constant) => printScalar(constant, programScope),
+    findOverride,
+  );
 
   /** A name in a value means the global. Where a local hides it, it is reached through `globalThis`. */
   function printExpression(analysis: Analysis, scope: Scope): Printed {

@@ -11,7 +11,7 @@ const MEMBER = /\.[\w$]+(?![\\\u0080-\uFFFF])/y;
 const NOT_PLAIN =
   /\bwith\s*[(/]|\b(?:declare|enum|implements|interface|namespace|satisfies|type) +(?!(?:as|in|instanceof|of)\b)[\w${]/g;
 /** A value that needs no parentheses anywhere, but for a whole number before a dot. */
-const SIMPLE_VALUE = /^(?:["\d]|true$|false$|null$|'[^'\\\n]*'$)/;
+const SIMPLE_VALUE = { literal: /^(?:["\d]|true$|false$|null$)/, expression: /^'[^'\\\n]*'$/ };
 const GLOBAL_OBJECT = /\bglobal(?:This)?\b/g;
 const UNUSUAL_NEIGHBOUR = /[\\\u0080-\uFFFF]/;
 
@@ -40,7 +40,7 @@ function hasKeyOnTheWay(node: KeyNode | undefined): boolean {
 function simpleValueOf({ key, children, typeofKey }: KeyNode): string | undefined {
   if (!key || children || typeofKey || key.label === 'module' || key.label === 'exports') return undefined;
   const { value } = key;
-  return typeof value === 'object' && 'text' in value && SIMPLE_VALUE.test(value.text)
+  return typeof value === 'object' && 'text' in value && SIMPLE_VALUE[value.kind].test(value.text)
     ? value.text
     : undefined;
 }

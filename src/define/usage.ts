@@ -61,6 +61,18 @@ function usageOfMember(name: string, usage: () => Usage, isIndirect: boolean): M
   return { kind: 'members', members: new Map([[name, usage]]), isOpen: false, isIndirect };
 }
 
+/** A member that is read twice is used in both ways, like an alias with two reads. */
+export function addMember({ members }: MemberUsage, name: string, usage: () => Usage): void {
+  const earlier = members.get(name);
+  const both: Usage | undefined = earlier && {
+    kind: 'alias',
+    reads: [],
+    isCertain: false,
+    usages: () => [earlier(), usage()],
+  };
+  members.set(name, both ? () => both : usage);
+}
+
 function passesValueUp({ node, parent, field }: Site): boolean {
   switch (parent?.node.type) {
     case 'LogicalExpression':
@@ -165,8 +177,7 @@ export function createUsageFinder(globals: Globals) {
     for (const property of pattern.properties) {
       const name = staticName(property);
       if (name === undefined || property.type !== 'Property') usage.isOpen = true;
-      else if (usage.members.has(name)) usage.members.set(name, () => WHOLE);
-      else usage.members.set(name, () => usageOfPattern(property.value, { ...from, isIndirect: false }));
+      else addMember(usage, name, () => usageOfPattern(property.value, { ...from, isIndirect: false }));
     }
     return usage;
   }

@@ -20,8 +20,11 @@ export interface MapOptions {
 
 const RARE_LINE_END = /\r(?!\n)|[\u2028\u2029]/g;
 
-function edit(code: string, edits: readonly Edit[]): MagicString {
-  const magicString = new MagicString(code);
+/** magic-string keeps about 400 bytes for each edit, so without a map it gets only this many at a time. */
+const EDITS_AT_ONCE = 5000;
+
+function edit(code: string, edits: readonly Edit[], offset = 0): MagicString {
+  const magicString = new MagicString(code, { offset });
   for (const { start, end, text, name } of edits) {
     if (start === end) magicString.appendLeft(start, text);
     else magicString.update(start, end, text, { storeName: name !== undefined });
@@ -30,7 +33,13 @@ function edit(code: string, edits: readonly Edit[]): MagicString {
 }
 
 export function editedText(code: string, edits: readonly Edit[]): string {
-  return edit(code, edits).toString();
+  const pieces: string[] = [];
+  for (let first = 0, start = 0; first === 0 || first < edits.length; first += EDITS_AT_ONCE) {
+    const end = edits[first + EDITS_AT_ONCE]?.start ?? code.length;
+    pieces.push(edit(code.slice(start, end), edits.slice(first, first + EDITS_AT_ONCE), -start).toString());
+    start = end;
+  }
+  return pieces.join('');
 }
 
 function hasRareLineEnd(text: string): boolean {
@@ -48,10 +57,9 @@ function editWithPlainLines(code: string, edits: readonly Edit[]): MagicString {
 
 /** Without map options there is no `map` at all, so a host that does want one gives its usual warning. */
 export function applyEdits(code: string, edits: readonly Edit[], mapOptions?: MapOptions): HookOutput {
+  if (!mapOptions) return { code: editedText(code, edits) };
   const magicString = edit(code, edits);
   const edited = magicString.toString();
-  if (!mapOptions) return { code: edited };
-
   const { hires, countsOnlyLineFeeds } = mapOptions;
   const mapped =
     countsOnlyLineFeeds && hasRareLineEnd(edited) ? editWithPlainLines(code, edits) : magicString;

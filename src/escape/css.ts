@@ -2,7 +2,7 @@ import { lowerBound } from '../text/search.js';
 import { AFTER_BACKSLASH, type Escape, escapeBlockComment, followsBackslash, hexOf } from './escape.js';
 
 const TOKEN =
-  /\/\*[^]*?\*\/|"(?:[^"\\\n]|\\[^])*"|'(?:[^'\\\n]|\\[^])*'|\burl\((?!\s*["'])(?:[^)\\]|\\[^])*\)|\/\/.*|\\[^]/gi;
+  /\/\*[^]*?\*\/|"[^"\\\n]*(?:\\[^][^"\\\n]*)*"|'[^'\\\n]*(?:\\[^][^'\\\n]*)*'|\burl\((?!\s*["'])[^)\\]*(?:\\[^][^)\\]*)*\)|\/\/.*|\\[^]/gi;
 /** Vite's search for `url()` knows no escaped quote, markup reads `<`, and preprocessors read `#{` and `@{`. */
 const IN_STRING = /["'<{\p{Cc}]/gu;
 const IN_MARKUP = /[>&]/g;

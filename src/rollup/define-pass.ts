@@ -14,6 +14,7 @@ import type { Neighbours } from './neighbours.js';
 import { type Parsed, parseExpression, parseModule } from './parse.js';
 import { toPaddedResult, toResult } from './result.js';
 import { createStages, needsCompiler } from './stages.js';
+import { templateOf } from './vue.js';
 
 interface BuildParts {
   checks: BuildChecks | undefined;
@@ -47,7 +48,7 @@ export function createDefinePass(
   /** Nothing where only the parser can tell. */
   function scan(context: Context, request: Request, { roots }: Mention): HookResult | undefined {
     const { id, code, language, isLowered, findParts } = request;
-    const needsTree = (findParts && (include ?? exclude)) || host.findOverride || host.templateOf?.(id);
+    const needsTree = (findParts && (include ?? exclude)) || host.findOverride || templateOf(id);
     const changes =
       (language === 'js' || isLowered) && !needsTree ? scanPlainReads(code, table.root, roots) : undefined;
     if (!changes || changes.edits.length === 0) return changes && null;
@@ -70,7 +71,7 @@ export function createDefinePass(
       parse: (expression) => parseExpression(context, expression),
       layers: layersFor(request.id),
       findOverride: host.findOverride,
-      template: host.templateOf?.(request.id),
+      template: templateOf(request.id),
       jsxFactories: parsed.mayHoldJsx && build.isCopy ? (host.jsxFactories ?? {}) : undefined,
       isStrictAboutCommonJs: isRolldown(context) && !host.isDevServer,
     };

@@ -2,8 +2,7 @@ import type { OutputFile, Leftover } from '../checks/forbid.js';
 import type { Findings, Use } from '../checks/findings.js';
 import type { NormalizedInputOptions, Plugin } from 'rollup';
 import type { JsxFactories } from '../define/pragmas.js';
-import type { FindOverride } from '../define/printer.js';
-import type { Template } from '../define/references.js';
+import type { FindOverride } from '../define/objects.js';
 import type { Edit } from '../edit/apply.js';
 import { isScript, type Language, languageOfExtension, languageOfFile, type Module } from '../module.js';
 import type { HookOutput } from '../../types/api.cjs';
@@ -60,7 +59,6 @@ export interface Host {
   plugins?(): readonly Pick<Plugin, 'api'>[];
   jsxFactories?: JsxFactories | undefined;
   findOverride?: FindOverride | undefined;
-  templateOf?(id: string): Template | undefined;
   /** Adds what other bundles of the app found. Nothing when the findings are judged with another bundle. */
   joinFindings?(findings: OutputFindings, files: readonly OutputFile[]): OutputFindings | undefined;
   /** Puts off the conclusion until the whole app is built. */

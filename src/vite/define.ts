@@ -5,7 +5,6 @@ import { isVitest } from '../unofficial.js';
 import { definedByVite } from './defined.js';
 import { createVitePlugin } from './plugin.js';
 import { createOverrideFinder, variablesForTests } from './vitest.js';
-import { templateOf } from './vue.js';
 
 export function createDefinePlugin(definer: Definer): SubstitutePlugin {
   return createVitePlugin(createDefineSpec(definer), {
@@ -17,7 +16,6 @@ export function createDefinePlugin(definer: Definer): SubstitutePlugin {
     host(target) {
       const isTest = isVitest(target.topLevel);
       return {
-        templateOf,
         defined: () => definedByVite(target),
         findOverride: isTest ? createOverrideFinder(definer, target.config) : undefined,
       };

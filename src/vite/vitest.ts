@@ -3,7 +3,7 @@ import { isKnownGlobal } from '../define/declarations.js';
 import type { Definer } from '../define/definer.js';
 import type { KeyNode } from '../define/keys.js';
 import { accessor } from '../define/printed.js';
-import type { FindOverride } from '../define/printer.js';
+import type { FindOverride } from '../define/objects.js';
 import { isStructure, quote, type Value } from '../define/value.js';
 import { IMPORT_META } from '../syntax/globals.js';
 

@@ -79,6 +79,7 @@ test.each([
   ['const { env: { A, HOME }, pid } = process; out(A, HOME, pid)', [1, '/h', 9]],
   ['const { process: { env: { A } }, out: o } = globalThis; o(A)', [1]],
   ['const env = out ? process.env : {}; process.env.HOME = "/new"; out(env.A, env.HOME)', [1, '/new']],
+  ['const { env: { A }, env } = process; out(A, env.B, env.HOME)', [1, 2, '/h']],
   ['const { A, HOME } = globalThis.process?.env ?? {}; out(A, HOME)', [1, '/h']],
 ])('destructuring a real object: %s', (code, expected) => {
   const globals = { process: { env: { HOME: '/h' }, pid: 9 } };

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { define } from '../../src/index.ts';
 import { compareWithParser } from '../support/define.js';
 import { bundle, positionOf, trace } from '../support/hosts.js';
-import { filled, program } from '../support/programs.js';
+import { filled, program, value } from '../support/programs.js';
 
 const VALUES = { K: '"k"', L: 5, 'p.e.M': true, 'import.meta.env.A': "'a'", 'process.env.B': null };
 const compare = compareWithParser(VALUES);
@@ -83,6 +83,20 @@ test.each([
     { seed: 4, numRuns: Number(process.env.RUNS ?? numRuns) },
   );
   expect(scanned).toBeGreaterThan(leastScanned);
+});
+
+test('the scan gives what the parser gives for any value', () => {
+  fc.assert(
+    fc.property(
+      value,
+      fc.constantFrom('x = K * 2', 'x = 1 -K', 'f(K.x)', 'x = !K', 'a\nK + 1', 'x = () => K'),
+      (K, code) => {
+        const { actual, expected } = compareWithParser({ K })(code);
+        expect(actual).toBe(expected);
+      },
+    ),
+    { seed: 4, numRuns: 800 },
+  );
 });
 
 test.each([

@@ -62,6 +62,15 @@ test.each(['Rollup 3', 'Rollup 4'])(
   },
 );
 
+test('many edits give the same code with a map and without', () => {
+  const edit = (sourcemap) =>
+    replace({ patterns: [{ find: /A|(?=;)/g, replacement: '<$&>' }], sourcemap }).transform(
+      'AA;'.repeat(6000),
+      '/a.js',
+    ).code;
+  expect([edit(true), edit(false)]).toEqual(Array(2).fill('<A><A><>;'.repeat(6000)));
+});
+
 test('`hires` sets the resolution', () => {
   const segments = (hires) =>
     replace({ values: { A: 1 }, hires })

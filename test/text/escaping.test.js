@@ -14,22 +14,20 @@ import { rewrite } from '../support/define.js';
 
 const PARTS = [
   ...'"\'`\\${}<>&/*-]();#@= a1é😀\n\r\t\u2028\u00a0\u0001',
-  ...[
-    '${',
-    '{{',
-    '}}',
-    '</script>',
-    '</style>',
-    '<!--',
-    '-->',
-    ']]>',
-    '*/',
-    '&amp;',
-    '\\n',
-    '$&',
-    'KEY',
-    '  ',
-  ],
+  '${',
+  '{{',
+  '}}',
+  '</script>',
+  '</style>',
+  '<!--',
+  '-->',
+  ']]>',
+  '*/',
+  '&amp;',
+  '\\n',
+  '$&',
+  'KEY',
+  '  ',
 ];
 const anyText = fc.array(fc.constantFrom(...PARTS), { maxLength: 8 }).map((parts) => parts.join(''));
 
