@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const project = (name, include, exclude, testTimeout) => ({
@@ -6,6 +7,8 @@ const project = (name, include, exclude, testTimeout) => ({
 
 export default defineConfig({
   test: {
+    // Vitest would use one worker on two cores.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     projects: [
       project('unit', ['test/**/*.test.js'], ['test/{browser,ecosystem,frameworks,corpus}/**'], 60_000),
       project('browser', ['test/browser/*.test.js'], [], 120_000),

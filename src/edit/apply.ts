@@ -23,13 +23,22 @@ const RARE_LINE_END = /\r(?!\n)|[\u2028\u2029]/g;
 /** magic-string keeps about 400 bytes for each edit, so without a map it gets only this many at a time. */
 const EDITS_AT_ONCE = 5000;
 
-function edit(code: string, edits: readonly Edit[], offset = 0): MagicString {
-  const magicString = new MagicString(code, { offset });
+interface Editable {
+  appendLeft(at: number, text: string): unknown;
+  update(start: number, end: number, text: string, options?: object): unknown;
+}
+
+/** Also for a host's own implementation of magic-string. */
+export function applyTo<Target extends Editable>(magicString: Target, edits: readonly Edit[]): Target {
   for (const { start, end, text, name } of edits) {
     if (start === end) magicString.appendLeft(start, text);
     else magicString.update(start, end, text, { storeName: name !== undefined });
   }
   return magicString;
+}
+
+function edit(code: string, edits: readonly Edit[], offset = 0): MagicString {
+  return applyTo(new MagicString(code, { offset }), edits);
 }
 
 export function editedText(code: string, edits: readonly Edit[]): string {

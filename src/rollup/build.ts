@@ -1,3 +1,4 @@
+import type { RolldownMagicString } from 'rolldown';
 import type { NormalizedInputOptions, NormalizedOutputOptions, OutputBundle, RenderedChunk } from 'rollup';
 import type { HookOutput } from '../../types/api.cjs';
 import type { Checks } from '../checks/findings.js';
@@ -42,7 +43,9 @@ export interface Build {
 
 /** `map: null` says that no position has moved. */
 export type HookResult =
-  | ((HookOutput | { code: string; map: null }) & { meta?: Record<string, unknown> })
+  | ((HookOutput | { code: string; map: null } | { code: RolldownMagicString }) & {
+      meta?: Record<string, unknown>;
+    })
   | null;
 export type Transform = (
   this: Context,

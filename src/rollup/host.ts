@@ -1,5 +1,6 @@
 import type { OutputFile, Leftover } from '../checks/forbid.js';
 import type { Findings, Use } from '../checks/findings.js';
+import type { Plugin as RolldownPlugin } from 'rolldown';
 import type { NormalizedInputOptions, Plugin } from 'rollup';
 import type { JsxFactories } from '../define/pragmas.js';
 import type { FindOverride } from '../define/objects.js';
@@ -9,9 +10,9 @@ import type { HookOutput } from '../../types/api.cjs';
 import { type Context, warn } from './context.js';
 
 /** What Rolldown tells a transform besides the code and the id. */
-export interface TransformMeta {
-  moduleType?: string;
-}
+export type TransformMeta = Partial<
+  Pick<Parameters<Extract<RolldownPlugin['transform'], Function>>[2], 'moduleType' | 'magicString'>
+>;
 
 /** A module as `transform` received it. */
 export interface Request extends Module {

@@ -17,7 +17,7 @@ import { type BuildChecks, createBuildChecks } from './checks.js';
 import { createChunkHooks } from './chunk-pass.js';
 import { type Context, warnOnce } from './context.js';
 import { createModuleNotes, hasModuleMeta } from './notes.js';
-import { toResult } from './result.js';
+import { toNativeResult, toResult } from './result.js';
 import { createWatchHooks } from './watch.js';
 
 /** By page or component, the rules that match inside the values that it was given. */
@@ -72,9 +72,11 @@ export function createReplaceSpec(
 
       return andThen(replacer.replaceIn(request, skips), (changes) => {
         if (!changes) return notes.attach(this, id, null, undefined);
-        const output = toResult(this, replacer, build, request, changes);
+        const output =
+          toNativeResult(this, replacer, build, request, changes, meta) ??
+          toResult(this, replacer, build, request, changes);
         const isNoted = !request.wrap && (phase === 'auto' || isMarkup);
-        const matchesInsideValues = isNoted ? findMatchesInsideValues(matcher, changes, output.code) : [];
+        const matchesInsideValues = isNoted ? findMatchesInsideValues(matcher, changes, request.code) : [];
         if (isMarkup) inMarkup.set(id, new Set(matchesInsideValues.map(({ rule }) => rule)));
         const result = notes.attach(
           this,

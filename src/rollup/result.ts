@@ -1,9 +1,33 @@
 import type { Changes } from '../checks/findings.js';
-import { applyEdits, editedText } from '../edit/apply.js';
+import { applyEdits, applyTo, editedText } from '../edit/apply.js';
 import type { HookOutput } from '../../types/api.cjs';
 import type { Build, Core, HookResult } from './build.js';
 import { type Context, isRolldown, keepOutOfCache, mapOptionsFor } from './context.js';
-import type { Request } from './host.js';
+import type { Request, TransformMeta } from './host.js';
+
+/** Whether the hooks run in a Rolldown build, which wants a map of the usual resolution. */
+function rolldownNeedsMap(context: Context, { options }: Core, build: Build): boolean {
+  return (
+    isRolldown(context) &&
+    build.isCopy &&
+    !build.host.isDevServer &&
+    build.wantsMap &&
+    options.mapOptions?.hires === 'boundary'
+  );
+}
+
+/** Rolldown's own magic-string makes the map without passing it through JavaScript. Nothing where it cannot serve. */
+export function toNativeResult(
+  context: Context,
+  core: Core,
+  build: Build,
+  request: Request,
+  changes: Changes,
+  meta: TransformMeta | undefined,
+): HookResult {
+  const magicString = rolldownNeedsMap(context, core, build) && !request.wrap && meta?.magicString;
+  return magicString ? { code: applyTo(magicString, changes.edits) } : null;
+}
 
 /** What a transform hands back for the core's changes. */
 export function toResult(
@@ -32,19 +56,13 @@ export function toResult(
  */
 export function toPaddedResult(
   context: Context,
-  { options }: Core,
+  core: Core,
   build: Build,
   code: string,
   { edits }: Changes,
 ): HookResult {
-  const paysOff =
-    isRolldown(context) &&
-    build.isCopy &&
-    !build.host.isDevServer &&
-    build.wantsMap &&
-    options.mapOptions?.hires === 'boundary';
   if (
-    !paysOff ||
+    !rolldownNeedsMap(context, core, build) ||
     edits.some(({ start, end, text }) => text.length > end - start || /[\u2028\u2029]/.test(text))
   )
     return null;

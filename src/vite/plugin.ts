@@ -48,16 +48,32 @@ export function createVitePlugin(spec: PluginSpec, additions: ViteAdditions): Su
   let vite5Config: ResolvedConfig | undefined;
   let declaresEnvironments = false;
 
-  function targetOf(config: ResolvedConfig, environment?: PartialEnvironment): Target {
+  /** The plugin with the same settings that the user has listed, or that this package has added to a worker. */
+  function findTwin(siblings: readonly Plugin[], isAdded: boolean): SubstituteApi | undefined {
+    const isSame = (other: Core) => other.name === core.name && other.fingerprint() === core.fingerprint();
+    return siblings
+      .map(apiOf)
+      .find((other) => other && Boolean(other.added) === isAdded && isSame(other.getCore()));
+  }
+
+  function targetOf(
+    config: ResolvedConfig,
+    environment?: PartialEnvironment,
+    siblings?: readonly Plugin[],
+  ): Target {
+    const topLevel = environment?.getTopLevelConfig() ?? config;
     const name = environment?.name ?? (config.build.ssr ? 'ssr' : 'client');
-    const worker = config.isWorker && { worker: { checkedBy: undefined, app: undefined } };
+    if (!config.isWorker) return { config, topLevel, environment, name, declaresEnvironments };
+    const list = siblings ?? topLevel.plugins;
+    const added =
+      list.map(apiOf).find((other) => other?.added && other.getCore() === core) ?? findTwin(list, true);
     return {
       config,
+      topLevel,
       environment,
       name,
-      topLevel: environment?.getTopLevelConfig() ?? config,
       declaresEnvironments,
-      ...worker,
+      worker: { checkedBy: added?.getCore(), app: added?.added?.app },
     };
   }
 
@@ -79,20 +95,7 @@ export function createVitePlugin(spec: PluginSpec, additions: ViteAdditions): Su
 
   /** `false` where the user has listed the same settings in `worker.plugins`. That one does the work. */
   function copyFor(listed: Plugin, siblings: readonly Plugin[], target: Target): Copy | false | undefined {
-    const own = apiOf(listed)!;
-    if (target.worker) {
-      const twin = siblings
-        .map(apiOf)
-        .find(
-          (other) =>
-            other?.getCore().name === core.name &&
-            !other.added !== !own.added &&
-            other.getCore().fingerprint() === core.fingerprint(),
-        );
-      if (twin && own.added) return false;
-      const added = own.added ? own : twin;
-      target.worker = { checkedBy: added?.getCore(), app: added?.added?.app };
-    }
+    if (apiOf(listed)!.added && findTwin(siblings, false)) return false;
     if (!isUnwrapped(listed as RollupPlugin)) return undefined;
     const build = createBuild(hostFor(target), true, (target.worker?.checkedBy ?? core).checks);
     const options = ({ output }: InputOptions & { output?: unknown }) => {
@@ -113,7 +116,7 @@ export function createVitePlugin(spec: PluginSpec, additions: ViteAdditions): Su
   /** Vite 5 cannot be handed a copy, so the list of plugins is changed in place. */
   function swapInList(list: Plugin[], config: ResolvedConfig): void {
     for (const listed of list.filter((plugin) => coreOf(plugin) === core)) {
-      const copy = copyFor(listed, list, targetOf(config));
+      const copy = copyFor(listed, list, targetOf(config, undefined, list));
       if (copy === undefined) continue;
       list.splice(list.indexOf(listed), 1, ...(copy ? pluginsOf(copy) : []));
       if (copy) insertAfterCompilers(list, ...afterCompilers(copy));

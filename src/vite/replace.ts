@@ -15,10 +15,9 @@ function createPagePlugin({ core, inMarkup }: ReplaceSpec, config: ResolvedConfi
   async function handler(html: string, { filename }: { filename: string }) {
     const file = normalizePath(filename);
     const changes = await core.replaceIn(describeFile(config, file, html, 'html'));
-    const edited = changes && editedText(html, changes.edits);
-    const matches = changes ? findMatchesInsideValues(core.matcher, changes, edited!) : [];
+    const matches = changes ? findMatchesInsideValues(core.matcher, changes, html) : [];
     inMarkup.set(file, new Set(matches.map(({ rule }) => rule)));
-    return edited;
+    return changes && editedText(html, changes.edits);
   }
   return { name: 'replace:pages', transformIndexHtml: { order: 'pre', handler } };
 }

@@ -150,6 +150,19 @@ describe.each([
       ]);
     });
 
+    test('workers count for a wrapped plugin too', async () => {
+      const inner = plugin({ SHARED: 1, IN_WORKER: 2, IN_SERVICE: 3 }, { onUnused: 'error' });
+      const wrapped = {
+        ...inner,
+        transform(...args) {
+          return inner.transform.apply(this, args);
+        },
+      };
+      expect(
+        (await viteBuild(host, createProject(WORKERS), [serviceWorker(), wrapped])).files['sw.js'],
+      ).toContain('out(3,');
+    });
+
     test('leftovers in workers are listed together', async () => {
       const plugins = [plugin(values, { forbid: /__LEFT_\w+/ }), serviceWorker()];
       const message = await failureOf(viteBuild(host, createProject(WORKERS), plugins));

@@ -53,6 +53,29 @@ test.each(['Rollup 4', 'Rolldown'])('%s: define records the key, however it was 
   expect(trace(built, 'elsewhere')).toMatchObject({ line: 2, column: 1, name: 'process.env.A' });
 });
 
+test.each(['Rolldown', 'Vite 8'])(
+  "%s: a later plugin reads a right map from Rolldown's own magic-string",
+  async (host) => {
+    let seen;
+    const spy = {
+      name: 'spy',
+      transform(code, id) {
+        if (id.endsWith('main.js')) seen = { code, map: this.getCombinedSourcemap() };
+      },
+    };
+    const patterns = [
+      { find: /(?=afterShort)/g, replacement: '+' },
+      { find: '😀', replacement: '', delimiters: ['é', ''] },
+    ];
+    const built = await bundle(SOURCE, [replace({ values: VALUES, patterns, phase: 'modules' }), spy], {
+      host,
+      output: { sourcemap: true },
+    });
+    expect(built.run(GLOBALS)).toEqual(['😀', [1, 2], 1, 3, '', 2]);
+    for (const one of [seen, built]) expectTraced(one);
+  },
+);
+
 test.each(['Rollup 3', 'Rollup 4'])(
   '%s: a line separator in a string does not shift the map',
   async (host) => {

@@ -1,4 +1,5 @@
 import type { Changes } from '../../checks/findings.js';
+import { editedText } from '../../edit/apply.js';
 import { lowerBound } from '../../text/search.js';
 import { type Surroundings, surroundingsOf } from '../../text/surroundings.js';
 import type { Matcher } from '../matcher.js';
@@ -18,11 +19,12 @@ export interface MatchInsideValue {
 export function findMatchesInsideValues(
   matcher: Matcher,
   { edits, uses }: Changes,
-  edited: string,
+  code: string,
 ): MatchInsideValue[] {
   const values = [...new Set(edits.flatMap(({ text, unescaped = text }) => [text, unescaped]))];
   if (!values.some((text) => matcher.mayMatchInside(text))) return [];
 
+  const edited = editedText(code, edits);
   let growth = 0;
   const valueEnds = edits.map(({ start, end, text }) => end + (growth += text.length - (end - start)));
   const counts = edits.map(() => 0);
