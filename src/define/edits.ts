@@ -1,37 +1,21 @@
 import type { Changes } from '../checks/findings.js';
 import type { Edit } from '../edit/apply.js';
-import { chainFrom, isCalled, type Reference, typeofAround } from '../syntax/chain.js';
+import { isCalled, typeofAround } from '../syntax/chain.js';
 import { CALL } from '../syntax/precedence.js';
 import type { Site } from '../syntax/walk.js';
-import {
-  type Constant,
-  type Constants,
-  createConstants,
-  isChangeable,
-  isInherited,
-  type Layers,
-} from './constants.js';
+import { type Constant, type Constants, createConstants, isChangeable, isInherited } from './constants.js';
 import { analyse } from './expression.js';
 import type { Key } from './keys.js';
+import { type KeyReference, matchReferences, type ModuleReferences } from './matching.js';
 import { editsForImportAlias, editsForTag, foldIntoPath } from './places.js';
 import { primary, type Printed, readMembers, unless } from './printed.js';
 import { createPrinter, type Destination, type Printer, type PrintSettings } from './printer.js';
 import { replaceNode } from './punctuation.js';
-import { type Match, matchChain, type Resolved, resolveTypeof, resolveValue, wholeNode } from './resolve.js';
-import { createUsageFinder, flattenAliases, seesEveryMember, type Usage, WHOLE } from './usage.js';
-import { isStructure, usesThis, type Value } from './value.js';
+import { type Match, realObjectOf, type Resolved, resolveTypeof, resolveValue } from './resolve.js';
+import { createUsageFinder, IDENTITY, WHOLE } from './usage.js';
+import { isStructure, type Value } from './value.js';
 
-export interface KeyReference extends Reference {
-  /** Code that is true at run time when the reference does not mean the global after all. */
-  unless?: string | undefined;
-}
-
-export interface ParsedModule extends PrintSettings {
-  /** The references to the globals that keys start from. */
-  references: readonly KeyReference[];
-  layers: Layers;
-  /** The keys that do not apply to this module. */
-  ignores(key: Key): boolean;
+export interface ParsedModule extends PrintSettings, ModuleReferences {
   /** Further edits, which may draw on the same declarations. */
   editPragmas?(constants: Constants, printer: Printer, to: Destination): Edit[];
 }
@@ -49,8 +33,6 @@ interface Substitution {
   printed: Printed;
 }
 
-const IDENTITY: Usage = { kind: 'identity' };
-
 /** Works out the edits of one module. `valueOf` is also told where the key is used. */
 export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: number) => Value): Plan {
   const { code, globals, layers, parse } = module;
@@ -58,55 +40,12 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
   const constants = createConstants(layers, (key) => valueOf(key, offset), parse);
   const printer = createPrinter(module, constants);
   const { usageOf, memberTestOf } = createUsageFinder(globals);
-  const references = [...module.references];
-  const followed = new Set<readonly Site[]>();
-
-  /** The real object, such as `process.env`, that a whole chain names on the way to keys. */
-  function realObjectOf(match: Match): Constant | undefined {
-    const node = wholeNode(match);
-    const constant = node?.children && !node.key ? constants.at(node) : undefined;
-    return constant?.value ? undefined : constant;
-  }
-
-  /** The reads of `env` in `const env = process.env` are references too. */
-  function followAliases(real: Constant | undefined, usage: Usage, path: readonly string[]): void {
-    if (!real || real.value || printer.hostObjectOf(real, usage)) return;
-    if (usage.kind === 'members') {
-      for (const [name, inner] of usage.members)
-        followAliases(constants.member(real, name), inner(), [...path, name]);
-    } else if (
-      usage.kind === 'alias' &&
-      usage.isCertain &&
-      real.path.length > 0 &&
-      !followed.has(usage.reads)
-    ) {
-      followed.add(usage.reads);
-      for (const site of usage.reads) references.push({ site, path });
-    }
-  }
-
-  /** Reads that come before a change in the text may come after it in time, so changes are noted first. */
-  function noteChanges(match: Match): void {
-    const resolved = resolveTypeof(match) ? undefined : resolveValue(match, constants);
-    if (!resolved || !isStructure(resolved.constant.value)) return;
-    const { constant, site, length, isBeforeWritten } = resolved;
-    if (constant.value?.kind === 'array')
-      constant.hasEscaped ||= !/^(?:truth|presence|identity)$/.test(usageOf(site).kind);
-    else if (isBeforeWritten) (constant.written ??= new Set()).add(match.names[length]!);
-    else constant.hasEscaped ||= mayCallMethod(constant, usageOf(site));
-  }
-
-  const withMethods = new Map<Constant, boolean>();
-  function mayCallMethod(object: Constant, usage: Usage): boolean {
-    const isMethod = (name: string) => usesThis(constants.member(object, name)?.value);
-    if (usage.kind === 'members' && !usage.isOpen)
-      return [...usage.members].some(([name, inner]) => isMethod(name) && inner().kind === 'call');
-    if (usage.kind === 'alias' && !seesEveryMember(usage))
-      return flattenAliases(usage).some((one) => mayCallMethod(object, one));
-    if (!seesEveryMember(usage)) return false;
-    if (!withMethods.has(object)) withMethods.set(object, constants.memberNames(object).some(isMethod));
-    return withMethods.get(object)!;
-  }
+  const { matched, writes } = matchReferences(module, {
+    constants,
+    usageOf,
+    hostObjectOf: printer.hostObjectOf,
+    onVisit: (start) => (offset = start),
+  });
 
   /** The first `length` names of the chain, as the program would see them. */
   function printChain(match: Match, length: number, to: Destination): Printed {
@@ -152,7 +91,7 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
       names.at(-1) === 'hasOwnProperty' && names.length > base ? nodes[names.length - 2] : undefined;
     if (owner?.children && match.keyLength === 0) return fold(constants.at(owner), sites.at(-2)!, to);
 
-    const real = realObjectOf(match);
+    const real = realObjectOf(match, constants);
     if (!real) return undefined;
     const site = sites.at(-1)!;
     const usage = usageOf(site);
@@ -227,40 +166,22 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
     return [];
   }
 
-  const plan: Plan = { edits: [], uses: [], wholes: [], writes: [], constants };
-  const matched: { reference: KeyReference; matches: Match[] }[] = [];
-  // The list grows by the reads of each alias.
-  for (const reference of references) {
-    offset = reference.site.node.start;
-    const matches = matchChain(chainFrom(reference), layers.own);
-    const { names, nodes, readLength, keyLength } = matches[0]!;
-    if (keyLength > 0 && module.ignores(nodes[keyLength - 1]!.key!)) continue;
-    if (readLength === 0 && nodes[0]?.key && !module.ignores(nodes[0].key))
-      plan.writes.push({ key: nodes[0].key, start: offset });
-    noteChanges(matches[0]!);
-    for (const match of matches) {
-      const real = realObjectOf(match);
-      if (real) followAliases(real, usageOf(match.sites.at(-1)!), names);
-    }
-    matched.push({ reference, matches });
-  }
+  const plan: Plan = { edits: [], uses: [], wholes: [], writes, constants };
 
   const destinationAt = (scope: Site['scope']): Destination => ({
     scope,
     keys: new Set(),
     wholes: new Set(),
   });
-  const drawn = matched
-    .sort((a, b) => a.reference.site.node.start - b.reference.site.node.start)
-    .map(({ reference, matches }) => {
-      const start = (offset = reference.site.node.start);
-      const to = destinationAt(reference.site.scope);
-      const edits = editsFor(reference, matches, to);
-      const [key] = to.keys;
-      if (key && edits[0]) edits[0].name = key.label;
-      for (const edit of edits) plan.edits.push(edit);
-      return { start, to };
-    });
+  const drawn = matched.map(({ reference, matches }) => {
+    const start = (offset = reference.site.node.start);
+    const to = destinationAt(reference.site.scope);
+    const edits = editsFor(reference, matches, to);
+    const [key] = to.keys;
+    if (key && edits[0]) edits[0].name = key.label;
+    for (const edit of edits) plan.edits.push(edit);
+    return { start, to };
+  });
   const forPragmas = destinationAt(globals.programScope);
   plan.edits.push(...(module.editPragmas?.(constants, printer, forPragmas) ?? []));
   plan.edits.sort((a, b) => a.start - b.start);

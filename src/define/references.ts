@@ -3,7 +3,7 @@ import { memberRead } from '../syntax/chain.js';
 import type { Globals } from '../syntax/globals.js';
 import { nameOf } from '../syntax/node.js';
 import { findProcessImports } from '../syntax/process-module.js';
-import type { KeyReference } from './edits.js';
+import type { KeyReference } from './matching.js';
 import { quote } from './value.js';
 
 /** A compiled template, which reads the names that it does not know from the component's instance. */

@@ -44,8 +44,15 @@ export function matchChain(chain: Chain, root: KeyNode): Match[] {
 }
 
 /** The node of the whole chain, if it is read and the keys go that far. */
-export function wholeNode({ nodes, names, readLength }: Match): KeyNode | undefined {
+function wholeNode({ nodes, names, readLength }: Match): KeyNode | undefined {
   return readLength === names.length ? nodes[readLength - 1] : undefined;
+}
+
+/** The real object, such as `process.env`, that a whole chain names on the way to keys. */
+export function realObjectOf(match: Match, constants: Constants): Constant | undefined {
+  const node = wholeNode(match);
+  const constant = node?.children && !node.key ? constants.at(node) : undefined;
+  return constant?.value ? undefined : constant;
 }
 
 export function resolveTypeof(match: Match): { key: Key; site: Site } | undefined {

@@ -54,7 +54,7 @@ export interface MemberTest {
 export const WHOLE: Usage = { kind: 'whole' };
 const TRUTH: Usage = { kind: 'truth' };
 const PRESENCE: Usage = { kind: 'presence' };
-const IDENTITY: Usage = { kind: 'identity' };
+export const IDENTITY: Usage = { kind: 'identity' };
 const HAS_FUNCTION = /^(?:Object\.(?:hasOwn|(?:prototype\.)?hasOwnProperty\.call)|Reflect\.has)$/;
 
 function usageOfMember(name: string, usage: () => Usage, isIndirect: boolean): MemberUsage {
