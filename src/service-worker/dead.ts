@@ -4,7 +4,7 @@ import type { ResolvedConfig } from 'vite';
 import { isFile, readSource, withoutQuery } from '../files.js';
 import { dottedName, type Node, staticText } from '../syntax/node.js';
 import { uses } from '../unofficial.js';
-import { createReader } from './find.js';
+import type { Reader } from './find.js';
 import { type Importer, isDependency, type Target, writtenPosition } from './targets.js';
 
 const WRAPPER = /(?:^|\.)(?:Workbox|Serwist)$/;
@@ -14,12 +14,11 @@ const SERVICE_WORKER_CODE =
 /** Registrations that work in the dev server, which serves any source file, and name nothing usable in the build. */
 export function findDeadRegistrations(
   importer: Importer,
-  program: Node,
+  { globals, siteOf, valueOf, moduleUrlIn, callsWith, kindOf }: Reader,
   config: ResolvedConfig,
   targets: readonly Target[],
 ) {
   if (isDependency(importer.id, config)) return [];
-  const { globals, siteOf, valueOf, moduleUrlIn, callsWith, kindOf } = createReader(importer.code, program);
   const folder = dirname(withoutQuery(importer.id));
 
   /** The source file that a plain URL gets from the dev server, unless the build has a file of that name. */

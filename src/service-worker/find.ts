@@ -87,9 +87,9 @@ export function createReader(code: string, program: Node) {
   return { globals, siteOf, valueOf, moduleUrlIn, callsWith, kindOf };
 }
 
-export function findRegistrations(code: string, program: Node): Registration[] {
-  const { valueOf, moduleUrlIn, callsWith, kindOf } = createReader(code, program);
+export type Reader = ReturnType<typeof createReader>;
 
+export function findRegistrations({ valueOf, moduleUrlIn, callsWith, kindOf }: Reader): Registration[] {
   /** A classic script also runs as a module, so it is the answer to a `type` that is unknown until run time. */
   function asksForModule(options: Node | undefined): boolean {
     const object = options && valueOf(options);

@@ -124,8 +124,9 @@ export function listPrecache(
   const isChosen = (name: string) =>
     !isForTools(name) && (include ? includes!(name) : !/(?:^|\/)\.[^/]*$/.test(name)) && !excludes!(name);
   const isFramework = uses(config, 'separateBuilds');
-  const publicNames =
-    (build.copyPublicDir || isFramework) && publicDir && existsSync(publicDir) ? listFiles(publicDir) : [];
+  const publicNames = new Set(
+    (build.copyPublicDir || isFramework) && publicDir && existsSync(publicDir) ? listFiles(publicDir) : [],
+  );
   const names = [...new Set([...files.keys(), ...publicNames])].filter(isChosen).sort();
   if (isFramework && isChosen('index.html') && !names.includes('index.html')) {
     warn(
@@ -150,6 +151,6 @@ export function listPrecache(
           .update(built ?? readFileSync(join(publicDir, name)))
           .digest('hex')
           .slice(0, 32);
-    return { url: urlOf(config, name, publicNames.includes(name)), revision };
+    return { url: urlOf(config, name, publicNames.has(name)), revision };
   });
 }

@@ -7,7 +7,7 @@ import { parseModule } from '../rollup/parse.js';
 import { isWorkerWrapper } from '../vite/requests.js';
 import type { App } from './bundle.js';
 import { findDeadRegistrations } from './dead.js';
-import { findRegistrations } from './find.js';
+import { createReader, findRegistrations } from './find.js';
 import { assertCanBePublished, isDependency, type Target, targetOfImport, toTarget } from './targets.js';
 import { IMPORT_ROOT, newUrl, underBase, type UrlCode } from './urls.js';
 
@@ -92,9 +92,10 @@ export function createSourceHooks(app: App, registry: Registry, urlOf: UrlOf) {
     if ('complaint' in parsed) return null;
 
     const importer = { id, code, resolve: async (url: string) => (await this.resolve(url, id))?.id };
+    const reader = createReader(code, parsed.program);
     const edits: Edit[] = [];
     let needsRoot = false;
-    for (const registration of findRegistrations(code, parsed.program)) {
+    for (const registration of findRegistrations(reader)) {
       const target = await toTarget(registration, importer, config, options.filename);
       if (!target) continue;
       register(id, target);
@@ -104,7 +105,7 @@ export function createSourceHooks(app: App, registry: Registry, urlOf: UrlOf) {
     }
     for (const { message, position } of findDeadRegistrations(
       importer,
-      parsed.program,
+      reader,
       config,
       [...registry.values()].flat(),
     )) {

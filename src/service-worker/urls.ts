@@ -11,7 +11,7 @@ export interface UrlCode {
 
 /** Exports the URL of the output's root. It runs while its chunk loads, when a classic script can still find itself. */
 export const ROOT_MODULE = '\0service-worker-root';
-export const ROOT_VARIABLE = '__serviceWorkerRoot';
+const ROOT_VARIABLE = '__serviceWorkerRoot';
 export const IMPORT_ROOT = `\nimport ${ROOT_VARIABLE} from ${JSON.stringify(ROOT_MODULE)};\n`;
 
 export function newUrl({ path, isFromRoot }: UrlCode): string {

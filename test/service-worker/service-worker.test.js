@@ -3,7 +3,7 @@ import vue from '@vitejs/plugin-vue';
 import { parseAst } from 'rollup/parseAst';
 import { describe, expect, test } from 'vitest';
 import { define, replace } from '../../src/index.ts';
-import { findRegistrations } from '../../src/service-worker/find.ts';
+import { createReader, findRegistrations } from '../../src/service-worker/find.ts';
 import { serviceWorker } from '../../src/vite.ts';
 import { positionOf, trace, VITE, viteBuild, viteServe } from '../support/hosts.js';
 import { createProject, run, writeFiles } from '../support/project.js';
@@ -72,7 +72,9 @@ test.each([
   ['navigator.serviceWorker.register(new URL(/* @vite-ignore */ a, import.meta.url))', undefined],
 ])('recognition: %s', (example, format) => {
   const code = example.replaceAll('URL_', 'new URL("./a.js", import.meta.url)');
-  expect(findRegistrations(code, parseAst(code))).toMatchObject(format ? [{ url: './a.js', format }] : []);
+  expect(findRegistrations(createReader(code, parseAst(code)))).toMatchObject(
+    format ? [{ url: './a.js', format }] : [],
+  );
 });
 
 test.each([
