@@ -1,5 +1,6 @@
 import type { Position } from '../types/api.cjs';
 import { withoutQuery } from './files.js';
+import { lowerBound } from './text/search.js';
 
 export type ScriptLanguage = 'js' | 'jsx' | 'ts' | 'tsx';
 export type Language =
@@ -18,6 +19,12 @@ export interface Part {
   start: number;
   end: number;
   file: string;
+}
+
+/** Names the file that an offset of the bundle came from. What precedes every part is the bundle's own. */
+export function createFileFinder(parts: readonly Part[], bundleId: string): (offset: number) => string {
+  const starts = parts.map((part) => part.start);
+  return (offset) => parts[lowerBound(starts, offset + 1) - 1]?.file ?? bundleId;
 }
 
 /** A text to search, as a host's wing describes it: a module, a chunk, a page or a public file. */

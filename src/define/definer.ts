@@ -1,6 +1,6 @@
 import { type Changes, checksIfAny } from '../checks/findings.js';
 import { isVirtual, withoutQuery } from '../files.js';
-import type { Module } from '../module.js';
+import { createFileFinder, type Module } from '../module.js';
 import { createFileFilter } from '../options/filter.js';
 import { createFingerprint } from '../options/fingerprint.js';
 import { andThen, type MaybePromise } from '../promise.js';
@@ -8,7 +8,6 @@ import { analyseGlobals } from '../syntax/globals.js';
 import type { Node } from '../syntax/node.js';
 import { looksLikeCommonJs } from '../syntax/scope.js';
 import { createLocator, errorAt, positionAt } from '../text/position.js';
-import { lowerBound } from '../text/search.js';
 import type { Position } from '../../types/api.cjs';
 import type { Constant, Layers } from './constants.js';
 import type { Plan } from './edits.js';
@@ -111,13 +110,9 @@ export function createDefiner(values: unknown, input: unknown) {
   function defineIn(script: Script, { roots }: Mention): MaybePromise<DefineChanges> {
     const { id, code, program, jsxFactories } = script;
     const globals = analyseGlobals(code, program);
-    let parts: ReturnType<NonNullable<Module['findParts']>> | undefined;
-    let starts: number[] | undefined;
-    function fileAt(offset: number): string {
-      parts ??= script.findParts?.() ?? [];
-      starts ??= parts.map((part) => part.start);
-      return parts[lowerBound(starts, offset + 1) - 1]?.file ?? id;
-    }
+    let findFile: ((offset: number) => string) | undefined;
+    const fileAt = (offset: number) =>
+      (findFile ??= createFileFinder(script.findParts?.() ?? [], id))(offset);
     const isFiltered = script.findParts && (include ?? exclude);
     const isCommonJsFile = COMMONJS_FILE.test(withoutQuery(id));
     let isCommonJs: boolean | undefined;

@@ -20,7 +20,7 @@ export interface MapOptions {
 
 const RARE_LINE_END = /\r(?!\n)|[\u2028\u2029]/g;
 
-/** magic-string keeps about 400 bytes for each edit, so without a map it gets only this many at a time. */
+/** magic-string keeps hundreds of bytes for each edit, so without a map it gets only this many at a time. */
 const EDITS_AT_ONCE = 5000;
 
 interface Editable {

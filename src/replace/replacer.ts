@@ -1,10 +1,9 @@
 import { type Changes, checksIfAny } from '../checks/findings.js';
-import type { Module } from '../module.js';
+import { createFileFinder, type Module } from '../module.js';
 import { createFileFilter } from '../options/filter.js';
 import { createFingerprint } from '../options/fingerprint.js';
 import { andThen, type MaybePromise } from '../promise.js';
 import { positionAt } from '../text/position.js';
-import { lowerBound } from '../text/search.js';
 import { isAssigned } from './assignment.js';
 import { createMatcher } from './matcher.js';
 import { resolveOptions } from './options.js';
@@ -66,7 +65,6 @@ export function createReplacer(input: unknown) {
       return hits.length > 0 ? replaceHits(module, hits) : undefined;
     }
     const parts = matcher.find(code).length > 0 ? findParts() : [];
-    const starts = parts.map((part) => part.start);
     const hits = parts.flatMap(({ start, end, file }) =>
       findIn(code.slice(start, end), file, true).map((hit) => ({
         ...hit,
@@ -74,8 +72,7 @@ export function createReplacer(input: unknown) {
         end: hit.end + start,
       })),
     );
-    const fileAt = (offset: number) => parts[lowerBound(starts, offset + 1) - 1]!.file;
-    return hits.length > 0 ? replaceHits(module, hits, fileAt) : undefined;
+    return hits.length > 0 ? replaceHits(module, hits, createFileFinder(parts, id)) : undefined;
   }
 
   /** A key counts as a global where it matches as it stands, with no delimiter around it. */

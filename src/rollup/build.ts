@@ -101,9 +101,9 @@ export function createBuild(host: Host, isCopy: boolean, checks: Checks | undefi
 type AnyHook = (this: Context, ...args: unknown[]) => MaybePromise<unknown>;
 
 /** Where both have a hook, the first one's runs first. Only hooks without a result may be in both. */
-export function joinHooks(first: Hooks, second: Hooks | undefined): Hooks {
+export function joinHooks(first: Hooks, second: Hooks): Hooks {
   const joined: Record<string, AnyHook> = { ...(first as Record<string, AnyHook>) };
-  for (const [name, later] of Object.entries((second ?? {}) as Record<string, AnyHook>)) {
+  for (const [name, later] of Object.entries(second as Record<string, AnyHook>)) {
     const earlier = joined[name];
     joined[name] = earlier
       ? function (...args) {

@@ -116,19 +116,18 @@ export function swapForCopies(
     const index = plugins.findIndex(isOurs);
     if (index === -1) return null;
     const listed = plugins[index]!;
-    const copy = copyFor(context, input, spec, listed, plugins.slice(index + 1));
+    const later = plugins.slice(index + 1);
+    const copy = copyFor(context, input, spec, listed, later);
     // Any later plugin may be the compiler, and the one after it may change a key.
-    const later = plugins
-      .slice(index + 1)
-      .flatMap((plugin, at) => [
-        plugin,
-        ...(plugin.transform && !plugin.name?.endsWith(':late') ? copy.retry(at + 1, false) : []),
-      ]);
+    const laterWithRetries = later.flatMap((plugin, at) => [
+      plugin,
+      ...(plugin.transform && !plugin.name?.endsWith(':late') ? copy.retry(at + 1, false) : []),
+    ]);
     const swapped = [
       ...copy.early,
       ...plugins.slice(0, index),
       copy.main,
-      ...later,
+      ...laterWithRetries,
       ...copy.retry(LAST_STAGE, true),
     ];
 

@@ -71,11 +71,12 @@ export interface Host {
   ): Promise<string | undefined>;
 }
 
+export const RAW_IMPORT = /[?&]raw(?:&|$)/;
 /** The script and style blocks of a component name their language at the end of the query. */
 const QUERY_EXTENSION = /[?&](?:lang|index=\d+)\.(\w+)(?:&|$)/;
 
 export function languageOf(id: string, meta: TransformMeta | undefined): Language {
-  if (/[?&]raw(?:&|$)/.test(id)) return 'text';
+  if (RAW_IMPORT.test(id)) return 'text';
   // The query names what the template will be compiled to.
   if (id.includes('vue&type=template')) return 'unknown';
   const inQuery = QUERY_EXTENSION.exec(id)?.[1];

@@ -1,6 +1,6 @@
 import type { Core } from '../rollup/build.js';
 import { warn } from '../rollup/context.js';
-import { type Host, languageOfCode, type Request } from '../rollup/host.js';
+import { type Host, languageOfCode, type Request, RAW_IMPORT } from '../rollup/host.js';
 import { joinPatterns } from '../text/search.js';
 import { createAppChecks } from './app-checks.js';
 import { findOriginalFiles } from './prebundled.js';
@@ -11,7 +11,6 @@ import {
   isWorkerInDev,
   isWorkerWrapper,
   markupFileOf,
-  RAW_IMPORT,
   readRawImport,
   STYLESHEET,
 } from './requests.js';

@@ -2,10 +2,9 @@ import type { ResolvedConfig } from 'vite';
 import { editedText } from '../edit/apply.js';
 import { withoutQuery } from '../files.js';
 import type { Language, Module } from '../module.js';
-import type { Request } from '../rollup/host.js';
+import { RAW_IMPORT, type Request } from '../rollup/host.js';
 import { displayPosition } from '../text/position.js';
 
-export const RAW_IMPORT = /[?&]raw(?:&|$)/;
 export const STYLESHEET = /\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/;
 export const HTML_PAGE = /^[^?]*\.html$/;
 
