@@ -14,9 +14,9 @@ test('require() gives replace, with every export on it', () => {
 
 test('the CJS build bundles magic-string with its licence, and the ESM build imports it', () => {
   const read = (name) => readFileSync(join(repository, name), 'utf8');
-  expect(read('dist/index.cjs')).toContain(read('node_modules/magic-string/LICENSE').trim());
-  expect(read('dist/index.cjs')).not.toContain("require('magic-string')");
-  expect(read('dist/index.mjs')).toContain("from 'magic-string'");
+  expect(read('dist/shared.cjs')).toContain(read('node_modules/magic-string/LICENSE').trim());
+  expect(read('dist/shared.cjs')).not.toContain("require('magic-string')");
+  expect(read('dist/shared.mjs')).toContain("from 'magic-string'");
 });
 
 test('the main entry loads no bundler', () => {
