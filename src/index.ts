@@ -7,8 +7,8 @@ import type {
 } from '../types/api.cjs';
 import { createDefiner } from './define/definer.js';
 import { createReplacer } from './replace/replacer.js';
-import { createDefinePlugin } from './vite/define.js';
-import { createReplacePlugin } from './vite/replace.js';
+import { createDefinePlugin } from './vite/for-define.js';
+import { createReplacePlugin } from './vite/for-replace.js';
 
 export function replace(options?: RollupReplaceOptions | FlatReplaceOptions): SubstitutePlugin {
   return createReplacePlugin(createReplacer(options));

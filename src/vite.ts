@@ -1,1 +1,1 @@
-export { serviceWorker } from './service-worker/plugin.js';
+export { serviceWorker } from './service-worker/factory.js';

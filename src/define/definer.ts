@@ -9,17 +9,17 @@ import type { Node } from '../syntax/node.js';
 import { looksLikeCommonJs } from '../syntax/scope.js';
 import { createLocator, errorAt, positionAt } from '../text/position.js';
 import type { Position } from '../../types/api.cjs';
-import type { Constant, Layers } from './constants.js';
-import type { Plan } from './edits.js';
-import type { Parse } from './expression.js';
-import type { Key } from './keys.js';
-import { planWithLiveValues } from './live-values.js';
-import { createMentionFinder, type Mention } from './mentions.js';
+import type { Constant, Layers } from './keys/constants.js';
+import type { Plan } from './print/plan.js';
+import type { Parse } from './keys/expression.js';
+import type { Key } from './keys/table.js';
+import { planWithLiveValues } from './print/live-values.js';
+import { createMentionFinder, type Mention } from './find/mentions.js';
 import { resolveOptions } from './options.js';
-import { createPragmaEditor, type JsxFactories } from './pragmas.js';
-import type { FindOverride } from './objects.js';
-import { describeWhole, holdsEnvironment } from './publishing.js';
-import { findReferences, type Template } from './references.js';
+import { createPragmaEditor, type JsxFactories } from './print/pragmas.js';
+import type { FindOverride } from './print/objects.js';
+import { describeWhole, holdsEnvironment } from './print/publishing.js';
+import { findReferences, type Template } from './find/references.js';
 
 /** A parsed module, and what its host has to say about it. */
 export interface Script extends Module {

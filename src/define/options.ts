@@ -8,8 +8,8 @@ import {
   type ResolvedSharedOptions,
   resolveSharedOptions,
 } from '../options/read.js';
-import { createKeyTable, type KeyTable } from './keys.js';
-import { describeMistakes } from './mistakes.js';
+import { createKeyTable, type KeyTable } from './keys/table.js';
+import { describeMistakes } from './keys/mistakes.js';
 
 export interface ResolvedOptions extends ResolvedSharedOptions {
   table: KeyTable;

@@ -3,8 +3,8 @@ import type { Module } from '../module.js';
 import { IMPORT_META } from '../syntax/globals.js';
 import { lex } from '../syntax/lexer.js';
 import { forEachWord, wordSearch } from '../syntax/words.js';
-import type { KeyNode } from './keys.js';
-import { walkKeys } from './scan.js';
+import type { KeyNode } from './keys/table.js';
+import { walkKeys } from './find/scan.js';
 
 /** As long as `import.meta`, so that no position moves when it is put back. */
 export const SHIELDED_META = '$importMeta';

@@ -29,7 +29,10 @@ interface Editable {
 }
 
 /** Also for a host's own implementation of magic-string. */
-export function applyTo<Target extends Editable>(magicString: Target, edits: readonly Edit[]): Target {
+export function applyTo<Implementation extends Editable>(
+  magicString: Implementation,
+  edits: readonly Edit[],
+): Implementation {
   for (const { start, end, text, name } of edits) {
     if (start === end) magicString.appendLeft(start, text);
     else magicString.update(start, end, text, { storeName: name !== undefined });

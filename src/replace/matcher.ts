@@ -1,7 +1,7 @@
 import { groupBy } from '../text/search.js';
 import type { ResolvedOptions } from './options.js';
 import { isRegExpRule, matchesOnce, type Rule } from './rules.js';
-import { compileKeys, compileRegExp, type Hit, type KeySearch, type Search } from './search.js';
+import { compileKeys, compileRegExp, type Hit, type KeySearch, type Search } from './regexp.js';
 
 export interface Matcher {
   /** The texts that every hit holds one of. Unknown once there is a RegExp pattern. */
@@ -12,7 +12,7 @@ export interface Matcher {
   find(code: string, applies?: (pattern: Rule) => boolean): Hit[];
 }
 
-interface Source extends Partial<KeySearch> {
+interface Searcher extends Partial<KeySearch> {
   forCode: KeySearch['forCode'];
 }
 
@@ -24,29 +24,29 @@ interface Cursor {
 export function createMatcher({ rules, delimiters, preventAssignment = false }: ResolvedOptions): Matcher {
   const keyRules = rules.filter((rule) => !rule.pattern);
   const patterns = rules.slice(keyRules.length);
-  const sources: Source[] = [compileKeys(keyRules, delimiters, preventAssignment)];
+  const searchers: Searcher[] = [compileKeys(keyRules, delimiters, preventAssignment)];
   // String patterns with the same delimiters share one search.
   const stringPatterns = patterns.filter((rule) => !isRegExpRule(rule));
   for (const group of groupBy(stringPatterns, ({ pattern }) =>
     JSON.stringify(pattern!.delimiters),
   ).values()) {
-    sources.push(compileKeys(group, group[0]!.pattern!.delimiters, preventAssignment));
+    searchers.push(compileKeys(group, group[0]!.pattern!.delimiters, preventAssignment));
   }
   for (const rule of patterns.filter(isRegExpRule)) {
     const search = compileRegExp(rule, rule.pattern!.find as RegExp);
-    sources.push({ forCode: () => search });
+    searchers.push({ forCode: () => search });
   }
-  const wordLists = sources.map((source) => source.words);
+  const wordLists = searchers.map((searcher) => searcher.words);
   const words = wordLists.every((list) => list !== undefined)
     ? ([] as string[]).concat(...wordLists)
     : undefined;
 
   return {
     words,
-    mayMatchInside: (text) => sources.some(({ holdsWord }) => holdsWord?.(text) ?? true),
+    mayMatchInside: (text) => searchers.some(({ holdsWord }) => holdsWord?.(text) ?? true),
     find(code, applies) {
       const cursors: Cursor[] = [];
-      for (const { forCode } of sources) {
+      for (const { forCode } of searchers) {
         const search = forCode(code);
         const next = search?.(code, 0, applies);
         if (search && next) cursors.push({ search, next });
@@ -60,7 +60,7 @@ function precedes(a: Hit, b: Hit): boolean {
   return (a.start - b.start || a.rule.index - b.rule.index) < 0;
 }
 
-/** The earliest hit wins, then the earliest rule. Every source searches the original code. */
+/** The earliest hit wins, then the earliest rule. Every searcher searches the original code. */
 function merge(code: string, cursors: readonly Cursor[], applies: Parameters<Search>[2]): Hit[] {
   const hits: Hit[] = [];
   for (let consumed = 0; ;) {

@@ -8,7 +8,7 @@ import { isAssigned } from './assignment.js';
 import { createMatcher } from './matcher.js';
 import { resolveOptions } from './options.js';
 import { appliesTo, isRegExpRule, type Rule } from './rules.js';
-import type { Hit } from './search.js';
+import type { Hit } from './regexp.js';
 import { createEvaluator } from './values.js';
 
 /** The compiled options of `replace`, which all its builds share. */

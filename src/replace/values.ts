@@ -7,7 +7,7 @@ import { isPlainObject } from '../options/read.js';
 import type { MaybePromise } from '../promise.js';
 import { errorAt, positionAt } from '../text/position.js';
 import { isRegExpRule, type Rule } from './rules.js';
-import type { Hit } from './search.js';
+import type { Hit } from './regexp.js';
 
 const REFERENCE = /\$(?:([$&`'])|(\d\d?)|<([^>]*)>)/g;
 

@@ -2,7 +2,7 @@ import type { RolldownMagicString } from 'rolldown';
 import type { NormalizedInputOptions, NormalizedOutputOptions, OutputBundle, RenderedChunk } from 'rollup';
 import type { HookOutput } from '../../types/api.cjs';
 import type { Checks } from '../checks/findings.js';
-import type { OtherKey } from '../define/keys.js';
+import type { OtherKey } from '../define/keys/table.js';
 import type { FileFilter } from '../options/filter.js';
 import type { ResolvedSharedOptions } from '../options/read.js';
 import { andThen, type MaybePromise } from '../promise.js';

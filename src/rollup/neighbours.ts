@@ -1,7 +1,7 @@
 import type { Plugin } from 'rollup';
-import type { Layers } from '../define/constants.js';
+import type { Layers } from '../define/keys/constants.js';
 import type { Definer } from '../define/definer.js';
-import { type KeyNode, readOtherKeys } from '../define/keys.js';
+import { type KeyNode, readOtherKeys } from '../define/keys/table.js';
 import type { Core } from './build.js';
 
 /** How plugins of this package recognise each other in a list. Not for outside use. */

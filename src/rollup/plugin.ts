@@ -2,7 +2,7 @@ import type { InputOptions, Plugin } from 'rollup';
 import { createLateOrder } from '../unofficial.js';
 import { type BuildHooks, createBuild, type Hooks, joinHooks, type PluginSpec } from './build.js';
 import { type Context, isRolldown, isRollupBefore } from './context.js';
-import { swapForCopies } from './copies.js';
+import { swapForCopies } from './build-plugins.js';
 import { type Host, ROLLUP } from './host.js';
 
 /** The tool that a call comes from, when it is not plain Rollup or Rolldown. */

@@ -4,15 +4,15 @@ import { normalizePath } from '@rollup/pluginutils';
 import type { InlineConfig, Plugin, ResolvedConfig, Rollup, UserConfig } from 'vite';
 import { createDefiner } from '../define/definer.js';
 import { isFile, isVirtual, withoutQuery } from '../files.js';
-import { watchedFiles } from '../rollup/watch.js';
+import { watchedFiles } from '../rollup/watch-hooks.js';
 import { pathOfRunningVite } from '../unofficial.js';
 import { apiOf } from '../vite/api.js';
-import { createDefinePlugin } from '../vite/define.js';
+import { createDefinePlugin } from '../vite/for-define.js';
 import type { ResolvedOptions } from './options.js';
 import { findHashedNames, PLACEHOLDER_KEYS } from './precache.js';
-import type { Target } from './targets.js';
+import type { WorkerEntry } from './entries.js';
 
-export interface App {
+export interface AppSettings {
   config: ResolvedConfig;
   /** Some options cannot be passed to Vite again once it has resolved them. */
   userConfig: UserConfig;
@@ -20,7 +20,7 @@ export interface App {
 }
 
 export interface Bundled {
-  entry: string;
+  entryFile: string;
   files: Map<string, string | Uint8Array>;
   /** By the name of an imported asset, its source file. */
   originals: Map<string, string>;
@@ -51,7 +51,7 @@ function launcherOf(file: string): Plugin {
   };
 }
 
-function inheritedConfig({ config, userConfig }: App): InlineConfig {
+function inheritedConfig({ config, userConfig }: AppSettings): InlineConfig {
   const { root, base, mode, envDir, envPrefix, publicDir, cacheDir, logger } = config;
   const { define, resolve, build } = config.environments.client!;
   const { css, esbuild, oxc, json, assetsInclude, tsconfig, experimental } = userConfig;
@@ -101,12 +101,15 @@ function inheritedConfig({ config, userConfig }: App): InlineConfig {
   };
 }
 
-export async function bundleTarget(app: App, { kind, file, format, fileName }: Target): Promise<Bundled> {
+export async function bundleEntry(
+  app: AppSettings,
+  { kind, file, format, fileName }: WorkerEntry,
+): Promise<Bundled> {
   const { config, options } = app;
   const vite = await importVite(config);
   const isRolldown = 'rolldownVersion' in vite;
   const optionsKey = isRolldown ? 'rolldownOptions' : 'rollupOptions';
-  const bundled: Bundled = { entry: '', files: new Map(), originals: new Map(), hashed: [], sources: [] };
+  const bundled: Bundled = { entryFile: '', files: new Map(), originals: new Map(), hashed: [], sources: [] };
   const apis = config.plugins.flatMap((plugin) => apiOf(plugin) ?? []);
   bundled.sources.push(
     ...apis.flatMap(({ getCore }) => watchedFiles(getCore(), config.root)).map(normalizePath),
@@ -122,7 +125,7 @@ export async function bundleTarget(app: App, { kind, file, format, fileName }: T
         const original = output.type === 'asset' && output.originalFileNames[0];
         if (original) bundled.originals.set(output.fileName, normalizePath(resolve(config.root, original)));
       }
-      bundled.entry = Object.values(bundle).find(
+      bundled.entryFile = Object.values(bundle).find(
         (output) => output.type === 'chunk' && output.isEntry,
       )!.fileName;
     },

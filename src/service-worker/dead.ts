@@ -5,7 +5,7 @@ import { isFile, readSource, withoutQuery } from '../files.js';
 import { dottedName, type Node, staticText } from '../syntax/node.js';
 import { uses } from '../unofficial.js';
 import type { Reader } from './find.js';
-import { type Importer, isDependency, type Target, writtenPosition } from './targets.js';
+import { type Importer, isDependency, type WorkerEntry, writtenPosition } from './entries.js';
 
 const WRAPPER = /(?:^|\.)(?:Workbox|Serwist)$/;
 const SERVICE_WORKER_CODE =
@@ -16,7 +16,7 @@ export function findDeadRegistrations(
   importer: Importer,
   { globals, siteOf, valueOf, moduleUrlIn, callsWith, kindOf }: Reader,
   config: ResolvedConfig,
-  targets: readonly Target[],
+  entries: readonly WorkerEntry[],
 ) {
   if (isDependency(importer.id, config)) return [];
   const folder = dirname(withoutQuery(importer.id));
@@ -29,7 +29,7 @@ export function findDeadRegistrations(
     );
     const isPublished =
       (config.publicDir && isFile(join(config.publicDir, path))) ||
-      targets.some(({ fileName }) => fileName === path);
+      entries.some(({ fileName }) => fileName === path);
     if (isPublished || (uses(config, 'pwa') && path.endsWith('.js'))) return undefined;
     return [join(config.root, path), join(folder, path)].find(isFile);
   }

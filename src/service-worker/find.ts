@@ -28,12 +28,12 @@ export function createReader(code: string, program: Node) {
   function constantOf(node: Node): { init: Node; member: string | undefined } | undefined {
     const site = siteOf(node);
     const declaration = site && globals.variableReadBy(site)?.declaration;
-    const target = declaration && declaredBy(declaration);
-    const declarator = target?.parent!.node;
+    const entry = declaration && declaredBy(declaration);
+    const declarator = entry?.parent!.node;
     if (declarator?.type !== 'VariableDeclarator' || !declarator.init) return undefined;
-    const isDirectMember = declaration!.parent!.parent === target;
+    const isDirectMember = declaration!.parent!.parent === entry;
     const member =
-      target === declaration ? undefined : (isDirectMember && staticName(declaration!.parent!.node)) || '?';
+      entry === declaration ? undefined : (isDirectMember && staticName(declaration!.parent!.node)) || '?';
     return { init: withoutWrappers(declarator.init), member };
   }
 

@@ -7,7 +7,7 @@ import { createPathMatcher } from '../options/filter.js';
 import { displayPath, errorAt } from '../text/position.js';
 import { uses } from '../unofficial.js';
 import type { PrecacheSettings } from './options.js';
-import type { Target } from './targets.js';
+import type { WorkerEntry } from './entries.js';
 import { encodePath, isRelative, withoutOrigin } from './urls.js';
 
 export type Content = string | Uint8Array;
@@ -33,14 +33,14 @@ export function withList(content: Content, list: readonly object[]): string {
   return `${code.slice(0, at)}\nfunction ${LIST_FUNCTION}() { return ${JSON.stringify(list)}; }\n${code.slice(at + 1)}`;
 }
 
-export function missingPlaceholderError(target: Target | undefined): Error {
-  if (!target)
+export function missingPlaceholderError(entry: WorkerEntry | undefined): Error {
+  if (!entry)
     return new Error(
       "`precache` is set, but the app has no service worker. Import one with './sw.js?serviceworker', or remove the option.",
     );
   return errorAt(
-    target.position,
-    `\`precache\` is set, but ${displayPath(target.file)} does not read self.__WB_MANIFEST. Add precacheAndRoute(self.__WB_MANIFEST) to it, or remove the option.`,
+    entry.position,
+    `\`precache\` is set, but ${displayPath(entry.file)} does not read self.__WB_MANIFEST. Add precacheAndRoute(self.__WB_MANIFEST) to it, or remove the option.`,
   );
 }
 

@@ -5,22 +5,22 @@ import { type Context, mapOptionsFor, warn } from '../rollup/context.js';
 import { languageOf } from '../rollup/host.js';
 import { parseModule } from '../rollup/parse.js';
 import { isWorkerWrapper } from '../vite/requests.js';
-import type { App } from './bundle.js';
+import type { AppSettings } from './bundle.js';
 import { findDeadRegistrations } from './dead.js';
 import { createReader, findRegistrations } from './find.js';
-import { assertCanBePublished, isDependency, type Target, targetOfImport, toTarget } from './targets.js';
+import { assertCanBePublished, isDependency, type WorkerEntry, entryOfImport, toEntry } from './entries.js';
 import { IMPORT_ROOT, newUrl, underBase, type UrlCode } from './urls.js';
 
-/** The targets of the app, by the module that registers them. */
-export type Registry = Map<string, Target[]>;
+/** The entries of the app, by the module that registers them. */
+export type Registry = Map<string, WorkerEntry[]>;
 
-export type UrlOf = (context: Rollup.PluginContext, target: Target) => UrlCode | Promise<UrlCode>;
+export type UrlOf = (context: Rollup.PluginContext, entry: WorkerEntry) => UrlCode | Promise<UrlCode>;
 
 const MAY_REGISTER = /serviceWorker|[wW]orklet|Workbox|Serwist|register\(\s*new URL/;
 
 export function applyIfAny(
   context: Context,
-  { config }: App,
+  { config }: AppSettings,
   code: string,
   edits: readonly Edit[],
   wantsMap: boolean,
@@ -33,22 +33,22 @@ export function applyIfAny(
   );
 }
 
-function printImport({ format }: Target, url: UrlCode): string {
+function printImport({ format }: WorkerEntry, url: UrlCode): string {
   const options = `{ type: "${format === 'es' ? 'module' : 'classic'}" }`;
   return `export default { url: ${url.isFromRoot ? `${newUrl(url)}.href` : url.path}, options: ${options} };${url.isFromRoot ? IMPORT_ROOT : ''}`;
 }
 
 /** On a server, `?serviceworker` gives the same object and bundles nothing. */
-export function createServerPlugin({ config, options }: App): Plugin {
+export function createServerPlugin({ config, options }: AppSettings): Plugin {
   return {
     name: 'service-worker:server',
     applyToEnvironment: (environment) => environment.config.consumer === 'server',
     load(id) {
-      const target = targetOfImport(id, options.filename);
+      const entry = entryOfImport(id, options.filename);
       return (
-        target &&
-        printImport(target, {
-          path: JSON.stringify(underBase(config, target.kind, target.fileName!)),
+        entry &&
+        printImport(entry, {
+          path: JSON.stringify(underBase(config, entry.kind, entry.fileName!)),
           isFromRoot: false,
         })
       );
@@ -56,21 +56,21 @@ export function createServerPlugin({ config, options }: App): Plugin {
   };
 }
 
-/** The hooks that record the app's targets, and point the code at the URL that `urlOf` gives for each. */
-export function createSourceHooks(app: App, registry: Registry, urlOf: UrlOf) {
+/** The hooks that record the app's entries, and point the code at the URL that `urlOf` gives for each. */
+export function createSourceHooks(app: AppSettings, registry: Registry, urlOf: UrlOf) {
   const { config, options } = app;
 
-  function register(id: string, target: Target): void {
-    assertCanBePublished(target, [...registry.values()].flat(), config);
-    registry.set(id, [...(registry.get(id) ?? []), target]);
+  function register(id: string, entry: WorkerEntry): void {
+    assertCanBePublished(entry, [...registry.values()].flat(), config);
+    registry.set(id, [...(registry.get(id) ?? []), entry]);
   }
 
   async function load(this: Rollup.PluginContext, id: string): Promise<string | null> {
-    const target = targetOfImport(id, options.filename);
-    if (!target) return null;
+    const entry = entryOfImport(id, options.filename);
+    if (!entry) return null;
     registry.delete(id);
-    register(id, target);
-    return printImport(target, await urlOf(this, target));
+    register(id, entry);
+    return printImport(entry, await urlOf(this, entry));
   }
 
   async function handler(
@@ -78,7 +78,7 @@ export function createSourceHooks(app: App, registry: Registry, urlOf: UrlOf) {
     code: string,
     id: string,
   ): Promise<HookOutput | null> {
-    if (targetOfImport(id, options.filename)) return null;
+    if (entryOfImport(id, options.filename)) return null;
     registry.delete(id);
     if (
       !MAY_REGISTER.test(code) ||
@@ -96,10 +96,10 @@ export function createSourceHooks(app: App, registry: Registry, urlOf: UrlOf) {
     const edits: Edit[] = [];
     let needsRoot = false;
     for (const registration of findRegistrations(reader)) {
-      const target = await toTarget(registration, importer, config, options.filename);
-      if (!target) continue;
-      register(id, target);
-      const url = await urlOf(this, target);
+      const entry = await toEntry(registration, importer, config, options.filename);
+      if (!entry) continue;
+      register(id, entry);
+      const url = await urlOf(this, entry);
       needsRoot ||= url.isFromRoot;
       edits.push({ start: registration.start, end: registration.end, text: newUrl(url) });
     }

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { ResolvedConfig } from 'vite';
-import type { Target } from './targets.js';
+import type { WorkerEntry } from './entries.js';
 
 /** The two arguments of a `new URL()`, as code. */
 export interface UrlCode {
@@ -33,7 +33,7 @@ export function withoutOrigin(base: string): string {
 /** A service worker must come from the page's own origin, even when the assets do not. */
 export function underBase(
   { base, command, server }: ResolvedConfig,
-  kind: Target['kind'],
+  kind: WorkerEntry['kind'],
   fileName: string,
 ): string {
   const origin = command === 'serve' ? (server.origin ?? '') : '';
@@ -43,7 +43,7 @@ export function underBase(
 /** A worklet's URL follows `renderBuiltUrl`, as a Worker's does. */
 export function builtPath(
   config: ResolvedConfig,
-  { kind }: Target,
+  { kind }: WorkerEntry,
   fileName: string,
   hostId: string,
 ): string {

@@ -6,7 +6,7 @@ import type { Core } from '../rollup/build.js';
 import type { Context } from '../rollup/context.js';
 import type { Conclude, Host, OutputFindings } from '../rollup/host.js';
 import { editablePlugins, uses, wrapBuildApp } from '../unofficial.js';
-import type { Target } from './target.js';
+import type { Target } from './environment.js';
 
 interface WorkerFindings extends OutputFindings {
   /** A service worker or worklet. Vite drops other workers when the code that starts them is dead. */

@@ -1,4 +1,4 @@
-import type { Target } from './target.js';
+import type { Target } from './environment.js';
 
 /** What Vite defines, as its docs list it. A string is code, and anything else is data. */
 export function definedByVite({ config, environment, name }: Target): Record<string, unknown> {

@@ -8,14 +8,14 @@ import { createPathMatcher } from '../options/filter.js';
 import type { Replacer } from '../replace/replacer.js';
 import { appliesTo } from '../replace/rules.js';
 import type { Build, Hooks } from '../rollup/build.js';
-import type { BuildChecks } from '../rollup/checks.js';
+import type { BuildChecks } from '../rollup/check-hooks.js';
 import { warn } from '../rollup/context.js';
 import { decodeTextFile } from '../text/encoding.js';
 import { errorAt, positionAt } from '../text/position.js';
 import { etagOfFile, uses } from '../unofficial.js';
-import type { ViteHost } from './host.js';
+import type { ViteHost } from './vite-host.js';
 import { describeFile } from './requests.js';
-import { requestedPath, swapBody } from './serve.js';
+import { requestedPath, swapBody } from './responses.js';
 
 const NON_ASCII = /[\u0080-\uFFFF]/;
 

@@ -1,10 +1,10 @@
 import type { ResolvedConfig, UserConfig } from 'vite';
-import { isKnownGlobal } from '../define/declarations.js';
+import { isKnownGlobal } from '../define/dts/declarations.js';
 import type { Definer } from '../define/definer.js';
-import type { KeyNode } from '../define/keys.js';
-import { accessor } from '../define/printed.js';
-import type { FindOverride } from '../define/objects.js';
-import { isStructure, quote, type Value } from '../define/value.js';
+import type { KeyNode } from '../define/keys/table.js';
+import { accessor } from '../define/print/printed.js';
+import type { FindOverride } from '../define/print/objects.js';
+import { isStructure, quote, type Value } from '../define/keys/value.js';
 import { IMPORT_META } from '../syntax/globals.js';
 
 /** The part of Vitest's config that sets variables for the tests. */

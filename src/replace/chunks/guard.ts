@@ -1,6 +1,6 @@
 import { groupBy, lowerBound } from '../../text/search.js';
 import { isRegExpRule, type Rule } from '../rules.js';
-import type { Hit } from '../search.js';
+import type { Hit } from '../regexp.js';
 import type { History } from './history.js';
 import { pickHitsInsideValues } from './inside-values.js';
 import type { ChunkModule } from './layout.js';

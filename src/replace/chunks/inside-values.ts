@@ -3,7 +3,7 @@ import { editedText } from '../../edit/apply.js';
 import { lowerBound } from '../../text/search.js';
 import { type Surroundings, surroundingsOf } from '../../text/surroundings.js';
 import type { Matcher } from '../matcher.js';
-import type { Hit } from '../search.js';
+import type { Hit } from '../regexp.js';
 
 /** A match that lies wholly inside an inserted value, like `Atlas` in `Atlas Pro`. A later pass must skip it. */
 export interface MatchInsideValue {

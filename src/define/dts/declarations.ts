@@ -1,0 +1,91 @@
+import { IMPORT_META } from '../../syntax/globals.js';
+import { IDENTIFIER } from '../../syntax/words.js';
+import { analyse, type Parse } from '../keys/expression.js';
+import type { KeyNode } from '../keys/table.js';
+import { createConstants, type Constant } from '../keys/constants.js';
+import type { Value } from '../keys/value.js';
+
+/** TypeScript's libraries declare these, and a second declaration is an error. */
+const BROWSER_GLOBALS = new Set(
+  'window self document location navigator name length top parent origin event status history screen localStorage sessionStorage require module exports __dirname __filename'.split(
+    ' ',
+  ),
+);
+/** A function's result is not known before it is called for a module. */
+const UNKNOWN: Value = { kind: 'literal', text: '', type: 'unknown' };
+
+export function isKnownGlobal(name: string): boolean {
+  return name in globalThis || BROWSER_GLOBALS.has(name);
+}
+
+const propertyName = (name: string) => (IDENTIFIER.test(name) ? name : JSON.stringify(name));
+const indent = (lines: readonly string[]) => lines.map((line) => `  ${line}`);
+
+/** Ambient declarations of the keys. They hold widened types and the names of members, never a value. */
+export function printDeclarations(root: KeyNode, parse: Parse): string {
+  const constants = createConstants(
+    { own: root, earlier: [], later: [] },
+    ({ value }) => (typeof value === 'function' ? UNKNOWN : value),
+    parse,
+  );
+
+  function membersOf(constant: Constant): [name: string, type: string][] {
+    return constants
+      .memberNames(constant)
+      .map((name) => [propertyName(name), typeOf(constants.member(constant, name)!)]);
+  }
+
+  function typeOf(constant: Constant): string {
+    const { value } = constant;
+    if (value?.kind === 'literal') return value.type;
+    if (value?.kind === 'expression') return analyse(value, parse).type ?? 'unknown';
+    const members = membersOf(constant);
+    if (value?.kind === 'array')
+      return `Array<${[...new Set(members.map(([, type]) => type))].join(' | ') || 'unknown'}>`;
+    return members.length === 0
+      ? '{}'
+      : `{ ${members.map(([name, type]) => `${name}: ${type}`).join('; ')} }`;
+  }
+
+  function environmentOf(owner: string) {
+    const node = root.children?.get(owner);
+    const constant = node && constants.member(constants.at(node), 'env');
+    return constant ? membersOf(constant) : [];
+  }
+
+  const identifiers = [...(root.children?.values() ?? [])]
+    .filter(({ key, name }) => key && name !== IMPORT_META && !isKnownGlobal(name))
+    .map((node) => `declare const ${node.name}: ${typeOf(constants.at(node))};`);
+  const metaMembers = environmentOf(IMPORT_META).map(([name, type]) => `${name}: ${type};`);
+  const processMembers = environmentOf('process').flatMap(([name, type]) => [
+    ...(type === 'string' ? [] : ["// @ts-ignore -- Node's own types allow only strings here"]),
+    `${name}: ${type};`,
+  ]);
+
+  // Shaped like the declarations of vite/client and @types/node, so that they merge with those or stand alone.
+  const sections = [
+    identifiers,
+    metaMembers.length > 0 && [
+      'interface ImportMetaEnv {',
+      ...indent(metaMembers),
+      '}',
+      'interface ImportMeta {',
+      '  readonly env: ImportMetaEnv;',
+      '}',
+    ],
+    processMembers.length > 0 && [
+      'declare namespace NodeJS {',
+      ...indent([
+        'interface ProcessEnv {',
+        ...indent(processMembers),
+        '}',
+        'interface Process {',
+        '  env: ProcessEnv;',
+        '}',
+      ]),
+      '}',
+      'declare var process: NodeJS.Process;',
+    ],
+  ];
+  return sections.flatMap((lines) => (lines && lines.length > 0 ? `\n${lines.join('\n')}\n` : [])).join('');
+}

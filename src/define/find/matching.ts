@@ -1,0 +1,98 @@
+import { chainFrom, type Reference } from '../../syntax/chain.js';
+import type { Site } from '../../syntax/walk.js';
+import type { Constant, Constants, Layers } from '../keys/constants.js';
+import type { Key } from '../keys/table.js';
+import { type Match, matchChain, runtimeObjectOf, resolveTypeof, resolveValue } from './resolve.js';
+import { flattenAliases, seesEveryMember, type Usage } from './usage.js';
+import { isStructure, usesThis } from '../keys/value.js';
+
+export interface KeyReference extends Reference {
+  /** Code that is true at run time when the reference does not mean the global after all. */
+  unless?: string | undefined;
+}
+
+export interface ModuleReferences {
+  /** The references to the globals that keys start from. */
+  references: readonly KeyReference[];
+  layers: Layers;
+  /** The keys that do not apply to this module. */
+  ignores(key: Key): boolean;
+}
+
+interface Tools {
+  constants: Constants;
+  usageOf(site: Site): Usage;
+  hostObjectOf(runtime: Constant, usage: Usage): Constant | undefined;
+  /** Told where each reference starts, before any value is read for it. */
+  onVisit(start: number): void;
+}
+
+/** Matches a module's references and their aliases against the keys, and notes what the module may change. */
+export function matchReferences(
+  module: ModuleReferences,
+  { constants, usageOf, hostObjectOf, onVisit }: Tools,
+) {
+  const references = [...module.references];
+  const followed = new Set<readonly Site[]>();
+
+  /** The reads of `env` in `const env = process.env` are references too. */
+  function followAliases(runtime: Constant | undefined, usage: Usage, path: readonly string[]): void {
+    if (!runtime || runtime.value || hostObjectOf(runtime, usage)) return;
+    if (usage.kind === 'members') {
+      for (const [name, inner] of usage.members)
+        followAliases(constants.member(runtime, name), inner(), [...path, name]);
+    } else if (
+      usage.kind === 'alias' &&
+      usage.isCertain &&
+      runtime.path.length > 0 &&
+      !followed.has(usage.reads)
+    ) {
+      followed.add(usage.reads);
+      for (const site of usage.reads) references.push({ site, path });
+    }
+  }
+
+  /** Reads that come before a change in the text may come after it in time, so changes are noted first. */
+  function noteChanges(match: Match): void {
+    const resolved = resolveTypeof(match) ? undefined : resolveValue(match, constants);
+    if (!resolved || !isStructure(resolved.constant.value)) return;
+    const { constant, site, length, isBeforeWritten } = resolved;
+    if (constant.value?.kind === 'array')
+      constant.hasEscaped ||= !/^(?:truth|presence|identity)$/.test(usageOf(site).kind);
+    else if (isBeforeWritten) (constant.written ??= new Set()).add(match.names[length]!);
+    else constant.hasEscaped ||= mayCallMethod(constant, usageOf(site));
+  }
+
+  const withMethods = new Map<Constant, boolean>();
+  function mayCallMethod(object: Constant, usage: Usage): boolean {
+    const isMethod = (name: string) => usesThis(constants.member(object, name)?.value);
+    if (usage.kind === 'members' && !usage.isOpen)
+      return [...usage.members].some(([name, inner]) => isMethod(name) && inner().kind === 'call');
+    if (usage.kind === 'alias' && !seesEveryMember(usage))
+      return flattenAliases(usage).some((one) => mayCallMethod(object, one));
+    if (!seesEveryMember(usage)) return false;
+    if (!withMethods.has(object)) withMethods.set(object, constants.memberNames(object).some(isMethod));
+    return withMethods.get(object)!;
+  }
+
+  const matched: { reference: KeyReference; matches: Match[] }[] = [];
+  const writes: { key: Key; start: number }[] = [];
+  // The list grows by the reads of each alias.
+  for (const reference of references) {
+    const { start } = reference.site.node;
+    onVisit(start);
+    const matches = matchChain(chainFrom(reference), module.layers.own);
+    const { names, nodes, readLength, keyLength } = matches[0]!;
+    if (keyLength > 0 && module.ignores(nodes[keyLength - 1]!.key!)) continue;
+    const written = readLength === 0 ? nodes[0]?.key : undefined;
+    if (written && !module.ignores(written)) writes.push({ key: written, start });
+    noteChanges(matches[0]!);
+    for (const match of matches) {
+      const runtime = runtimeObjectOf(match, constants);
+      if (runtime) followAliases(runtime, usageOf(match.sites.at(-1)!), names);
+    }
+    matched.push({ reference, matches });
+  }
+  matched.sort((a, b) => a.reference.site.node.start - b.reference.site.node.start);
+  return { matched, writes };
+}

@@ -1,0 +1,141 @@
+import type { Changes } from '../../checks/findings.js';
+import type { Edit } from '../../edit/apply.js';
+import { IMPORT_META, wordFor } from '../../syntax/globals.js';
+import { endOfMatch, type Lexed, lex, wordEndingAt } from '../../syntax/lexer.js';
+import { createReadProver, nextToken } from '../../syntax/plain-reads.js';
+import { forEachWord, wordSearch } from '../../syntax/words.js';
+import type { Key, KeyNode } from '../keys/table.js';
+
+const MEMBER = /\.[\w$]+(?![\\\u0080-\uFFFF])/y;
+/** `with`, and the words that only Flow or TypeScript put before a name. */
+const NOT_PLAIN =
+  /\bwith\s*[(/]|\b(?:declare|enum|implements|interface|namespace|satisfies|type) +(?!(?:as|in|instanceof|of)\b)[\w${]/g;
+/** A value that needs no parentheses anywhere, but for a whole number before a dot. */
+const SIMPLE_VALUE = { literal: /^(?:["\d]|true$|false$|null$)/, expression: /^'[^'\\\n]*'$/ };
+const GLOBAL_OBJECT = /\bglobal(?:This)?\b/g;
+const UNUSUAL_NEIGHBOUR = /[\\\u0080-\uFFFF]/;
+
+interface Walked {
+  node: KeyNode;
+  end: number;
+  /** The code goes on to a member that leads to no key. */
+  leavesKeys: boolean;
+}
+
+/** Follows `.name` after `.name` as far as the keys go. */
+export function walkKeys(code: string, node: KeyNode, end: number): Walked {
+  for (let next; node.children && (next = endOfMatch(MEMBER, code, end)) !== -1; end = next) {
+    const name = code.slice(end + 1, next);
+    const child = node.children.get(name);
+    if (!child) return { node, end, leavesKeys: name !== 'hasOwnProperty' };
+    node = child;
+  }
+  return { node, end, leavesKeys: false };
+}
+
+function hasKeyOnTheWay(node: KeyNode | undefined): boolean {
+  return node !== undefined && (node.key !== undefined || hasKeyOnTheWay(node.parent));
+}
+
+function simpleValueOf({ key, children, typeofKey }: KeyNode): string | undefined {
+  if (!key || children || typeofKey || key.label === 'module' || key.label === 'exports') return undefined;
+  const { value } = key;
+  return typeof value === 'object' && 'text' in value && SIMPLE_VALUE[value.kind].test(value.text)
+    ? value.text
+    : undefined;
+}
+
+function isPlainJavaScript(code: string, { isCertain, spanAt }: Lexed): boolean {
+  return (
+    isCertain && !code.includes('@flow') && [...code.matchAll(NOT_PLAIN)].every(({ index }) => spanAt(index))
+  );
+}
+
+/**
+ * The edits that parsing would give, for a module in which every place that spells the start of a key is proven
+ * to be a plain read, or no reference at all. Such a module cannot declare that name. Nothing on any doubt.
+ */
+export function scanPlainReads(code: string, root: KeyNode, roots: ReadonlySet<string>): Changes | undefined {
+  if (roots.has('globalThis') || roots.has('global')) return undefined;
+  const lexed = lex(code);
+  if (!isPlainJavaScript(code, lexed)) return undefined;
+  const { isRead, isLabel } = createReadProver(code, lexed);
+  const edits: Edit[] = [];
+  const keys: Key[] = [];
+  let namesGlobalObject: boolean | undefined;
+  const mayBeOnGlobalObject = () =>
+    (namesGlobalObject ??= [...code.matchAll(GLOBAL_OBJECT)].some(({ index }) => !lexed.spanAt(index)));
+
+  function scanReference(start: number, first: KeyNode, firstEnd: number): boolean {
+    const { node, end, leavesKeys } = walkKeys(code, first, firstEnd);
+    if (!hasKeyOnTheWay(node)) {
+      if (leavesKeys) return true;
+      const before = lexed.previous(start);
+      const word = wordEndingAt(code, before, lexed);
+      const next = code[nextToken(code, end)] ?? '';
+      // A call or a method of that name reads no key and declares nothing.
+      if (next === '(') return word !== 'function' && code[before] !== '*';
+      return word === 'typeof' && !node.typeofKey && !/[.[?`]/.test(next);
+    }
+    const text = simpleValueOf(node);
+    if (text === undefined || (code[end] === '.' && /^\d+$/.test(text)) || !isRead(start, end)) return false;
+    edits.push({ start, end, text, name: node.key!.label });
+    keys.push(node.key!);
+    return true;
+  }
+
+  function scanMember(start: number, dot: number, word: string): boolean {
+    const last = lexed.previous(code[dot - 1] === '?' ? dot - 1 : dot);
+    const owner = wordEndingAt(code, last, lexed);
+    if (owner === 'import' && word === 'meta' && roots.has(IMPORT_META)) {
+      const metaStart = start - 'import.'.length;
+      return (
+        code.startsWith(IMPORT_META, metaStart) &&
+        scanReference(metaStart, root.children!.get(IMPORT_META)!, start + word.length)
+      );
+    }
+    let inner = last;
+    while (code[inner] === ')') inner = lexed.previous(inner);
+    return !/^global(?:This)?$/.test(wordEndingAt(code, inner, lexed));
+  }
+
+  function scanWord(start: number, word: string): boolean {
+    const end = start + word.length;
+    const span = lexed.spanAt(start);
+    if (span?.kind === 'comment') return true;
+    if (span) {
+      // As in globalThis['KEY'] and require('node:process').
+      const isWholeString = /["'`:0\0]/.test(code[start - 1]!) && /["'`?]/.test(code[end] ?? '');
+      if (!isWholeString) return true;
+      const open = lexed.previous(span.start);
+      const callee =
+        code[open] === '(' && code[span.end] === ')' ? wordEndingAt(code, lexed.previous(open), lexed) : '';
+      const isPassedOn = callee.startsWith('.') && callee !== '.hasOwnProperty';
+      return isPassedOn || !(word === 'process' || mayBeOnGlobalObject());
+    }
+    if (UNUSUAL_NEIGHBOUR.test((code[start - 1] ?? '') + (code[end] ?? ''))) return false;
+    const before = lexed.previous(start);
+    if (code[before] === '.' && !code.startsWith('...', before - 2)) {
+      // A dot may also end a number.
+      return (before === start - 1 || !/\d/.test(code[before - 1]!)) && scanMember(start, before, word);
+    }
+    if (code[start - 1] === '#' || !roots.has(word)) return true;
+    if (isLabel(start, end)) return !mayBeOnGlobalObject();
+    return scanReference(start, root.children!.get(word)!, end);
+  }
+
+  const words = [...roots].map(wordFor);
+  let isProven = true;
+  forEachWord(code, wordSearch(words), (word, start) => {
+    // A later name of a key may be the first of another.
+    if (isProven && start >= (edits.at(-1)?.end ?? 0)) isProven = scanWord(start, word);
+  });
+  if (!isProven) return undefined;
+  return {
+    edits,
+    isLive: false,
+    get uses() {
+      return keys.map((key, index) => ({ key, start: edits[index]!.start }));
+    },
+  };
+}

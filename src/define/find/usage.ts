@@ -1,0 +1,283 @@
+import { declaredBy } from '../../syntax/bindings.js';
+import { isCalled, isWritten, memberRead, unwrapped } from '../../syntax/chain.js';
+import type { Globals, Variable } from '../../syntax/globals.js';
+import {
+  dottedName,
+  nameOf,
+  type Node,
+  type NodeOf,
+  staticKey,
+  staticName,
+  withoutWrappers,
+} from '../../syntax/node.js';
+import { varScopeOf } from '../../syntax/scope.js';
+import type { Site } from '../../syntax/walk.js';
+
+/**
+ * How much of an object the code around it can observe. What it cannot stays out of the bundle.
+ *
+ * - `truth`: that it is truthy. `presence`: that it is some object.
+ * - `identity`: which object it is. `coercion`: that, and the primitive that it converts to.
+ * - `existence`: for a member, only whether the object has it.
+ */
+export type Usage =
+  | { kind: 'truth' | 'presence' | 'identity' | 'coercion' | 'existence' | 'whole' | 'call' }
+  | MemberUsage
+  | AliasUsage;
+
+export interface MemberUsage {
+  kind: 'members';
+  /** Worked out on request, since a chain can be far deeper than any data. */
+  members: Map<string, () => Usage>;
+  /** A rest element or a computed name can reach the other members too. */
+  isOpen: boolean;
+  /** The object comes by way of `||`, `??` or the like, so it may be missing without harm. */
+  isIndirect: boolean;
+}
+
+/** The object is kept in a variable that never changes. */
+export interface AliasUsage {
+  kind: 'alias';
+  reads: readonly Site[];
+  usages(): Usage[];
+  /** False where the variable may get another object instead, as from a conditional. */
+  isCertain: boolean;
+}
+
+/** `'name' in object`, `Object.hasOwn(object, 'name')` and the like. */
+export interface MemberTest {
+  site: Site;
+  name: string;
+  includesInherited: boolean;
+}
+
+export const WHOLE: Usage = { kind: 'whole' };
+const TRUTH: Usage = { kind: 'truth' };
+const PRESENCE: Usage = { kind: 'presence' };
+export const IDENTITY: Usage = { kind: 'identity' };
+const HAS_FUNCTION = /^(?:Object\.(?:hasOwn|(?:prototype\.)?hasOwnProperty\.call)|Reflect\.has)$/;
+
+function usageOfMember(name: string, usage: () => Usage, isIndirect: boolean): MemberUsage {
+  return { kind: 'members', members: new Map([[name, usage]]), isOpen: false, isIndirect };
+}
+
+/** A member that is read twice is used in both ways, like an alias with two reads. */
+export function addMember({ members }: MemberUsage, name: string, usage: () => Usage): void {
+  const earlier = members.get(name);
+  const both: Usage | undefined = earlier && {
+    kind: 'alias',
+    reads: [],
+    isCertain: false,
+    usages: () => [earlier(), usage()],
+  };
+  members.set(name, both ? () => both : usage);
+}
+
+function passesValueUp({ node, parent, field }: Site): boolean {
+  switch (parent?.node.type) {
+    case 'LogicalExpression':
+      return field === 'right' || parent.node.operator !== '&&';
+    case 'ConditionalExpression':
+      return field !== 'test';
+    case 'SequenceExpression':
+      return parent.node.expressions.at(-1) === node;
+    default:
+      return false;
+  }
+}
+
+/** Whether the consumer gets the object whenever it exists, as in `object ?? {}`. */
+function alwaysReaches(origin: Site, consumer: Site): boolean {
+  let site = unwrapped(origin);
+  while (site.node !== consumer.node && site.field === 'left') site = unwrapped(site.parent!);
+  return site.node === consumer.node;
+}
+
+function isDiscarded(site: Site): boolean {
+  const { type } = site.parent!.node;
+  if (type === 'SequenceExpression') return !passesValueUp(site) || isDiscarded(site.parent!);
+  return type === 'ExpressionStatement' || type === 'ForStatement';
+}
+
+function usageOfOperand({ operator, left, right }: NodeOf<'BinaryExpression'>, field: string): Usage {
+  const other = field === 'left' ? right : left;
+  const isNullish =
+    nameOf(other) === 'undefined' ||
+    (other.type === 'UnaryExpression' && other.operator === 'void') ||
+    (other.type === 'Literal' && other.raw === 'null');
+  if (/^[=!]==$/.test(operator)) return isNullish || other.type === 'Literal' ? PRESENCE : IDENTITY;
+  if (/^(?:[=!]=|[<>]=?)$/.test(operator))
+    return isNullish && /^[=!]/.test(operator) ? PRESENCE : { kind: 'coercion' };
+  return operator === 'instanceof' && field === 'left' ? IDENTITY : WHOLE;
+}
+
+/** A `var` reads as undefined until its statement has run, so that must come first and without a condition. */
+function isSetBeforeUse({ declaration, reads }: Variable): boolean {
+  const statement = declaredBy(declaration).parent!.parent!;
+  if (statement.node.type !== 'VariableDeclaration') return false;
+  if (statement.node.kind !== 'var') return true;
+  const isUnconditional =
+    statement.scope === varScopeOf(statement.scope) &&
+    /^(?:Program|BlockStatement|Export)/.test(statement.parent!.node.type);
+  return (
+    isUnconditional &&
+    reads.every(
+      ({ node, scope }) => node.start > declaration.node.start || varScopeOf(scope) !== statement.scope,
+    )
+  );
+}
+
+export type UsageFinder = ReturnType<typeof createUsageFinder>;
+
+export function createUsageFinder(globals: Globals) {
+  const consumers = new Map<Site, Site>();
+  const aliases = new Map<Node, Usage>();
+
+  /** Remembered, or a long chain of `||` would be climbed once for each of its operands. */
+  function consumerOf(start: Site): Site {
+    const passed: Site[] = [];
+    let site = start;
+    while (!consumers.has(site) && passesValueUp(site)) {
+      passed.push(site);
+      site = unwrapped(site.parent!);
+    }
+    const consumer = consumers.get(site) ?? site;
+    for (const step of passed) consumers.set(step, consumer);
+    return consumer;
+  }
+
+  function usageOfVariable(identifier: Node, isCertain: boolean): Usage {
+    const known = aliases.get(identifier);
+    if (known)
+      return known.kind === 'alias' && known.isCertain !== isCertain ? { ...known, isCertain } : known;
+    const variable = globals.variableOf(identifier);
+    if (!variable || !isSetBeforeUse(variable)) return WHOLE;
+    let usages: Usage[] | undefined;
+    const { reads, escapes } = variable;
+    const usage: Usage = {
+      kind: 'alias',
+      reads,
+      isCertain,
+      usages: () => (usages ??= [...reads.map(usageOf), ...(escapes ? [WHOLE] : [])]),
+    };
+    aliases.set(identifier, usage);
+    return usage;
+  }
+
+  function usageOfPattern(
+    pattern: Node,
+    from: { isIndirect: boolean; isCertain: boolean },
+    isOpen = false,
+  ): Usage {
+    if (pattern.type === 'AssignmentPattern')
+      return usageOfPattern(pattern.left, { ...from, isIndirect: true });
+    if (pattern.type === 'Identifier') return isOpen ? WHOLE : usageOfVariable(pattern, from.isCertain);
+    if (pattern.type !== 'ObjectPattern') return WHOLE;
+    const usage: MemberUsage = { kind: 'members', members: new Map(), isOpen, isIndirect: from.isIndirect };
+    for (const property of pattern.properties) {
+      const name = staticName(property);
+      if (name === undefined || property.type !== 'Property') usage.isOpen = true;
+      else addMember(usage, name, () => usageOfPattern(property.value, { ...from, isIndirect: false }));
+    }
+    return usage;
+  }
+
+  function isBuiltIn(callee: Node, pattern: RegExp, site: Site): boolean {
+    const name = dottedName(callee) ?? '';
+    return pattern.test(name) && !globals.isHidden(name.split('.')[0]!, site.scope);
+  }
+
+  /** `{}.hasOwnProperty.call`, as minifiers write it. */
+  function isBorrowedHasOwn(callee: Node): boolean {
+    const method =
+      callee.type === 'MemberExpression' && staticName(callee) === 'call' && withoutWrappers(callee.object);
+    if (!method || method.type !== 'MemberExpression' || staticName(method) !== 'hasOwnProperty')
+      return false;
+    return method.object.type === 'ObjectExpression' && method.object.properties.length === 0;
+  }
+
+  /** The test, by a known name, of whether the object at this site has a member. */
+  function memberTestOf(object: Site): MemberTest | undefined {
+    const site = unwrapped(object);
+    const test = (at: Site, key: Node | undefined, includesInherited: boolean) => {
+      const name = key && staticKey(key);
+      return name === undefined ? undefined : { site: at, name, includesInherited };
+    };
+    const { node } = site.parent!;
+    if (node.type === 'BinaryExpression' && node.operator === 'in' && site.field === 'right')
+      return test(site.parent!, node.left, true);
+    if (node.type === 'CallExpression' && node.arguments[0] === site.node && node.arguments.length === 2) {
+      if (!isBuiltIn(node.callee, HAS_FUNCTION, site) && !isBorrowedHasOwn(node.callee)) return undefined;
+      return test(site.parent!, node.arguments[1], dottedName(node.callee) === 'Reflect.has');
+    }
+    const read = memberRead(site);
+    const call =
+      read?.name === 'hasOwnProperty' && isCalled(read.site) ? unwrapped(read.site).parent! : undefined;
+    return call?.node.type === 'CallExpression' && call.node.arguments.length === 1
+      ? test(call, call.node.arguments[0], false)
+      : undefined;
+  }
+
+  function usageOf(origin: Site): Usage {
+    if (isCalled(origin)) return { kind: 'call' };
+    const site = consumerOf(unwrapped(origin));
+    const isIndirect = site !== unwrapped(origin);
+    const test = memberTestOf(site);
+    if (test) return usageOfMember(test.name, () => ({ kind: 'existence' }), isIndirect);
+    const read = memberRead(site);
+    if (read)
+      return isWritten(read.site) ? WHOLE : usageOfMember(read.name, () => usageOf(read.site), isIndirect);
+
+    const { node } = site.parent!;
+    if (node.type === 'SwitchStatement' || node.type === 'SwitchCase') return IDENTITY;
+    if (site.field === 'test') return TRUTH;
+    switch (node.type) {
+      case 'ExpressionStatement':
+      case 'LogicalExpression':
+      case 'SequenceExpression':
+        return TRUTH;
+      case 'UnaryExpression':
+        return node.operator === 'typeof'
+          ? PRESENCE
+          : node.operator === '!' || node.operator === 'void'
+            ? TRUTH
+            : WHOLE;
+      case 'BinaryExpression':
+        return usageOfOperand(node, site.field);
+      case 'CallExpression':
+        return isBuiltIn(node.callee, /^Boolean$/, site) ? TRUTH : WHOLE;
+      case 'VariableDeclarator':
+        return usageOfPattern(node.id, { isIndirect, isCertain: alwaysReaches(origin, site) });
+      case 'AssignmentPattern':
+        return usageOfPattern(node.left, { isIndirect, isCertain: false });
+      case 'AssignmentExpression':
+        return usageOfPattern(node.left, { isIndirect, isCertain: false }, !isDiscarded(site.parent!));
+      default:
+        return WHOLE;
+    }
+  }
+
+  return { usageOf, memberTestOf };
+}
+
+/** The usage itself or, for an alias, those of its reads, through further aliases. */
+export function flattenAliases(usage: Usage): Usage[] {
+  const found: Usage[] = [];
+  const seen = new Set<readonly Site[]>();
+  for (const pending = [usage]; pending.length > 0;) {
+    const next = pending.pop()!;
+    if (next.kind !== 'alias') found.push(next);
+    else if (!seen.has(next.reads)) {
+      seen.add(next.reads);
+      for (const inner of next.usages()) pending.push(inner);
+    }
+  }
+  return found;
+}
+
+/** Whether the code can see members that it does not name. */
+export function seesEveryMember(usage: Usage): boolean {
+  return flattenAliases(usage).some(
+    (one) => one.kind === 'whole' || one.kind === 'call' || (one.kind === 'members' && one.isOpen),
+  );
+}

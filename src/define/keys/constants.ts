@@ -1,0 +1,168 @@
+import { analyse, type Parse } from './expression.js';
+import type { Key, KeyNode } from './table.js';
+import { isStructure, type Value } from './value.js';
+
+/** The keys of this plugin, and of the others that define globals, in the order in which they win. */
+export interface Layers {
+  own: KeyNode;
+  /** Plugins that are listed before this one. They have replaced their plain reads already. */
+  earlier: readonly KeyNode[];
+  /** Later plugins, then the host. */
+  later: readonly KeyNode[];
+}
+
+/** One place in the globals, with dotted keys and other layers merged into the objects above them. */
+export interface Constant {
+  path: readonly string[];
+  /** Undefined for a run-time object that only leads to keys. */
+  value: Value | undefined;
+  /** The key that supplies the value. */
+  key: Key | undefined;
+  /** Where this plugin's keys go on from here. */
+  node: KeyNode | undefined;
+  /** The members that the module writes to. */
+  written?: Set<string>;
+  /** The module gets hold of it in a way that may change any member: an array, or an object with a method. */
+  hasEscaped?: boolean;
+}
+
+/** What one layer says about one place. */
+interface LayerEntry {
+  node: KeyNode | undefined;
+  isOwn: boolean;
+  read(): { value: Value; key: Key } | undefined;
+}
+
+interface Merged extends Constant {
+  entries: LayerEntry[];
+  members: Map<string, Merged | undefined>;
+  withOthers?: Merged;
+}
+
+export type Constants = ReturnType<typeof createConstants>;
+
+const EMPTY_OBJECT: Value = { kind: 'object', members: new Map() };
+
+/** Whether the member has to be read from the object at run time, because the module may have changed it. */
+export function isChangeable(constant: Constant, name: string): boolean {
+  return (
+    !constant.node?.children?.get(name)?.key &&
+    (constant.hasEscaped === true || constant.written?.has(name) === true)
+  );
+}
+
+export function isInherited(constant: Constant, name: string): boolean {
+  return name in (constant.value?.kind === 'array' ? [] : {});
+}
+
+function once<Result>(compute: () => Result): () => Result {
+  let known: [Result] | undefined;
+  return () => (known ??= [compute()])[0];
+}
+
+/** The constants of one module. Values are read on request, so only the functions of keys in use are called. */
+export function createConstants({ own, earlier, later }: Layers, valueOf: (key: Key) => Value, parse: Parse) {
+  const opened = (value: Value) => (value.kind === 'expression' && analyse(value, parse).structure) || value;
+
+  /** An object adds to the objects of other layers. Any other value stands alone. */
+  function structureIn(parent: Merged, entry: LayerEntry) {
+    const found = isStructure(parent.value) ? entry.read() : undefined;
+    const isMerged =
+      found?.value === parent.value || (found?.value.kind === 'object' && parent.value?.kind === 'object');
+    return isMerged && isStructure(found?.value)
+      ? { members: found.value.members, key: found.key }
+      : undefined;
+  }
+
+  function entryOfMember(parent: Merged, entry: LayerEntry, name: string): LayerEntry {
+    const node = entry.node?.children?.get(name);
+    const read = once(() => {
+      if (node?.key) return { value: opened(valueOf(node.key)), key: node.key };
+      const structure = structureIn(parent, entry);
+      const value = structure?.members.get(name);
+      return value && { value: opened(value), key: structure!.key };
+    });
+    return { node, isOwn: entry.isOwn, read };
+  }
+
+  /** Other layers count only inside an object of this plugin, where it answers for all of them. */
+  function merge(
+    path: readonly string[],
+    entries: LayerEntry[],
+    parent: Merged | undefined,
+    countsOthers: () => boolean,
+  ): Merged {
+    const ownEntry = entries.find((entry) => entry.isOwn)!;
+    const read = once((): Pick<Constant, 'value' | 'key'> => {
+      if (ownEntry.node?.key) return ownEntry.read()!;
+      const found = countsOthers() ? entries.find((entry) => entry.read())?.read() : undefined;
+      const leadsToKeys = isStructure(parent?.value) && entries.some(({ node }) => node?.children);
+      return found ?? { value: leadsToKeys ? EMPTY_OBJECT : undefined, key: parent?.key };
+    });
+    return {
+      path,
+      entries,
+      members: new Map(),
+      node: ownEntry.node,
+      get value() {
+        return read().value;
+      },
+      get key() {
+        return read().key;
+      },
+    };
+  }
+
+  const layers = [...earlier, own, ...later].map((node): LayerEntry => ({
+    node,
+    isOwn: node === own,
+    read: () => undefined,
+  }));
+  const globalObject = merge([], layers, undefined, () => false);
+
+  function member(constant: Constant, name: string): Constant | undefined {
+    const parent = constant as Merged;
+    if (!parent.members.has(name)) {
+      const entries = parent.entries.map((entry) => entryOfMember(parent, entry, name));
+      const merged = merge([...parent.path, name], entries, parent, () => isStructure(parent.value));
+      parent.members.set(name, (merged.node ?? merged.value) ? merged : undefined);
+    }
+    return parent.members.get(name);
+  }
+
+  function at(node: KeyNode): Constant {
+    return node.parent ? member(at(node.parent), node.name)! : globalObject;
+  }
+
+  function memberNames(constant: Constant): string[] {
+    const { entries, value } = constant as Merged;
+    const names = entries
+      .filter((entry) => entry.isOwn || isStructure(value))
+      .flatMap((entry) => [
+        ...(structureIn(constant as Merged, entry)?.members.keys() ?? []),
+        ...[...(entry.node?.children?.values() ?? [])]
+          .filter((node) => node.key ?? node.children)
+          .map((node) => node.name),
+      ]);
+    return [...new Set(names)];
+  }
+
+  /** For a place that only leads to this plugin's keys: the object that another layer has there, with them in it. */
+  function objectOfOthers(constant: Constant): Constant | undefined {
+    const merged = constant as Merged;
+    merged.withOthers ??= merge(merged.path, merged.entries, undefined, () => true);
+    return merged.withOthers.value?.kind === 'object' ? merged.withOthers : undefined;
+  }
+
+  /** A value that is worked out, such as an array's length or a `typeof`. */
+  function derived(value: Value, key: Key | undefined, path: readonly string[]): Constant {
+    return merge(
+      path,
+      [{ node: undefined, isOwn: true, read: () => ({ value: opened(value), key: key! }) }],
+      undefined,
+      () => true,
+    );
+  }
+
+  return { at, member, memberNames, objectOfOthers, derived };
+}

@@ -1,0 +1,108 @@
+import { analyseGlobals } from '../../syntax/globals.js';
+import {
+  isShorthand,
+  nameOf,
+  type Node,
+  type NodeOf,
+  statementsOf,
+  staticName,
+  staticText,
+} from '../../syntax/node.js';
+import { PRIMARY, precedenceOf, UPDATE } from '../../syntax/precedence.js';
+import { IDENTIFIER_SOURCE } from '../../syntax/words.js';
+import type { Printed } from '../print/printed.js';
+import { type Expression, type Structure, usesThis, type Value } from './value.js';
+
+export type Parse = (code: string) => Node;
+
+export interface Analysis extends Printed {
+  /** As TypeScript names it, where the syntax shows it. */
+  type: string | undefined;
+  /** For a plain object or array literal, its members. */
+  structure: Structure | undefined;
+  /** An object literal with a method or accessor. It has no members to pick from, and must be made only once. */
+  hasMethods: boolean;
+  /** A function that uses `this`. */
+  isMethod: boolean;
+  globals: { name: string; start: number; end: number; isShorthand: boolean }[];
+}
+
+const NAMES = new RegExp(IDENTIFIER_SOURCE, 'gu');
+const PURE_ANNOTATION = /\/\* *[#@]__PURE__ *\*\/ *$/;
+const UNARY_TYPES: Record<string, string> = {
+  '!': 'boolean',
+  typeof: 'string',
+  void: 'undefined',
+  '+': 'number',
+};
+const analyses = new WeakMap<Expression, Analysis>();
+
+function typeOf(node: Node): string | undefined {
+  if (node.type === 'TemplateLiteral' || staticText(node) !== undefined) return 'string';
+  if (node.type === 'Literal') return /^(?:number|bigint|boolean)$/.exec(typeof node.value)?.[0];
+  if (node.type === 'Identifier')
+    return node.name === 'NaN' || node.name === 'Infinity' ? 'number' : undefined;
+  if (node.type === 'UnaryExpression') {
+    return UNARY_TYPES[node.operator] ?? typeOf(node.argument);
+  }
+  if (node.type !== 'BinaryExpression') return undefined;
+  if (/^(?:[=!]==?|[<>]=?|in|instanceof)$/.test(node.operator)) return 'boolean';
+  const sides = [typeOf(node.left), typeOf(node.right)];
+  if (node.operator === '+' && sides.includes('string')) return 'string';
+  return sides.every((side) => side === 'number') ? 'number' : undefined;
+}
+
+function isMethod(property: Node): boolean {
+  return property.type === 'Property' && (property.method || property.kind !== 'init');
+}
+
+function structureOf(node: Node, code: string): Structure | undefined {
+  const member = ({ start, end }: Node): Value => ({ kind: 'expression', text: code.slice(start, end) });
+  if (
+    node.type === 'ArrayExpression' &&
+    node.elements.every((item) => item && item.type !== 'SpreadElement')
+  ) {
+    return {
+      kind: 'array',
+      members: new Map(node.elements.map((item, index) => [`${index}`, member(item!)])),
+    };
+  }
+  if (node.type !== 'ObjectExpression') return undefined;
+  const members = new Map<string, Value>();
+  for (const property of node.properties) {
+    const name = isMethod(property) ? undefined : staticName(property);
+    if (name === undefined || name === '__proto__' || property.type !== 'Property') return undefined;
+    members.set(name, member(property.value));
+  }
+  return { kind: 'object', members };
+}
+
+export function analyse(expression: Expression, parse: Parse): Analysis {
+  const known = analyses.get(expression);
+  if (known) return known;
+  const code = `(${expression.text}\n)`;
+  const program = parse(code);
+  const node = (statementsOf(program)[0] as NodeOf<'ExpressionStatement'>).expression;
+  // Comments around the expression are dropped, but for the one that lets a bundler drop the call.
+  const annotation = PURE_ANNOTATION.exec(code.slice(0, node.start))?.[0] ?? '';
+  const start = node.start - annotation.length;
+  const names = new Set(code.match(NAMES));
+  const analysis: Analysis = {
+    text: code.slice(start, node.end),
+    // The annotation would pass to any call that followed.
+    precedence: Math.min(precedenceOf(node, code), annotation ? UPDATE : PRIMARY),
+    isReference: /^(?:Member|Chain)Expression$/.test(node.type) || nameOf(node) === 'eval',
+    type: typeOf(node),
+    structure: structureOf(node, code),
+    hasMethods: node.type === 'ObjectExpression' && node.properties.some(isMethod),
+    isMethod: node.type === 'FunctionExpression' && usesThis(expression),
+    globals: (names.size > 0 ? analyseGlobals(code, program).find(names) : []).map((site) => ({
+      name: nameOf(site.node)!,
+      start: site.node.start - start,
+      end: site.node.end - start,
+      isShorthand: isShorthand(site.parent!.node),
+    })),
+  };
+  analyses.set(expression, analysis);
+  return analysis;
+}

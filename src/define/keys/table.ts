@@ -1,0 +1,179 @@
+import type { CheckedKey } from '../../checks/findings.js';
+import type { TextSource } from '../../../types/api.cjs';
+import { isText, text } from '../../options/marks.js';
+import { isThenable } from '../../promise.js';
+import { optionError, type Unchecked } from '../../options/read.js';
+import { describeLongKey, LONGEST_KEY } from '../../text/search.js';
+import { IMPORT_META } from '../../syntax/globals.js';
+import { IDENTIFIER_SOURCE } from '../../syntax/words.js';
+import { DEEPEST, readValue, type Value } from './value.js';
+
+export interface Key extends CheckedKey {
+  path: readonly string[];
+  isTypeof: boolean;
+  value: Value | ((id: string) => unknown);
+}
+
+/** One segment of the keys' paths. */
+export interface KeyNode {
+  name: string;
+  parent: KeyNode | undefined;
+  children: Map<string, KeyNode> | undefined;
+  key: Key | undefined;
+  /** The key for `typeof` this path. */
+  typeofKey: Key | undefined;
+}
+
+export interface KeyTable {
+  /** Stands for the global object. */
+  root: KeyNode;
+  keys: Key[];
+}
+
+const MOST_KEYS = 100_000;
+const ROOT = new RegExp(
+  String.raw`^(typeof\s+)?(import\.meta(?![$\p{ID_Continue}])|${IDENTIFIER_SOURCE})`,
+  'u',
+);
+const SEGMENT = new RegExp(
+  String.raw`\.(${IDENTIFIER_SOURCE})|\[(?:("(?:[^"\\]|\\.)*")|'([^'\\]*)')\]`,
+  'uy',
+);
+const RESERVED = new Set(
+  `break case catch class const continue debugger default delete do else enum export extends false finally for
+  function if import in instanceof new null return super switch this throw true try typeof var void while
+  with`.split(/\s+/),
+);
+const OBJECT_TYPE: Value = { kind: 'literal', text: '"object"', type: 'string' };
+
+function parseKey(label: string): Pick<Key, 'path' | 'isTypeof'> | undefined {
+  const [head, typeofPrefix, root] = ROOT.exec(label) ?? [];
+  if (head === undefined || root === undefined || RESERVED.has(root)) return undefined;
+  const path = [root];
+  for (SEGMENT.lastIndex = head.length; SEGMENT.lastIndex < label.length;) {
+    const segment = SEGMENT.exec(label);
+    if (!segment || path.length > DEEPEST) return undefined;
+    try {
+      path.push(segment[1] ?? segment[3] ?? (JSON.parse(segment[2]!) as string));
+    } catch {
+      return undefined;
+    }
+  }
+  return { path, isTypeof: typeofPrefix !== undefined };
+}
+
+function createNode(name: string, parent?: KeyNode): KeyNode {
+  return { name, parent, children: undefined, key: undefined, typeofKey: undefined };
+}
+
+function nodeAt(root: KeyNode, path: readonly string[]): KeyNode {
+  return path.reduce((node, name) => {
+    node.children ??= new Map();
+    if (!node.children.has(name)) node.children.set(name, createNode(name, node));
+    return node.children.get(name)!;
+  }, root);
+}
+
+/** Gives `typeof` keys to the objects that lead to a key, unless they have a value or such a key. */
+function addGuards({ root, keys }: KeyTable): void {
+  for (const { path } of keys.filter((key) => !key.isTypeof)) {
+    let node = root;
+    for (let length = 1; length < path.length; length++) {
+      node = node.children!.get(path[length - 1]!)!;
+      if (node.key) break;
+      if (node.typeofKey || node.name === IMPORT_META) continue;
+      const guarded = path.slice(0, length);
+      const label = `typeof ${guarded.join('.')}`;
+      const key = {
+        index: keys.length,
+        label,
+        path: guarded,
+        isTypeof: true,
+        isDerived: true,
+        value: OBJECT_TYPE,
+      };
+      node.typeofKey = key;
+      keys.push(key);
+    }
+  }
+}
+
+function asFunction(input: unknown): ((id: string) => unknown) | undefined {
+  if (!isText(input)) return typeof input === 'function' ? (input as (id: string) => unknown) : undefined;
+  if (typeof input.text !== 'function') return undefined;
+  const read = input.text as (id: string) => TextSource;
+  return (id) => {
+    const result = read(id);
+    return isThenable(result) ? Promise.resolve(result).then(text) : text(result);
+  };
+}
+
+export function createKeyTable(values: Unchecked, objectGuards: boolean): KeyTable {
+  const fail = (message: string) => optionError('define', message);
+  const labels = Object.keys(values);
+  if (labels.length > MOST_KEYS) {
+    throw fail(`there are ${labels.length} keys, and the limit is 100,000. Group them in objects.`);
+  }
+  const root = createNode('');
+  const keys = labels.map((label, index): Key => {
+    const parsed = parseKey(label);
+    if (!parsed) {
+      throw fail(
+        `the key "${label}" is not a path. Write an identifier, a path such as a.b or a["b-c"], or typeof one of these; for any other text, use replace().`,
+      );
+    }
+    const node = nodeAt(root, parsed.path);
+    const field = parsed.isTypeof ? 'typeofKey' : 'key';
+    if (node[field])
+      throw fail(`the keys "${node[field].label}" and "${label}" are the same path. Remove one.`);
+    if (label.length > LONGEST_KEY) throw fail(describeLongKey(label));
+    const input = values[label];
+    const value = asFunction(input) ?? readValue(label, input, fail);
+    return (node[field] = {
+      index,
+      label,
+      path: parsed.path,
+      isTypeof: parsed.isTypeof,
+      isDerived: false,
+      value,
+    });
+  });
+  const table = { root, keys };
+  if (objectGuards) addGuards(table);
+  return table;
+}
+
+/** A key of another plugin or of the host. An `unread` value has not been checked yet. */
+export interface OtherKey extends CheckedKey {
+  value: Key['value'] | { kind: 'unread'; input: unknown };
+}
+
+/**
+ * The keys of others that start from the same globals as `own`. One that is no path, or whose value is no
+ * expression, is not a global and is left out.
+ */
+export function readOtherKeys(others: readonly OtherKey[], own: KeyNode): KeyNode {
+  const root = createNode('');
+  for (const { label, index, value: given } of others) {
+    const parsed = parseKey(label);
+    if (!parsed || parsed.isTypeof || !own.children?.has(parsed.path[0]!)) continue;
+    try {
+      const value =
+        typeof given === 'function' || given.kind !== 'unread' ? given : readValue(label, given.input, Error);
+      nodeAt(root, parsed.path).key = { ...parsed, label, index, isDerived: false, value };
+    } catch {
+      continue;
+    }
+  }
+  return root;
+}
+
+export function readHostKeys(defined: Unchecked, own: KeyNode): KeyNode {
+  const keys = Object.entries(defined).map(([label, input]): OtherKey => ({
+    label,
+    index: -1,
+    isDerived: false,
+    value: { kind: 'unread', input },
+  }));
+  return readOtherKeys(keys, own);
+}

@@ -1,0 +1,135 @@
+import { Script } from 'node:vm';
+import { isPlainObject, kindOf } from '../../options/read.js';
+import { isRaw, isText } from '../../options/marks.js';
+
+export type Value = Literal | Expression | Structure;
+
+export interface Literal {
+  kind: 'literal';
+  text: string;
+  /** As `typeof` gives it, but `'null'` for null. */
+  type: string;
+}
+
+export interface Expression {
+  kind: 'expression';
+  text: string;
+}
+
+export interface Structure {
+  kind: 'object' | 'array';
+  members: ReadonlyMap<string, Value>;
+}
+
+export const UNDEFINED: Literal = { kind: 'literal', text: 'void 0', type: 'undefined' };
+export const DEEPEST = 100;
+const MOST_MEMBERS = 2_000_000;
+const NOT_JSON = Symbol('not JSON');
+
+export function isStructure(value: Value | undefined): value is Structure {
+  return value?.kind === 'object' || value?.kind === 'array';
+}
+
+export function usesThis(value: Value | undefined): boolean {
+  return value?.kind === 'expression' && /\bthis\b/.test(value.text);
+}
+
+/** Safe inside an inline script, and on one line for every tool that counts lines. */
+export function quote(text: string): string {
+  return JSON.stringify(text).replace(
+    /[\u2028\u2029]|<(?=\/script|!--)/gi,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+function readPrimitive(value: unknown): Literal {
+  const literal = (text: string): Literal => ({
+    kind: 'literal',
+    text,
+    type: value === null ? 'null' : typeof value,
+  });
+  if (value === undefined) return UNDEFINED;
+  if (typeof value === 'string') return literal(quote(value));
+  if (typeof value === 'bigint') return literal(`${value}n`);
+  if (typeof value !== 'number') return literal(String(value));
+  // `NaN` and `Infinity` are names, which a local could hide.
+  if (!Number.isFinite(value)) return literal(`(${Number.isNaN(value) ? 0 : Math.sign(value)} / 0)`);
+  return literal(Object.is(value, -0) ? '-0' : String(value));
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return /^\s*(?:["[{\d-]|true|false|null)/.test(text) ? JSON.parse(text) : NOT_JSON;
+  } catch {
+    return NOT_JSON;
+  }
+}
+
+/** Compiles without running. Text that closes one kind of bracket early cannot pass inside the other. */
+function isOneExpression(text: string): boolean {
+  const asScript = text.replace(/\bimport\s*\.\s*meta\b/g, 'import_meta');
+  try {
+    for (const wrapped of [`(${asScript}\n)`, `[${asScript}\n]`]) new Script(`'use strict';${wrapped}`);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Checks and copies what a user gave for `key`. `fail` makes the error for a message. */
+export function readValue(key: string, input: unknown, fail: (message: string) => Error): Value {
+  const ancestors: object[] = [];
+  const path: string[] = [];
+  let memberCount = 0;
+  const problem = (message: string) =>
+    fail(`the value of "${key}"${path.length > 0 ? ` at ${path.slice(0, 8).join('.')}` : ''} ${message}`);
+
+  function readCode(code: string): Value {
+    // JSON is read as data, so that a stringified environment gives up only the members that are used.
+    const data = parseJson(code);
+    if (data !== NOT_JSON) return readData(data);
+    if (code.trim() === 'undefined') return UNDEFINED;
+    if (isOneExpression(code)) return { kind: 'expression', text: code };
+    throw problem(
+      `is ${code.trim() === '' ? 'empty' : 'not exactly one JavaScript expression'}. A string is read as code; for text, wrap it in JSON.stringify().`,
+    );
+  }
+
+  function readStructure(data: object): Structure {
+    if (ancestors.includes(data)) throw problem('refers back to itself. Remove the cycle.');
+    if (ancestors.push(data) > DEEPEST) throw problem(`is nested more than ${DEEPEST} deep. Flatten it.`);
+    const isArray = Array.isArray(data);
+    memberCount += isArray ? data.length : Object.keys(data).length;
+    if (memberCount > MOST_MEMBERS)
+      throw problem(`has more than ${MOST_MEMBERS} members. Import it as a module.`);
+    const members = new Map<string, Value>();
+    for (const [name, member] of isArray ? data.entries() : Object.entries(data)) {
+      path.push(String(name));
+      members.set(String(name), readData(member));
+      path.pop();
+    }
+    ancestors.pop();
+    return { kind: isArray ? 'array' : 'object', members };
+  }
+
+  function readData(data: unknown, mayConvert = true): Value {
+    if (typeof data === 'function' || typeof data === 'symbol') {
+      throw problem(`is ${kindOf(data)}, which is not data. Remove it, or write its code with raw().`);
+    }
+    if (typeof data !== 'object' || data === null) return readPrimitive(data);
+    if (isText(data)) {
+      if (typeof data.text !== 'function') return readPrimitive(String(data.text));
+      throw problem(
+        'is text() of a function, which can only be the whole value of a key. Give it a dotted key of its own.',
+      );
+    }
+    if (isRaw(data)) return readCode(data.code);
+    const { toJSON } = data as { toJSON?: unknown };
+    if (mayConvert && typeof toJSON === 'function')
+      return readData(toJSON.call(data, path.at(-1) ?? ''), false);
+    if (Array.isArray(data) || isPlainObject(data)) return readStructure(data);
+    throw problem(`is ${kindOf(data)} without toJSON(). Pass plain data, or write its code with raw().`);
+  }
+
+  return typeof input === 'string' ? readCode(input) : readData(input);
+}

@@ -1,0 +1,191 @@
+import { ASSIGNMENT, CALL } from '../../syntax/precedence.js';
+import { type Constant, type Constants, isInherited } from '../keys/constants.js';
+import type { Key } from '../keys/table.js';
+import { objectLiteral, parenthesise, primary, type Printed, property, unless } from './printed.js';
+import { flattenAliases, type Usage } from '../find/usage.js';
+import { isStructure, quote, usesThis } from '../keys/value.js';
+
+/** What one reference in the code needs. */
+export interface Needs {
+  keys: Set<Key>;
+  /** The objects that it needs with every member. */
+  wholes: Set<Constant>;
+}
+
+/** For a host that lets a program override values at run time: the test for that, and the code that reads one. */
+export type FindOverride = (path: readonly string[]) => { test: string; read: string } | undefined;
+
+interface ModuleObject {
+  name: string;
+  isWhole: boolean;
+  /** If it is not whole, the members that it holds, each with whether its value is needed or only its name. */
+  kept: Map<string, boolean>;
+  needs: Needs;
+}
+
+/** Stands for a member whose value the code cannot see. */
+export const PLACEHOLDER = primary('0');
+
+/**
+ * The module's one copy of each object that it needs at run time, holding no more than the code can observe.
+ * `printScalar` prints any other value, for the module's top level.
+ */
+export function createObjects(
+  code: string,
+  constants: Constants,
+  printScalar: (constant: Constant) => Printed,
+  findOverride: FindOverride | undefined,
+) {
+  const copies = new Map<Constant, ModuleObject>();
+  const variables: string[] = [];
+  const functions: string[] = [];
+  let prefix: string | undefined;
+
+  function declareVariable(): string {
+    // The input may be the output of an earlier build.
+    for (let attempt = 0; prefix === undefined; attempt++) {
+      if (!code.includes(`__define${attempt || ''}_`)) prefix = `__define${attempt || ''}_`;
+    }
+    variables.push(`${prefix}${variables.length}`);
+    return variables.at(-1)!;
+  }
+
+  /** Gives the name of a function at the module's top level, where no local hides a global. */
+  function declareFunction(result: string): string {
+    const name = `${declareVariable()}_call`;
+    functions.push(`function ${name}() { return ${result}; }\n`);
+    return name;
+  }
+
+  function copyOf(constant: Constant, needs: Needs): ModuleObject {
+    if (constant.key) needs.keys.add(constant.key);
+    if (!copies.has(constant))
+      copies.set(constant, { name: declareVariable(), isWhole: false, kept: new Map(), needs });
+    return copies.get(constant)!;
+  }
+
+  function needsWhole(constant: Constant, usage: Usage): boolean {
+    const isArray = constant.value?.kind === 'array';
+    if (usage.kind === 'coercion')
+      return isArray || ['toString', 'valueOf'].some((name) => constants.member(constant, name));
+    if (usage.kind !== 'members') return usage.kind === 'whole' || usage.kind === 'call';
+    return (
+      usage.isOpen ||
+      isArray ||
+      [...usage.members].some(([name, usageOfMember]) => {
+        const { kind } = usageOfMember();
+        const value = constants.member(constant, name)?.value;
+        return value
+          ? kind === 'call' && usesThis(value)
+          : kind !== 'existence' && isInherited(constant, name);
+      })
+    );
+  }
+
+  /** Makes sure that the copy holds what this usage can observe. */
+  function keep(constant: Constant, usage: Usage, needs: Needs): void {
+    const copy = copyOf(constant, needs);
+    const usages = flattenAliases(usage);
+    if (
+      !isStructure(constant.value) ||
+      constant.hasEscaped ||
+      usages.some((one) => needsWhole(constant, one))
+    ) {
+      copy.isWhole = true;
+      return void needs.wholes.add(constant);
+    }
+    for (const [name, usageOfMember] of usages.flatMap((one) =>
+      one.kind === 'members' ? [...one.members] : [],
+    )) {
+      const member = constants.member(constant, name);
+      if (!member?.value) continue;
+      const inner = usageOfMember();
+      copy.kept.set(name, copy.kept.get(name) || inner.kind !== 'existence');
+      if (isStructure(member.value) && inner.kind !== 'existence') keep(member, inner, needs);
+    }
+  }
+
+  const call = ({ name }: ModuleObject): Printed => ({ text: `${name}_get()`, precedence: CALL });
+
+  function reference(constant: Constant, usage: Usage, needs: Needs): Printed {
+    keep(constant, usage, needs);
+    return call(copies.get(constant)!);
+  }
+
+  function printMember(member: Constant, isWhole: boolean, needs: Needs): Printed {
+    if (member.key) needs.keys.add(member.key);
+    const copy = copies.get(member);
+    if (!copy) return printContents(member, undefined, needs);
+    copy.isWhole ||= isWhole;
+    return call(copy);
+  }
+
+  /** A member that may be overridden is looked up at each read, until the program writes to it. */
+  function printProperty(constant: Constant, name: string, value: Printed): string {
+    const { path } = constant;
+    const override = findOverride?.(path) ? undefined : findOverride?.([...path, name]);
+    if (!override || isStructure(constants.member(constant, name)?.value)) return property(name, value);
+    const setter = `set ${quote(name)}(value) { Object.defineProperty(this, ${quote(name)}, { value, writable: true }); }`;
+    return `get ${quote(name)}() { return ${unless(override.test, override.read, value).text}; }, ${setter}`;
+  }
+
+  /** Without a `partial` copy, all of it. */
+  function printContents(constant: Constant, partial: ModuleObject | undefined, needs: Needs): Printed {
+    const { value } = constant;
+    if (!isStructure(value)) return printScalar(constant);
+    const names = constants
+      .memberNames(constant)
+      .filter((name) => !partial || partial.kept.has(name) || constant.written?.has(name));
+    const members = names.flatMap((name) => {
+      const member = constants.member(constant, name);
+      if (!member?.value) return [];
+      const isWhole = !partial || constant.written?.has(name) === true;
+      return {
+        name,
+        printed: isWhole || partial.kept.get(name) ? printMember(member, isWhole, needs) : PLACEHOLDER,
+      };
+    });
+    if (value.kind === 'object')
+      return objectLiteral(members.map(({ name, printed }) => printProperty(constant, name, printed)));
+    const items = members
+      .filter(({ name }) => value.members.has(name))
+      .map(({ printed }) => parenthesise(printed, ASSIGNMENT));
+    const extras = members
+      .filter(({ name }) => !value.members.has(name))
+      .map(({ name, printed }) => property(name, printed));
+    const array = `[${items.join(', ')}]`;
+    return primary(
+      extras.length === 0 ? array : `({}).constructor.assign(${array}, ${objectLiteral(extras).text})`,
+    );
+  }
+
+  /**
+   * The code to append to the module. Functions are hoisted and build their object at the first use, so an
+   * import cycle cannot see one too early, and code inside one does not run before it is needed.
+   */
+  function printDeclarations(): string {
+    const contents = new Map<ModuleObject, { text: string; isWhole: boolean }>();
+    // Printing an object makes those inside it whole, even if they have been printed already.
+    for (let isStale = true; isStale;) {
+      isStale = false;
+      for (const [constant, copy] of copies) {
+        const { isWhole, needs } = copy;
+        if (contents.get(copy)?.isWhole === isWhole) continue;
+        contents.set(copy, {
+          isWhole,
+          text: printContents(constant, isWhole ? undefined : copy, needs).text,
+        });
+        isStale = true;
+      }
+    }
+    const getters = [...contents].map(
+      ([{ name }, { text }]) =>
+        `/*#__NO_SIDE_EFFECTS__*/ function ${name}_get() { return ${name} || (${name} = ${text}); }\n`,
+    );
+    return variables.length === 0
+      ? ''
+      : `\nvar ${variables.join(', ')};\n${[...getters, ...functions].join('')}`;
+  }
+
+  return { reference, needsWhole, declareVariable, declareFunction, printDeclarations };
+}

@@ -1,0 +1,52 @@
+import type { Edit } from '../../edit/apply.js';
+import type { Globals } from '../../syntax/globals.js';
+import { ASSIGNMENT } from '../../syntax/precedence.js';
+import { IDENTIFIER_SOURCE } from '../../syntax/words.js';
+import type { Constant, Constants } from '../keys/constants.js';
+import type { KeyNode } from '../keys/table.js';
+import { parenthesise, readMembers } from './printed.js';
+import type { Destination, Printer } from './printer.js';
+import { WHOLE } from '../find/usage.js';
+
+/** The names that a host which compiles JSX after every plugin will call, by the pragma that would set each. */
+export type JsxFactories = Partial<Record<'jsx' | 'jsxFrag', string | undefined>>;
+
+const DOTTED_NAME = new RegExp(`^${IDENTIFIER_SOURCE}(?:\\.${IDENTIFIER_SOURCE})*$`, 'u');
+
+/** Compilers read pragmas only before the first statement. */
+const PROLOGUE = /^(?:#!.*|\s|\/\/.*|\/\*[^]*?\*\/)*/;
+
+/**
+ * JSX that is still there after the last plugin calls its factory by a name that no code spells. Where that
+ * name is a key, a pragma points the compiler at the value.
+ */
+export function createPragmaEditor(code: string, globals: Globals, root: KeyNode, configured: JsxFactories) {
+  return function editPragmas(constants: Constants, printer: Printer, to: Destination): Edit[] {
+    const edits = (['jsx', 'jsxFrag'] as const).flatMap((pragma) => {
+      const written = new RegExp(String.raw`(?<=(?:/\*|//|^\s*\*)[^\n]*@${pragma}[ \t]+)[^\s*]+`, 'm').exec(
+        code,
+      );
+      const names = (written?.[0] ?? configured[pragma])?.split('.') ?? [];
+      let constant: Constant | undefined = constants.at(root);
+      let length = 0;
+      let found: { constant: Constant; length: number } | undefined;
+      while (length < names.length && (constant = constants.member(constant, names[length++]!))) {
+        if (constant.value) found = { constant, length };
+      }
+      if (!found || globals.isHidden(names[0]!, globals.programScope)) return [];
+
+      const value = readMembers(printer.print(found.constant, WHOLE, to), names.slice(found.length));
+      const top = PROLOGUE.exec(code)![0].length;
+      const insert = (text: string) => ({ start: top, end: top, text });
+      // A pragma takes only a dotted name.
+      const name = DOTTED_NAME.test(value.text) ? value.text : printer.declareVariable();
+      const setUp = name === value.text ? [] : [insert(`${name} = ${parenthesise(value, ASSIGNMENT)};`)];
+      const start = written?.index ?? top;
+      return [
+        written ? { start, end: start + written[0].length, text: name } : insert(`/** @${pragma} ${name} */`),
+        ...setUp,
+      ];
+    });
+    return edits.sort((a, b) => Number(b.text.startsWith('/**')) - Number(a.text.startsWith('/**')));
+  };
+}

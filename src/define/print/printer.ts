@@ -1,0 +1,207 @@
+import { editedText } from '../../edit/apply.js';
+import type { Globals } from '../../syntax/globals.js';
+import { CALL } from '../../syntax/precedence.js';
+import type { Scope } from '../../syntax/scope.js';
+import { type Constant, type Constants, isChangeable } from '../keys/constants.js';
+import { type Analysis, analyse, type Parse } from '../keys/expression.js';
+import { createObjects, type Needs, type FindOverride, PLACEHOLDER } from './objects.js';
+import {
+  asObject,
+  objectLiteral,
+  primary,
+  type Printed,
+  printLiteral,
+  property,
+  readMembers,
+  unless,
+} from './printed.js';
+import {
+  addMember,
+  type AliasUsage,
+  flattenAliases,
+  type MemberUsage,
+  seesEveryMember,
+  type Usage,
+  WHOLE,
+} from '../find/usage.js';
+import { isStructure } from '../keys/value.js';
+
+/** Where a value is being printed for. */
+export interface Destination extends Needs {
+  scope: Scope;
+}
+
+export interface PrintSettings {
+  code: string;
+  globals: Globals;
+  parse: Parse;
+  findOverride?: FindOverride | undefined;
+}
+
+export type Printer = ReturnType<typeof createPrinter>;
+
+/** For a module that declares its own `globalThis`. */
+const GLOBAL_OBJECT = '((function () {}).constructor("return this")())';
+
+/** One usage for an alias that is only read by name. */
+function joinMembers(alias: AliasUsage): MemberUsage | undefined {
+  const joined: MemberUsage = { kind: 'members', members: new Map(), isOpen: false, isIndirect: true };
+  for (const usage of flattenAliases(alias)) {
+    if (usage.kind === 'truth' || usage.kind === 'presence') continue;
+    if (usage.kind !== 'members' || usage.isOpen) return undefined;
+    if ([...usage.members.values()].some((inner) => inner().kind === 'call')) return undefined;
+    for (const [name, inner] of usage.members) addMember(joined, name, inner);
+  }
+  return joined;
+}
+
+/** Prints the values of one module. */
+export function createPrinter({ code, globals, parse, findOverride }: PrintSettings, constants: Constants) {
+  const { programScope } = globals;
+  const objects = createObjects(
+    code,
+    constants,
+    (constant) => printScalar(constant, programScope),
+    findOverride,
+  );
+
+  /** A name in a value means the global. Where a local hides it, it is reached through `globalThis`. */
+  function printExpression(analysis: Analysis, scope: Scope): Printed {
+    const hidden = analysis.globals.filter(({ name }) => globals.isHidden(name, scope));
+    if (hidden.length === 0) return analysis;
+    let globalObject = 'globalThis';
+    if (globals.isHidden('globalThis', programScope)) globalObject = GLOBAL_OBJECT;
+    else if (globals.isHidden('globalThis', scope))
+      globalObject = `(${objects.declareFunction('globalThis')}())`;
+    const edits = hidden.map(({ name, start, end, isShorthand }) => ({
+      start,
+      end,
+      text: `${isShorthand ? `${name}: ` : ''}${globalObject}.${name}`,
+    }));
+    return {
+      ...analysis,
+      text: editedText(analysis.text, edits),
+      isReference: analysis.isReference || analysis.text === hidden[0]!.name,
+    };
+  }
+
+  function printScalar({ value }: Constant, scope: Scope): Printed {
+    if (value?.kind === 'literal') return printLiteral(value);
+    if (value?.kind === 'expression') return printExpression(analyse(value, parse), scope);
+    throw new Error('Only a literal or an expression is printed in place.');
+  }
+
+  function overridable(constant: Constant, printed: Printed): Printed {
+    const override = findOverride?.(constant.path);
+    return override ? unless(override.test, override.read, printed) : printed;
+  }
+
+  function reference(constant: Constant, usage: Usage, to: Destination): Printed {
+    return overridable(constant, objects.reference(constant, usage, to));
+  }
+
+  /** A literal with only the members that are asked for. */
+  function printNamedMembers(constant: Constant, usage: MemberUsage, to: Destination): Printed {
+    const parts = [...usage.members].flatMap(([name, usageOfMember]) => {
+      const member = constants.member(constant, name);
+      return member?.value ? property(name, print(member, usageOfMember(), to)) : [];
+    });
+    return objectLiteral(parts);
+  }
+
+  /** Whether every read of this usage is the read of a key, so that the run-time object is not needed. */
+  function isCovered(constant: Constant | undefined, usage: Usage): boolean {
+    if (!constant || constant.value) return constant !== undefined;
+    const usages = flattenAliases(usage);
+    return (
+      usages.length > 0 &&
+      usages.every(
+        (one) =>
+          one.kind === 'members' &&
+          !one.isOpen &&
+          [...one.members].every(([name, inner]) => isCovered(constants.member(constant, name), inner())),
+      )
+    );
+  }
+
+  /** An object of the host, where the code can see members that only this plugin knows. */
+  function hostObjectOf(runtime: Constant, usage: Usage): Constant | undefined {
+    // A copy would not show what is overridden at run time.
+    return !runtime.value && seesEveryMember(usage) && !findOverride
+      ? constants.objectOfOthers(runtime)
+      : undefined;
+  }
+
+  /** Stands in for a run-time object that is taken apart: keys get their values, the rest come from `runtime`. */
+  function printOverlay(
+    constant: Constant,
+    given: Usage,
+    runtime: () => Printed,
+    to: Destination,
+  ): Printed | undefined {
+    // The reads of such an alias are replaced where they stand.
+    if (given.kind === 'alias' && given.isCertain && !constant.value)
+      return isCovered(constant, given) ? objectLiteral([]) : undefined;
+    const usage = given.kind === 'alias' ? joinMembers(given) : given;
+    if (usage?.kind !== 'members') return undefined;
+    const source = () => (usage.isIndirect ? primary(`(${asObject(runtime())} || {})`) : runtime());
+    const runtimeMember = (name: string) => readMembers(source(), [name]);
+    const overlays = new Map<string, Printed>();
+    for (const [name, usageOfMember] of usage.members) {
+      const inner = usageOfMember();
+      const own = constants.member(constant, name);
+      const member = (own && hostObjectOf(own, inner)) ?? own;
+      // Only a key proves that a member exists.
+      if (inner.kind === 'existence' && !member?.value) return undefined;
+      const printed = member?.value
+        ? print(member, inner, to)
+        : member && printOverlay(member, inner, () => runtimeMember(name), to);
+      if (printed) overlays.set(name, printed);
+    }
+    if (overlays.size === 0) return undefined;
+    if (given.kind === 'alias') {
+      // Inherited, so that the other members stay live.
+      const others = overlays.size < usage.members.size ? [`__proto__: ${asObject(source())}`] : [];
+      return objectLiteral([...others, ...[...overlays].map(([name, printed]) => property(name, printed))]);
+    }
+    const parts = [...usage.members.keys()].map((name) =>
+      property(name, overlays.get(name) ?? runtimeMember(name)),
+    );
+    if (!usage.isOpen) return objectLiteral(parts);
+
+    const otherKeys = constants
+      .memberNames(constant)
+      .filter((name) => !usage.members.has(name) && constant.node?.children?.get(name)?.key);
+    const others = otherKeys.map((name) =>
+      property(name, print(constants.member(constant, name)!, WHOLE, to)),
+    );
+    return objectLiteral([`...${asObject(source())}`, ...others, ...parts]);
+  }
+
+  /** For a constant that has a value. */
+  function print(constant: Constant, usage: Usage, to: Destination): Printed {
+    const { key, value } = constant;
+    if (key) to.keys.add(key);
+    if (usage.kind === 'existence') return PLACEHOLDER;
+    if (!isStructure(value)) {
+      const isOneObject = value?.kind === 'expression' && analyse(value, parse).hasMethods;
+      const scalar = () =>
+        isOneObject ? reference(constant, WHOLE, to) : overridable(constant, printScalar(constant, to.scope));
+      return (constant.node?.children && printOverlay(constant, usage, scalar, to)) || scalar();
+    }
+    if (usage.kind === 'truth') return primary('true');
+    if (usage.kind === 'presence') return objectLiteral([]);
+    const isFixed =
+      usage.kind === 'members' &&
+      !objects.needsWhole(constant, usage) &&
+      ![...usage.members.keys()].some((name) => isChangeable(constant, name));
+    return isFixed ? printNamedMembers(constant, usage, to) : reference(constant, usage, to);
+  }
+
+  /** A function that a dotted key puts on a run-time object gets that object as `this`. */
+  function bindTo(method: Printed, receiver: Printed): Printed {
+    return { text: `(${method.text}).bind(${asObject(receiver)})`, precedence: CALL };
+  }
+
+  return { ...objects, print, printOverlay, reference, bindTo, hostObjectOf };
+}

@@ -1,0 +1,137 @@
+import { realpathSync } from 'node:fs';
+import { basename, dirname, extname, join, resolve } from 'node:path';
+import { normalizePath } from '@rollup/pluginutils';
+import type { ResolvedConfig } from 'vite';
+import type { Position } from '../../types/api.cjs';
+import { isFile, readSource, withoutQuery } from '../files.js';
+import { displayPath, errorAt, positionAt } from '../text/position.js';
+import { offsetsOf } from '../text/search.js';
+import { pairUp, surroundingsOf } from '../text/surroundings.js';
+import { uses } from '../unofficial.js';
+import type { Kind, Registration } from './find.js';
+
+/** A file to bundle. */
+export interface WorkerEntry {
+  kind: Kind;
+  file: string;
+  format: Registration['format'];
+  /** For a service worker. A worklet's name comes from its content. */
+  fileName: string | undefined;
+  position: Position;
+}
+
+export interface Importer {
+  id: string;
+  code: string;
+  resolve(url: string): Promise<string | undefined>;
+}
+
+const IMPORT_QUERY = /\?(?:.*&)?serviceworker(?:&|$)/;
+
+/** Entries with the same key make the same bundle. */
+export function bundleKey({ kind, format, file }: WorkerEntry): string {
+  return [kind, format, file].join();
+}
+
+export function stemOf(file: string): string {
+  return basename(file, extname(file));
+}
+
+/** The user cannot mend a dependency, which may know what it is doing. */
+export function isDependency(id: string, config: ResolvedConfig): boolean {
+  return id.includes('/node_modules/') || id.startsWith(config.cacheDir);
+}
+
+/** The code has been compiled by now, so the `text` at the place is looked up in the file as it was written. */
+export function writtenPosition({ id, code }: Importer, start: number, text: string): Position {
+  const source = readSource(id) ?? code;
+  const around = (whole: string, offset: number) => surroundingsOf(whole, offset, offset + text.length);
+  const offsets = text === '' ? [] : offsetsOf(source, text);
+  const [index] = pairUp(
+    [around(code, code.indexOf(text, start))],
+    offsets.map((offset) => around(source, offset)),
+  );
+  const file = withoutQuery(id);
+  return index === undefined ? positionAt(file, code, start) : positionAt(file, source, offsets[index]!);
+}
+
+function fileNameOf(file: string, filename: string): string {
+  return filename.replaceAll('[name]', () => stemOf(file));
+}
+
+/** Nothing for an id without `?serviceworker`. */
+export function entryOfImport(id: string, filename: string): WorkerEntry | undefined {
+  if (!IMPORT_QUERY.test(id)) return undefined;
+  const file = withoutQuery(id);
+  const format = /[?&]module(?:&|$)/.test(id) ? 'es' : 'iife';
+  return {
+    kind: 'service worker',
+    file,
+    format,
+    fileName: fileNameOf(file, filename),
+    position: { file, line: 1, column: 0 },
+  };
+}
+
+/** Nothing for a registration that is not this plugin's to bundle. */
+export async function toEntry(
+  { kind, url, format, start }: Registration,
+  importer: Importer,
+  config: ResolvedConfig,
+  filename: string,
+): Promise<WorkerEntry | undefined> {
+  const isPublic =
+    url?.startsWith('/') && config.publicDir && isFile(join(config.publicDir, withoutQuery(url)));
+  if (isPublic || /^(?:https?:|data:|blob:|\/\/)/.test(url ?? '')) return undefined;
+
+  const position = writtenPosition(importer, start, 'new URL');
+  const path = url && withoutQuery(url);
+  const beside = path && resolve(dirname(position.file), path);
+  const file = beside && (isFile(beside) ? realpathSync(beside) : await importer.resolve(path));
+  if (file && isFile(file)) {
+    const fileName = kind === 'worklet' ? undefined : fileNameOf(file, filename);
+    return { kind, file: normalizePath(file), format, fileName, position };
+  }
+  if (isDependency(importer.id, config)) return undefined;
+  throw errorAt(
+    position,
+    url === undefined
+      ? `The URL of this ${kind} is dynamic, so it cannot be bundled. Write it as a string literal, or add /* @vite-ignore */ inside new URL().`
+      : `The ${kind} "${url}" was not found. Correct the path, which is relative to this file.`,
+  );
+}
+
+export function clashError({ position, fileName, file }: WorkerEntry, other: string): Error {
+  return errorAt(
+    position,
+    `The service worker ${displayPath(file)} would be written to "${fileName}", which clashes with ${other}. Set another \`filename\` in serviceWorker().`,
+  );
+}
+
+export function assertCanBePublished(
+  entry: WorkerEntry,
+  others: readonly WorkerEntry[],
+  config: ResolvedConfig,
+): void {
+  const { fileName, file, format, position } = entry;
+  if (fileName === undefined) return;
+  if (uses(config, 'nuxt')) {
+    throw errorAt(
+      position,
+      "Nuxt publishes only the assets folder of Vite's output, from where a service worker cannot control the site. Use @vite-pwa/nuxt, or put a finished worker in public/ and register it by its URL.",
+    );
+  }
+  if (config.publicDir && isFile(join(config.publicDir, fileName))) {
+    throw clashError(entry, `the public file ${displayPath(join(config.publicDir, fileName))}`);
+  }
+  const rival = others.find(
+    (other) => other.fileName === fileName && (other.file !== file || other.format !== format),
+  );
+  if (!rival) return;
+  throw errorAt(
+    position,
+    rival.file === file
+      ? `${displayPath(file)} is registered both as a module and as a classic script, under the one name "${fileName}". Pass the same \`type\` each time.`
+      : `Two service workers, ${displayPath(rival.file)} and ${displayPath(file)}, would both be named "${fileName}". Give the sources different names, and put [name] in \`filename\`.`,
+  );
+}

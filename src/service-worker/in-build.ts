@@ -1,0 +1,130 @@
+import type { Plugin, Rollup } from 'vite';
+import type { Edit } from '../edit/apply.js';
+import { type Context, isRolldown, keepOutOfCache } from '../rollup/context.js';
+import { type AppSettings, type Bundled, bundleEntry } from './bundle.js';
+import {
+  type Content,
+  findHashedNames,
+  hasPlaceholder,
+  listPrecache,
+  missingPlaceholderError,
+  withList,
+} from './precache.js';
+import { bundleKey, clashError, type WorkerEntry } from './entries.js';
+import { applyIfAny, createSourceHooks, type Registry, type UrlOf } from './transform.js';
+import { builtPath, isRelative, ROOT_MODULE, scriptUrl, underBase, wayToRoot } from './urls.js';
+
+/** These stand for what depends on a chunk's place and format, until it has those. */
+const PLACEHOLDER = /__SERVICE_WORKER_(ROOT|SCRIPT|\d+)__/g;
+
+function contentOf(file: Rollup.OutputAsset | Rollup.OutputChunk): Content {
+  return file.type === 'asset' ? file.source : file.code;
+}
+
+/** The first plugin goes after the compilers, the second after every other. */
+export function createBuildPlugins(app: AppSettings): [Plugin, Plugin] {
+  const { config, options } = app;
+  const registry: Registry = new Map();
+  const bundles = new Map<string, { entry: WorkerEntry; bundled: Promise<Bundled> }>();
+  /** By the number in a placeholder. They last, since a cached module may hold one. */
+  const placed: { entry: WorkerEntry; entryFile: string }[] = [];
+  const applyToEnvironment: Plugin['applyToEnvironment'] = (environment) =>
+    environment.config.consumer === 'client';
+
+  const urlOf: UrlOf = async (context, entry) => {
+    const key = bundleKey(entry);
+    if (!bundles.has(key)) bundles.set(key, { entry, bundled: bundleEntry(app, entry) });
+    // Watched first, so that mending a file that fails to bundle starts a new build.
+    context.addWatchFile(entry.file);
+    const { entryFile, sources } = await bundles.get(key)!.bundled;
+    for (const source of sources) context.addWatchFile(source);
+    keepOutOfCache(context as Context);
+    if (!isRelative(config) && !(entry.kind === 'worklet' && config.experimental.renderBuiltUrl)) {
+      return { path: JSON.stringify(underBase(config, entry.kind, entryFile)), isFromRoot: false };
+    }
+    const number = placed.findIndex((one) => one.entryFile === entryFile);
+    return {
+      path: `__SERVICE_WORKER_${number === -1 ? placed.push({ entry, entryFile }) - 1 : number}__`,
+      isFromRoot: true,
+    };
+  };
+
+  const { load, transform } = createSourceHooks(app, registry, urlOf);
+  const finder: Plugin = {
+    name: 'service-worker:build',
+    applyToEnvironment,
+    buildStart() {
+      registry.clear();
+      bundles.clear();
+    },
+    resolveId: { filter: { id: /service-worker-root$/ }, handler: (id) => (id === ROOT_MODULE ? id : null) },
+    load: {
+      filter: { id: /service-worker-root$|[?&]serviceworker\b/ },
+      handler(id) {
+        const script = isRolldown(this as Context) ? '__SERVICE_WORKER_SCRIPT__' : 'import.meta.url';
+        return id === ROOT_MODULE
+          ? `export default new URL(__SERVICE_WORKER_ROOT__, ${script});`
+          : load.call(this, id);
+      },
+    },
+    transform,
+    renderChunk(code, { fileName }, output) {
+      const edits = [...code.matchAll(PLACEHOLDER)].map(({ 0: whole, 1: name, index }): Edit => {
+        const one = placed[Number(name)];
+        const text = one
+          ? builtPath(config, one.entry, one.entryFile, fileName)
+          : name === 'ROOT'
+            ? wayToRoot(fileName)
+            : scriptUrl(output.format, fileName);
+        return { start: index, end: index + whole.length, text };
+      });
+      return applyIfAny(this as Context, app, code, edits, Boolean(output.sourcemap));
+    },
+  };
+
+  async function generateBundle(
+    this: Rollup.PluginContext,
+    output: Rollup.NormalizedOutputOptions,
+    bundle: Rollup.OutputBundle,
+  ) {
+    const all = await Promise.all(
+      [...bundles.values()].map(async ({ entry, bundled }) => ({ entry, ...(await bundled) })),
+    );
+    const files = new Map(Object.values(bundle).map((file) => [file.fileName, contentOf(file)]));
+    const added = new Map<string, Content>();
+    for (const { entry, files: own } of all) {
+      for (const [fileName, source] of own) {
+        const existing = files.get(fileName);
+        if (existing === undefined) added.set(fileName, source);
+        else if (!Buffer.from(existing).equals(Buffer.from(source)))
+          throw clashError({ ...entry, fileName }, 'another output of the build');
+      }
+    }
+
+    // SvelteKit has a further client environment, for a service worker of its own.
+    if (options.precache && (all.length > 0 || this.environment.name === 'client')) {
+      const workers = all.filter(({ entry }) => entry.kind === 'service worker');
+      const readers = workers.filter(({ files: own, entryFile }) => hasPlaceholder(own.get(entryFile)!));
+      if (readers.length === 0) throw missingPlaceholderError(workers[0]?.entry);
+      const list = listPrecache(config, options.precache, {
+        files: new Map(
+          [...files, ...added].filter(([name]) => !workers.some(({ entryFile }) => entryFile === name)),
+        ),
+        hashed: new Set([...findHashedNames(output, bundle), ...all.flatMap(({ hashed }) => hashed)]),
+        warn: (message) => this.warn(message),
+      });
+      for (const { entryFile } of readers) added.set(entryFile, withList(added.get(entryFile)!, list));
+    }
+    for (const [fileName, source] of added) this.emitFile({ type: 'asset', fileName, source });
+  }
+
+  // Last, to see every other plugin's files as they will be written.
+  return [
+    finder,
+    {
+      name: 'service-worker:emit',
+      applyToEnvironment,
+      generateBundle: { order: 'post', handler: generateBundle },
+    },
+  ];
+}

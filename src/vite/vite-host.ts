@@ -1,0 +1,68 @@
+import type { Core } from '../rollup/build.js';
+import { warn } from '../rollup/context.js';
+import { type Host, languageOfCode, type Request, RAW_IMPORT } from '../rollup/host.js';
+import { joinPatterns } from '../text/search.js';
+import { createAppChecks } from './app-checks.js';
+import { findOriginalFiles } from './prebundled.js';
+import {
+  HTML_PAGE,
+  isMarkup,
+  isRawImport,
+  isWorkerInDev,
+  isWorkerWrapper,
+  markupFileOf,
+  readRawImport,
+  STYLESHEET,
+} from './requests.js';
+import type { Target } from './environment.js';
+
+/** What Vite has turned into a script, or taken away, by the time a `post` plugin sees it. */
+const TEXT_BEFORE_POST = joinPatterns([RAW_IMPORT, STYLESHEET, HTML_PAGE]);
+
+export interface ViteHost extends Host {
+  target: Target;
+}
+
+export function createViteHost(
+  core: Core,
+  target: Target,
+  enforce: 'pre' | 'post' | undefined,
+  onLiveInDependency: () => void,
+): ViteHost {
+  const { config } = target;
+  const isDevServer = config.command === 'serve';
+  const dependencies = `${config.cacheDir}/deps`;
+
+  const describe: Host['describe'] = (context, code, id, meta) => {
+    if (isWorkerWrapper(id) || (!core.options.workers && isWorkerInDev(id))) return undefined;
+    const request: Request = {
+      id,
+      code,
+      language: languageOfCode(code, id, meta),
+      ignoresQuery: true,
+      // Vite 8 says so, once its own compiler has run.
+      isLowered: meta?.moduleType === 'js' && /\.(?:[cm]?ts|[jt]sx)$/.test(id),
+      warn: (message, position) => warn(context, message, position, isDevServer),
+    };
+    if (isDevServer && id.startsWith(dependencies)) {
+      request.findParts = () => findOriginalFiles(context, code, id);
+      request.onLive = onLiveInDependency;
+    }
+    return Object.assign(request, readRawImport(code, id));
+  };
+
+  return {
+    target,
+    isDevServer,
+    root: config.root,
+    ignoresQuery: true,
+    describe,
+    earlyIds: enforce === 'post' ? TEXT_BEFORE_POST : RAW_IMPORT,
+    isFinishedText: (id) => isRawImport(id) || isWorkerWrapper(id),
+    isMarkup,
+    compiledIds: /^[^?]*\.(?:vue|svelte|json)$/,
+    plugins: () => config.plugins ?? target.topLevel.plugins,
+    markupFileOf,
+    ...createAppChecks(core, target),
+  };
+}
