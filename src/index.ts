@@ -7,15 +7,21 @@ import type {
 } from '../types/api.cjs';
 import { createDefiner } from './define/definer.js';
 import { createReplacer } from './replace/replacer.js';
-import { createDefinePlugin } from './vite/for-define.js';
-import { createReplacePlugin } from './vite/for-replace.js';
+import { createDefineHooks } from './rollup/define-hooks.js';
+import { createPlugin } from './rollup/plugin.js';
+import { createReplaceHooks } from './rollup/replace-hooks.js';
+import { extendDefineForVite } from './vite/for-define.js';
+import { extendReplaceForVite } from './vite/for-replace.js';
 
 export function replace(options?: RollupReplaceOptions | FlatReplaceOptions): SubstitutePlugin {
-  return createReplacePlugin(createReplacer(options));
+  // The options become one RegExp, which `transform` and `renderChunk` run through magic-string.
+  const replacer = createReplacer(options);
+  return createPlugin(replacer, createReplaceHooks, extendReplaceForVite(replacer));
 }
 
 export function define(values: DefineValues, options?: DefineOptions): SubstitutePlugin {
-  return createDefinePlugin(createDefiner(values, options));
+  const definer = createDefiner(values, options);
+  return createPlugin(definer, createDefineHooks, extendDefineForVite(definer));
 }
 
 export { raw, text } from './options/marks.js';

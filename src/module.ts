@@ -11,6 +11,7 @@ export type Language =
   | 'xml'
   | 'vue'
   | 'svelte'
+  | 'astro'
   | 'text'
   | 'unknown';
 
@@ -27,7 +28,7 @@ export function createFileFinder(parts: readonly Part[], bundleId: string): (off
   return (offset) => parts[lowerBound(starts, offset + 1) - 1]?.file ?? bundleId;
 }
 
-/** A text to search, as a host's wing describes it: a module, a chunk, a page or a public file. */
+/** A text to search, as the host describes it: a module, a chunk, a page or a public file. */
 export interface Module {
   id: string;
   code: string;
@@ -36,6 +37,8 @@ export interface Module {
   ignoresQuery: boolean;
   /** Set when the code was bundled from other files, which the filters then apply to. Costly to call. */
   findParts?(): Part[];
+  /** For messages: where the author wrote what stands at this offset. */
+  locate(offset: number): Position;
   warn(message: string, position?: Position): void;
 }
 
@@ -50,6 +53,7 @@ const EXTENSIONS: Record<Exclude<Language, 'unknown'>, string> = {
   xml: 'xml svg xhtml rss atom xsl',
   vue: 'vue',
   svelte: 'svelte',
+  astro: 'astro',
   text: 'txt text',
 };
 const LANGUAGES = new Map(
@@ -70,4 +74,9 @@ export function languageOfFile(id: string): Language | undefined {
 
 export function isScript(language: Language): language is ScriptLanguage {
   return /^[jt]sx?$/.test(language);
+}
+
+/** A file such as a Vue component is a script only after its compiler, however much it may look like one. */
+export function needsCompiler(language: Language): boolean {
+  return /^(?:vue|svelte|astro|xml|unknown)$/.test(language);
 }

@@ -1,6 +1,6 @@
 /**
- * All that the wings do without a documented way. Each item says why it is needed, and names the test that
- * fails when the host changes.
+ * Where the plugins rely on a host's internals, such as the names of its own plugins. Each item says why it is
+ * needed, and names the test that fails when the host changes.
  */
 import type { Stats } from 'node:fs';
 import type { Plugin as RollupPlugin } from 'rollup';
@@ -13,10 +13,16 @@ import type { Connect, Plugin, ResolvedConfig, ViteDevServer } from 'vite';
  * Test: test/define/languages.test.js
  */
 export function createLateOrder(plugin: Pick<RollupPlugin, 'transform'>) {
-  const { transform } = plugin;
+  let plain: RollupPlugin['transform'];
   return {
-    set: () => void Object.assign(plugin, { transform: { order: 'post', handler: transform } }),
-    unset: () => void Object.assign(plugin, { transform }),
+    set() {
+      if (typeof plugin.transform !== 'function') return;
+      plain = plugin.transform;
+      plugin.transform = { order: 'post', handler: plain };
+    },
+    unset() {
+      if (plain) [plugin.transform, plain] = [plain, undefined];
+    },
   };
 }
 
@@ -33,9 +39,20 @@ export function editablePlugins(config: ResolvedConfig): Plugin[] {
  * `new URL()`. No `enforce` or `order` names that place.
  * Test: test/define/languages.test.js
  */
-export function insertAfterCompilers(list: Plugin[], ...plugins: Plugin[]): void {
+export function insertAfterCompilers<Listed extends { name: string }>(
+  list: Listed[],
+  ...plugins: Listed[]
+): void {
   const index = list.findIndex(({ name }) => name === 'vite:define');
   list.splice(index === -1 ? list.length : index, 0, ...plugins);
+}
+
+/**
+ * Vite 5 gives a hook no sign that Vite calls it, and not Rollup alone.
+ * Test: test/vite/neighbours.test.js
+ */
+export function isViteList(list: readonly { name: string }[]): boolean {
+  return list.some(({ name }) => name === 'vite:define');
 }
 
 /**
@@ -79,6 +96,8 @@ const FRAMEWORKS = {
   svelteKit: /^vite-plugin-sveltekit/,
   /** Bundles its service worker in a build of its own, and does not show its options. */
   pwa: /^vite-plugin-pwa:build$/,
+  /** Evaluates `.css.ts` files in a Vite server of its own. */
+  vanillaExtract: /^vite-plugin-vanilla-extract$/,
   /** Publishes only the assets folder of Vite's output, and serves Vite below that folder. */
   nuxt: /^nuxt:/,
   /** These may run their client and server builds as separate calls of Vite. */
@@ -97,10 +116,18 @@ export function holdsInjectedManifest(code: string): boolean {
   return code.includes('[{"revision":');
 }
 
+/**
+ * With `unstable_mode: 'transform'`, vanilla-extract evaluates nothing, and adds this import instead.
+ * Test: test/frameworks/frameworks.test.js
+ */
+export function isEvaluatedStylesheet(id: string, code: string): boolean {
+  return /\.css\.[cm]?[jt]sx?(?:$|\?)/.test(id) && !code.includes('@vanilla-extract/css/fileScope');
+}
+
 const VITEST_REWRITE = /^vitest:(?:meta-env|env|ssr)-replacer$/;
 
-export function isVitest({ plugins }: ResolvedConfig): boolean {
-  return plugins.some(({ name }) => VITEST_REWRITE.test(name) || name === 'vitest');
+export function isVitest({ plugins }: { plugins: readonly { name?: string }[] }): boolean {
+  return plugins.some(({ name }) => /^vitest(?::|$)/.test(name ?? ''));
 }
 
 /**

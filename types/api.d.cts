@@ -65,8 +65,8 @@ export interface SharedOptions {
   hires?: boolean | 'boundary';
   /** What to do about a key or pattern that matched nowhere. @default 'ignore' */
   onUnused?: 'ignore' | 'warn' | 'error';
-  /** Fails the build when it matches in the final output. */
-  forbid?: RegExp;
+  /** Fails the build when it matches in the final output. Leftovers from the source files of `exclude` do not count. */
+  forbid?: RegExp | { pattern: RegExp; exclude?: FilterPattern };
   /** `true` prints a table of what matched; a function receives the same data. @default false */
   report?: boolean | ((entries: ReportEntry[]) => unknown);
   /** Vite: also process worker bundles. @default true */
@@ -93,6 +93,8 @@ export interface ReplaceSettings extends SharedOptions {
   enforce?: 'pre' | 'post';
   /** Vite: the files in `public/` to process, relative to that folder. */
   publicFiles?: FilterPattern;
+  /** The files that other plugins emit to process, by their names in the output. */
+  assets?: FilterPattern;
 }
 
 type LegacyName = 'include' | 'exclude' | 'sourcemap' | 'sourceMap' | 'objectGuards' | 'preventAssignment';

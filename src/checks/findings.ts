@@ -1,5 +1,6 @@
 import type { ReportPosition } from '../../types/api.cjs';
 import type { Edit } from '../edit/apply.js';
+import type { FileFilter } from '../options/filter.js';
 import type { ResolvedSharedOptions } from '../options/read.js';
 import { createLocator } from '../text/position.js';
 
@@ -12,8 +13,10 @@ export interface CheckedKey {
 
 export interface Checks extends Pick<ResolvedSharedOptions, 'onUnused' | 'forbid' | 'report'> {
   keys: readonly CheckedKey[];
-  /** The output files other than chunks that `forbid` searches. */
-  assets?: RegExp;
+  /** The plugin's `include` and `exclude`. */
+  filter: FileFilter;
+  /** Whether `forbid` searches this output file, which is no chunk. */
+  searchesAsset?(fileName: string): boolean;
 }
 
 /** What a plugin does to one text. */

@@ -5,7 +5,8 @@ const TOKEN =
   /\/\*[^]*?\*\/|"[^"\\\n]*(?:\\[^][^"\\\n]*)*"|'[^'\\\n]*(?:\\[^][^'\\\n]*)*'|\burl\((?!\s*["'])[^)\\]*(?:\\[^][^)\\]*)*\)|\/\/.*|\\[^]/gi;
 /** Vite's search for `url()` knows no escaped quote, markup reads `<`, and preprocessors read `#{` and `@{`. */
 const IN_STRING = /["'<{\p{Cc}]/gu;
-const IN_MARKUP = /[>&]/g;
+/** Vue splits a `style` at `;` outside parentheses, and drops what looks like a comment, even in a string. */
+const IN_MARKUP = /[>&;*]|\\?[()]|\\\\/g;
 
 const hexEscape = (character: string) => `\\${hexOf(character)} `;
 
@@ -25,6 +26,8 @@ export function createCssEscaper(code: string, isInMarkup = false): Escape {
     const quoted = value
       .replace(/^u/i.test(token) ? /[\\() ]/g : /\\/g, '\\$&')
       .replace(IN_STRING, hexEscape);
-    return isInMarkup ? quoted.replace(IN_MARKUP, hexEscape) : quoted;
+    return isInMarkup
+      ? quoted.replace(IN_MARKUP, (part) => (part === '\\\\' ? part : hexEscape(part.at(-1)!)))
+      : quoted;
   };
 }

@@ -1,4 +1,7 @@
-import { type Lexed, lex, type Span } from '../syntax/lexer.js';
+import type { ScriptLanguage } from '../module.js';
+import type { Span } from '../syntax/lexer.js';
+import { findSpans } from '../syntax/spans.js';
+import { lowerBound } from '../text/search.js';
 import {
   AFTER_BACKSLASH,
   type Escape,
@@ -7,6 +10,7 @@ import {
   hexOf,
   type Refusal,
 } from './escape.js';
+import { createMarkupFinder } from './markup-in-strings.js';
 
 const NAMED: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 /** `<` as well, so that the script stays safe if it is ever inlined in a page. */
@@ -15,6 +19,11 @@ const IN_MARKUP = /["'<>&{}]/g;
 const CODE: Refusal = {
   place: 'in code, outside any string',
   advice: 'Put the key in quotes, or use define(), which makes a string of text().',
+};
+const UNPARSED: Refusal = {
+  place: 'in a script that could not be parsed',
+  advice: 'Correct its syntax, or give the key a plain value that you escape yourself.',
+  allowsSpaces: true,
 };
 
 const unicodeEscape = (character: string) => `\\u${hexOf(character).padStart(4, '0')}`;
@@ -66,14 +75,22 @@ function escapeInSpan(
   return code[start - 1] === '<' ? text.replace(/^[/!s]/i, unicodeEscape) : text;
 }
 
-export function escaperOfLexed(code: string, { spanAt }: Lexed, isInMarkup: boolean): Escape {
-  return (value, start, end) => {
-    const span = spanAt(start);
-    return span ? escapeInSpan(value, code, span, start, end, isInMarkup) : CODE;
+/** For JavaScript, TypeScript and JSON. `inAttribute` takes the place of JSX's rules for an attribute. */
+export function createScriptEscaper(
+  code: string,
+  language: ScriptLanguage,
+  isInMarkup = false,
+  inAttribute?: (value: string, quote: string) => string | Refusal,
+): Escape {
+  const spans = findSpans(code, language);
+  if (!spans) return () => UNPARSED;
+  const starts = spans.map(({ start }) => start);
+  const isReadAsMarkup = createMarkupFinder(code, spans);
+  return (value, start, end, onMarkup) => {
+    const span = spans[lowerBound(starts, start + 1) - 1];
+    if (!span || start >= span.end) return CODE;
+    if (inAttribute && span.kind === 'jsx-attribute') return inAttribute(value, code[span.start]!);
+    if (/string|template/.test(span.kind) && isReadAsMarkup(value, span, start)) onMarkup?.();
+    return escapeInSpan(value, code, span, start, end, isInMarkup);
   };
-}
-
-/** For JavaScript, TypeScript and JSON. */
-export function createScriptEscaper(code: string, jsx: boolean, isInMarkup = false): Escape {
-  return escaperOfLexed(code, lex(code, { jsx }), isInMarkup);
 }

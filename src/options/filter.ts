@@ -45,3 +45,12 @@ export function createPathMatcher(
     );
   };
 }
+
+/** Tests the names of output files, which no folder comes before. */
+export function createNameMatcher(patterns: FilterPattern): (fileName: string) => boolean {
+  if (patterns === null) return () => false;
+  const list = [patterns]
+    .flat()
+    .map((pattern) => (typeof pattern === 'string' ? posix.normalize(pattern) : pattern));
+  return createFilter(list, null, { resolve: false });
+}

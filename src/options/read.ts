@@ -4,7 +4,8 @@ import { didYouMean } from '../text/nearest.js';
 
 export type Unchecked = Readonly<Record<string, unknown>>;
 
-export interface ResolvedSharedOptions extends Pick<SharedOptions, 'forbid'> {
+export interface ResolvedSharedOptions {
+  forbid: { pattern: RegExp; exclude: FilterPattern } | undefined;
   include: FilterPattern;
   exclude: FilterPattern;
   mapOptions: MapOptions | undefined;
@@ -83,11 +84,21 @@ function readWatch(plugin: string, value: unknown): string[] {
   );
 }
 
+function readForbid(plugin: string, value: unknown): ResolvedSharedOptions['forbid'] {
+  if (value === undefined) return undefined;
+  const { pattern, exclude, ...others }: Unchecked = isRecord(value) ? value : { pattern: value };
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined)
+    throw optionError(plugin, `\`forbid.${unknown}\` is not a field. The fields are pattern and exclude.`);
+  if (isRegExp(pattern)) return { pattern, exclude: readFilterPattern(plugin, 'forbid.exclude', exclude) };
+  throw optionError(
+    plugin,
+    `\`forbid${isRecord(value) ? '.pattern' : ''}\` is ${kindOf(pattern)}. Pass a RegExp, such as /__[A-Z_]+__/.`,
+  );
+}
+
 export function resolveSharedOptions(plugin: string, options: Unchecked): ResolvedSharedOptions {
-  const { forbid, report = false } = options;
-  if (forbid !== undefined && !isRegExp(forbid)) {
-    throw optionError(plugin, `\`forbid\` is ${kindOf(forbid)}. Pass a RegExp, such as /__[A-Z_]+__/.`);
-  }
+  const { report = false } = options;
   if (typeof report !== 'boolean' && typeof report !== 'function') {
     throw optionError(
       plugin,
@@ -101,7 +112,7 @@ export function resolveSharedOptions(plugin: string, options: Unchecked): Resolv
     mapOptions: options.sourcemap === false || options.sourceMap === false ? undefined : { hires },
     objectGuards: Boolean(options.objectGuards),
     onUnused: readChoice(plugin, 'onUnused', options.onUnused, ['ignore', 'warn', 'error']) ?? 'ignore',
-    forbid,
+    forbid: readForbid(plugin, options.forbid),
     report: report as ResolvedSharedOptions['report'],
     watch: readWatch(plugin, options.watch),
     workers: readChoice(plugin, 'workers', options.workers, [true, false]) ?? true,

@@ -23,6 +23,7 @@ export interface ResolvedOptions extends ResolvedSharedOptions {
   phase: ReplaceSettings['phase'];
   enforce: ReplaceSettings['enforce'];
   publicFiles: FilterPattern;
+  assets: FilterPattern;
   /** As given, for the fingerprint. */
   patterns: unknown;
   warnings: string[];
@@ -48,6 +49,7 @@ const NEWER = [
   'enforce',
   'workers',
   'publicFiles',
+  'assets',
   'watch',
 ];
 const ALL_OPTIONS = [...ESTABLISHED, ...NEWER];
@@ -113,6 +115,7 @@ export function resolveOptions(input: unknown = {}): ResolvedOptions {
     phase: readChoice('replace', 'phase', options.phase, ['auto', 'modules', 'chunks', 'both']),
     enforce: readChoice('replace', 'enforce', options.enforce, ['pre', 'post']),
     publicFiles: readFilterPattern('replace', 'publicFiles', options.publicFiles),
+    assets: readFilterPattern('replace', 'assets', options.assets),
     patterns: options.patterns,
     warnings,
   };

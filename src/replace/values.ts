@@ -1,11 +1,13 @@
 import type { Edit } from '../edit/apply.js';
-import { createEscaper } from '../escape/languages.js';
+import type { Escape } from '../escape/escape.js';
+import { createEscaper, type Text } from '../escape/languages.js';
 import type { Module } from '../module.js';
 import { evaluateValue } from '../options/evaluate.js';
 import { isText } from '../options/marks.js';
 import { isPlainObject } from '../options/read.js';
 import type { MaybePromise } from '../promise.js';
-import { errorAt, positionAt } from '../text/position.js';
+import { explainOverflow } from '../syntax/parser.js';
+import { errorAt } from '../text/position.js';
 import { isRegExpRule, type Rule } from './rules.js';
 import type { Hit } from './regexp.js';
 
@@ -41,14 +43,20 @@ function siblingsOf(rules: readonly Rule[]): object {
 
 export function createEvaluator(rules: readonly Rule[]) {
   let siblings: object | undefined;
+  const warned = new Set<string>();
 
   /** One edit for each hit. `fileAt` gives the id that a value function receives. */
   return function toEdits(
-    { code, language }: Pick<Module, 'code' | 'language'>,
+    module: Text & Pick<Module, 'locate' | 'warn'>,
     hits: readonly Hit[],
     fileAt: (offset: number) => string,
   ): MaybePromise<Edit[]> {
-    const positionOf = ({ start }: Hit) => positionAt(fileAt(start), code, start);
+    const positionOf = ({ start }: Hit) => module.locate(start);
+
+    function warnOnce(hit: Hit, message: string): void {
+      if (!warned.has(message)) module.warn(message, positionOf(hit));
+      warned.add(message);
+    }
 
     function textOf(value: unknown, hit: Hit): string {
       if (!hasNoText(value)) return String(value);
@@ -58,9 +66,16 @@ export function createEvaluator(rules: readonly Rule[]) {
       );
     }
 
-    let escape: ReturnType<typeof createEscaper> | undefined;
+    let escape: Escape | undefined;
     function escaped(value: string, hit: Hit): Pick<Edit, 'text' | 'unescaped'> {
-      const text = (escape ??= createEscaper(code, language))(value, hit.start, hit.end);
+      const onMarkup = () =>
+        warnOnce(
+          hit,
+          `"${hit.rule.label}" stands in a string that holds markup. Its text() value is escaped for the string only, and has a character that the markup will read. Insert it at run time, as a binding or with textContent, or give it a plain value that you escape yourself.`,
+        );
+      const text = explainOverflow(module, hit.start, () =>
+        (escape ??= createEscaper(module))(value, hit.start, hit.end, onMarkup),
+      );
       if (typeof text === 'string') return { text, unescaped: value };
       throw errorAt(
         positionOf(hit),
@@ -86,8 +101,15 @@ export function createEvaluator(rules: readonly Rule[]) {
             positionOf(hit),
             `The function for "${rule.label}" returned text() of another function. Pass the outer one to text() instead.`,
           );
-        const text = textOf(isText(given) ? given.text : given, hit);
-        Object.assign(edit, rule.isText || isText(given) ? escaped(text, hit) : { text });
+        const source = isText(given) ? given.text : given;
+        const text = textOf(source, hit);
+        if (!rule.isText && !isText(given)) return void (edit.text = text);
+        if (source === undefined)
+          warnOnce(
+            hit,
+            `The text() value of "${rule.label}" is undefined, and is written as that word. Set the variable that it comes from, or give a default, as in text(value ?? '').`,
+          );
+        Object.assign(edit, escaped(text, hit));
       };
       const filling = evaluateValue(rule.label, () => positionOf(hit), call, fill);
       if (filling) pending.push(filling);

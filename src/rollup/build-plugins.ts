@@ -1,145 +1,172 @@
-import type { RolldownOptions } from 'rolldown';
-import type { InputOptions, OutputOptions, Plugin, RollupOptions } from 'rollup';
-import { andThen, isThenable, type MaybePromise } from '../promise.js';
-import { FEW_WORDS } from '../text/narrowing.js';
+import type { OutputOptions, Plugin } from 'rollup';
 import { anyOf } from '../text/search.js';
-import { type Build, type BuildHooks, createBuild, LAST_STAGE, type PluginSpec } from './build.js';
-import { type Context, isRolldown, isRollupBefore } from './context.js';
-import { ROLLUP } from './host.js';
-import { createRolldownHost } from './rolldown.js';
+import { insertAfterCompilers } from '../unofficial.js';
+import { apiOf } from './api.js';
+import type { Build, BuildHooks, Hooks } from './build.js';
+import { type Context, isRolldown } from './context.js';
 
+export interface StartedBuild extends BuildHooks {
+  build: Build;
+}
+
+/** Rollup 1 and 2 take only `plain` function hooks. Filters pay where the host is native code. */
+export type HookForm = 'plain' | 'ordered' | 'filtered';
+
+/** The helpers that go to the end of the list, in their order. */
+const FINAL_ROLES = ['last', 'assets', 'checks', 'precache'] as const;
+type Role = 'early' | 'after compilers' | (typeof FINAL_ROLES)[number];
+
+/** The plugins that serve a build in the place of the listed one. */
+export interface BuildPlugins {
+  standIn: Plugin;
+  helpers: [Role, Plugin][];
+}
+
+type Handler = (this: Context, ...args: never[]) => unknown;
+
+const HOOK_NAMES = [
+  'buildStart',
+  'transform',
+  'buildEnd',
+  'watchChange',
+  'closeWatcher',
+  'renderStart',
+  'augmentChunkHash',
+  'renderChunk',
+  'generateBundle',
+] satisfies (keyof Hooks)[];
+const MOST_FILTER_WORDS = 200;
 /** Rolldown tests a filter in Rust, on UTF-8, which has no half of a surrogate pair. */
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
 /** A hook filter spares Rolldown a call into JavaScript for each module without a key. */
 function filterFor(words: BuildHooks['words']): { filter?: { code: RegExp } } {
   const isUsable =
-    words?.length && words.length <= FEW_WORDS && !words.some((word) => LONE_SURROGATE.test(word));
+    words?.length && words.length <= MOST_FILTER_WORDS && !words.some((word) => LONE_SURROGATE.test(word));
   return isUsable ? { filter: { code: new RegExp(anyOf(words)) } } : {};
 }
 
-/** The plugins that serve one build in the place of the listed one. */
-export interface Copy {
-  main: Plugin;
-  early: Plugin[];
-  /** Empty for a plugin that never waits for a compiler. */
-  retry(stage: number, isAfterCompilers: boolean): Plugin[];
+export function startBuild(listed: Plugin, build: Build): StartedBuild {
+  return { ...apiOf(listed)!.createHooks(build), build };
 }
 
-/** Rollup 1 and 2 take only `plain` function hooks. Filters pay where the host is native code. */
-export type HookForm = 'plain' | 'ordered' | 'filtered';
+/** Calls a hook in either of its forms. */
+export function callHook(hook: unknown, context: Context, args: unknown[]): unknown {
+  const handler = (hook as { handler?: Handler } | undefined)?.handler ?? (hook as Handler | undefined);
+  return handler && Reflect.apply(handler, context, args);
+}
 
-export function createCopy(spec: PluginSpec, listed: Plugin, build: Build, form: HookForm): Copy {
-  const { hooks, words, early, retry } = spec.createHooks(build);
-  const { transform, renderChunk, generateBundle } = hooks;
+/**
+ * The stand-in calls the listed plugin's hooks as they are at that moment, so it does not matter who has wrapped
+ * them, or when. `buildOf` gives the build that a call belongs to, and a typical one without a context.
+ */
+export function createBuildPlugins(
+  listed: Plugin,
+  buildOf: (context?: Context) => StartedBuild,
+  form: HookForm,
+): BuildPlugins {
+  const api = apiOf(listed)!;
+  const { words, early, late, editAssets, checkOutput } = buildOf();
   const filter = form === 'filtered' ? filterFor(words) : {};
-  const hook = <Handler, Settings>(handler: Handler, settings: Settings) =>
-    form === 'plain' ? handler : { handler, ...settings };
-  const helper = (role: string, handler: unknown) =>
-    ({ name: `${spec.core.name}:${role}`, cacheKey: listed.cacheKey, transform: handler }) as Plugin;
+  const hook = (handler: Handler, settings: object): object =>
+    form === 'plain' ? handler : { ...settings, handler };
+
+  function callThrough(name: keyof Hooks) {
+    const given: unknown = listed[name];
+    function handler(this: Context, ...args: unknown[]) {
+      return api.callFor(buildOf(this).hooks, this, () => callHook(listed[name], this, args));
+    }
+    if (typeof given === 'object') return { ...given, handler };
+    // A wrapper may want to see all code, and lacks this mark.
+    const isFilterable =
+      /^(?:transform|renderChunk)$/.test(name) && 'ignoresCodeWithoutKeys' in (given as Handler);
+    return isFilterable ? hook(handler, filter) : handler;
+  }
 
   // Rolldown builds once for each output, after this hook. Outputs may overlap, so one that wants a map decides.
-  let isMapWanted = false;
+  const withMap = new WeakSet<Build>();
   function outputOptions(this: Context, output: OutputOptions) {
-    if (isRolldown(this)) build.wantsMap = isMapWanted ||= Boolean(output.sourcemap);
+    const { build } = buildOf(this);
+    if (output.sourcemap) withMap.add(build);
+    if (isRolldown(this)) build.wantsMap = withMap.has(build);
+    return callHook(listed.outputOptions, this, [output]);
   }
 
-  const main = {
+  const standIn = {
     ...listed,
-    ...hooks,
-    ...(transform && { transform: hook(transform, filter) }),
-    ...(renderChunk && { renderChunk: hook(renderChunk, filter) }),
-    // Last, to see what other plugins emit and minify.
-    ...(generateBundle && { generateBundle: hook(generateBundle, { order: 'post' }) }),
+    ...Object.fromEntries(HOOK_NAMES.filter((name) => listed[name]).map((name) => [name, callThrough(name)])),
     ...(form === 'filtered' && { outputOptions: { order: 'post', handler: outputOptions } }),
+    api: { ...listed.api, substitute: { ...api, getListed: () => listed } },
   } as Plugin;
-  return {
-    main,
-    early: early ? [helper('early', hook(early.handler, { order: 'pre', filter: { id: early.ids } }))] : [],
-    retry(stage, isAfterCompilers) {
-      const settings = { ...filter, ...(stage === LAST_STAGE && { order: 'post' }) };
-      return retry ? [helper('late', hook(retry(stage, isAfterCompilers), settings))] : [];
-    },
-  };
-}
 
-export function flattenPlugins(plugins: unknown): MaybePromise<Plugin[]> {
-  const flat = [plugins].flat(Infinity).filter(Boolean);
-  return flat.some(isThenable) ? Promise.all(flat).then(flattenPlugins) : (flat as Plugin[]);
-}
-
-/** Rolldown's watcher calls `options` once for each output. The calls must share a copy, to report once. */
-const copiesByOutputs = new WeakMap<object, Map<Plugin, SharedCopy>>();
-
-interface SharedCopy {
-  copy: Copy;
-  callsLeft: number;
-}
-
-function copyFor(
-  context: Context,
-  input: RollupOptions,
-  spec: PluginSpec,
-  listed: Plugin,
-  later: Plugin[],
-): Copy {
-  const form = isRolldown(context) ? 'filtered' : isRollupBefore(context, 3) ? 'plain' : 'ordered';
-  const build = createBuild(
-    isRolldown(context) ? createRolldownHost(input as RolldownOptions) : ROLLUP,
-    true,
-    spec.core.checks,
-  );
-  build.later = later;
-  const { output } = input;
-  if (!isRolldown(context) || !context?.meta?.watchMode || !Array.isArray(output)) {
-    return createCopy(spec, listed, build, form);
-  }
-  const copies = copiesByOutputs.get(output) ?? new Map<Plugin, SharedCopy>();
-  copiesByOutputs.set(output, copies);
-  if (!copies.get(listed)?.callsLeft) {
-    build.outputCount = output.length;
-    copies.set(listed, { copy: createCopy(spec, listed, build, form), callsLeft: output.length });
-  }
-  const shared = copies.get(listed)!;
-  shared.callsLeft--;
-  return shared.copy;
-}
-
-/** The work of the `options` hook: gives a Rollup or Rolldown build a copy with state of its own. */
-export function swapForCopies(
-  context: Context,
-  input: InputOptions,
-  spec: PluginSpec,
-  isOurs: (plugin: Plugin) => boolean,
-): MaybePromise<InputOptions | null> {
-  return andThen(flattenPlugins(input.plugins), (plugins) => {
-    const index = plugins.findIndex(isOurs);
-    if (index === -1) return null;
-    const listed = plugins[index]!;
-    const later = plugins.slice(index + 1);
-    const copy = copyFor(context, input, spec, listed, later);
-    // Any later plugin may be the compiler, and the one after it may change a key.
-    const laterWithRetries = later.flatMap((plugin, at) => [
-      plugin,
-      ...(plugin.transform && !plugin.name?.endsWith(':late') ? copy.retry(at + 1, false) : []),
-    ]);
-    const swapped = [
-      ...copy.early,
-      ...plugins.slice(0, index),
-      copy.main,
-      ...laterWithRetries,
-      ...copy.retry(LAST_STAGE, true),
-    ];
-
-    // Rollup 1 caches no module at all beside a plugin with a cache key, so it gets one only where it must.
-    if (isRollupBefore(context, 3) && plugins.filter(({ name }) => name === listed.name).length === 1) {
-      for (const plugin of swapped) if (!plugins.includes(plugin)) delete plugin.cacheKey;
-    }
-    const { transform } = input as RolldownOptions;
-    const kept = (isRolldown(context) && spec.core.keptAsWritten?.()) || {};
-    const own = Object.keys(kept).length > 0 && {
-      transform: { ...transform, define: { ...transform?.define, ...kept } },
+  const helpers: BuildPlugins['helpers'] = [];
+  const ofBuild = (pick: (started: StartedBuild) => Handler | undefined) =>
+    function (this: Context, ...args: unknown[]) {
+      return callHook(pick(buildOf(this)), this, args);
     };
-    return { ...input, ...own, plugins: swapped };
-  });
+  function addTransform(role: Role, suffix: string, handler: Handler, settings: object) {
+    const name = `${listed.name}:${suffix}`;
+    helpers.push([role, { name, cacheKey: listed.cacheKey, transform: hook(handler, settings) } as Plugin]);
+  }
+  function addOutputStep(role: Role, handler: Handler) {
+    helpers.push([role, { name: listed.name, generateBundle: hook(handler, { order: 'post' }) } as Plugin]);
+  }
+
+  if (early) {
+    const settings = { order: 'pre', filter: { id: early.ids } };
+    addTransform(
+      'early',
+      'early',
+      ofBuild((started) => started.early?.handler),
+      settings,
+    );
+  }
+  if (late) {
+    addTransform(
+      'after compilers',
+      'late',
+      ofBuild((started) => started.late?.['after compilers']),
+      filter,
+    );
+    addTransform(
+      'last',
+      'late',
+      ofBuild((started) => started.late?.last),
+      { ...filter, order: 'post' },
+    );
+  }
+  if (editAssets)
+    addOutputStep(
+      'assets',
+      ofBuild((started) => started.editAssets),
+    );
+  if (checkOutput)
+    addOutputStep(
+      'checks',
+      ofBuild((started) => started.checkOutput),
+    );
+  return { standIn, helpers };
+}
+
+const roleOf = (plugin: Plugin): Role | undefined => plugin.api?.substituteRole;
+
+/** Helpers with one role stay in the order in which their plugins are listed. */
+export function insertHelper(list: Plugin[], role: Role, plugin: Plugin): void {
+  const helper = { ...plugin, api: { substituteRole: role } };
+  if (role === 'after compilers') return insertAfterCompilers(list, helper);
+  const laterRoles: readonly unknown[] =
+    role === 'early' ? [] : FINAL_ROLES.slice(FINAL_ROLES.indexOf(role) + 1);
+  const next = list.findIndex((other) =>
+    role === 'early' ? roleOf(other) !== role : laterRoles.includes(roleOf(other)),
+  );
+  list.splice(next === -1 ? list.length : next, 0, helper);
+}
+
+export function installBuildPlugins(
+  list: Plugin[],
+  replaced: Plugin,
+  { standIn, helpers }: BuildPlugins,
+): void {
+  list[list.indexOf(replaced)] = standIn;
+  for (const [role, helper] of helpers) insertHelper(list, role, helper);
 }

@@ -1,49 +1,33 @@
 import type { RolldownMagicString } from 'rolldown';
-import type { NormalizedInputOptions, NormalizedOutputOptions, OutputBundle, RenderedChunk } from 'rollup';
+import type {
+  NormalizedInputOptions,
+  NormalizedOutputOptions,
+  OutputBundle,
+  Plugin,
+  RenderedChunk,
+} from 'rollup';
 import type { HookOutput } from '../../types/api.cjs';
 import type { Checks } from '../checks/findings.js';
-import type { OtherKey } from '../define/keys/table.js';
-import type { FileFilter } from '../options/filter.js';
-import type { ResolvedSharedOptions } from '../options/read.js';
 import { andThen, type MaybePromise } from '../promise.js';
 import type { Context } from './context.js';
 import type { Host, TransformMeta } from './host.js';
 
-/** What the wings need from the compiled options of either plugin. */
-export interface Core {
-  name: 'replace' | 'define';
-  options: ResolvedSharedOptions;
-  checks: Checks | undefined;
-  filter: FileFilter;
-  hasLiveValues: boolean;
-  /** The keys that may be globals, with their values. */
-  listKeys(): OtherKey[];
-  keptAsWritten?(): Record<string, string>;
-  /** Whether the code may hold a key. */
-  mentions(code: string): boolean;
-  /** A digest of the keys and filters. It stays the same when a value, such as a timestamp, changes. */
-  identity(): string;
-  /** A digest of all that decides the edits. */
-  fingerprint(): string;
-}
-
 /** What is known about the build that a set of hooks serves. */
 export interface Build {
   host: Host;
-  /** The hooks serve this build alone, and the host also runs their `early` and `retry` transforms. */
-  isCopy: boolean;
+  /** The hooks serve this build alone, and the host also runs the helpers of `BuildHooks`. */
+  isExclusive: boolean;
   checks: Checks | undefined;
   /** True until the host says otherwise. */
   wantsMap: boolean;
-  /** The plugins that come after this one, where it is a copy in Rollup or Rolldown. */
-  later?: readonly { name: string }[];
   /** How many outputs there will be at least. */
   outputCount: number;
+  /** The plugins of the build, as far as they are known. */
+  plugins(): readonly Pick<Plugin, 'api'>[];
 }
 
-/** `map: null` says that no position has moved. */
 export type HookResult =
-  | ((HookOutput | { code: string; map: null } | { code: RolldownMagicString }) & {
+  | ((HookOutput | { code: RolldownMagicString }) & {
       meta?: Record<string, unknown>;
     })
   | null;
@@ -72,30 +56,36 @@ export interface Hooks {
     chunk: RenderedChunk,
     output?: NormalizedOutputOptions,
   ): MaybePromise<HookResult>;
-  generateBundle?(this: Context, output: NormalizedOutputOptions, bundle: OutputBundle): MaybePromise<void>;
+  generateBundle?: OutputStep;
 }
 
+export type OutputStep = (
+  this: Context,
+  output: NormalizedOutputOptions,
+  bundle: OutputBundle,
+) => MaybePromise<void>;
+
+/** The places in the list of plugins from which a module may be transformed, in their order. */
+export const STAGES = ['listed', 'after compilers', 'last'] as const;
+export type Stage = (typeof STAGES)[number];
+
+/** The hooks for one build. All but `hooks` run in helper plugins, elsewhere in the list. */
 export interface BuildHooks {
   hooks: Hooks;
   /** Code that holds none of these needs no call of a hook. Undefined when any code may. */
   words: readonly string[] | undefined;
   /** Runs on the ids that match, before any other plugin. */
   early?: { ids: RegExp; handler: Transform } | undefined;
-  /** Makes a transform that runs further down the list, for modules that had to wait for their compiler. */
-  retry?(stage: number, isAfterCompilers: boolean): Transform;
+  /** For modules that had to wait for their compiler. */
+  late?: Record<Exclude<Stage, 'listed'>, Transform>;
+  /** Runs once every other plugin has emitted its files. */
+  editAssets?: OutputStep | undefined;
+  /** Runs after the `editAssets` of every plugin. */
+  checkOutput?: OutputStep | undefined;
 }
 
-/** The `stage` of the transform that runs after every other. */
-export const LAST_STAGE = Infinity;
-
-/** A plugin, apart from the ways in which hosts want it presented. */
-export interface PluginSpec {
-  core: Core;
-  createHooks(build: Build): BuildHooks;
-}
-
-export function createBuild(host: Host, isCopy: boolean, checks: Checks | undefined): Build {
-  return { host, isCopy, checks, wantsMap: true, outputCount: 1 };
+export function createBuild(settings: Pick<Build, 'host' | 'isExclusive' | 'checks' | 'plugins'>): Build {
+  return { ...settings, wantsMap: true, outputCount: 1 };
 }
 
 type AnyHook = (this: Context, ...args: unknown[]) => MaybePromise<unknown>;

@@ -8,28 +8,54 @@ import {
   mergeFindings,
   toFindings,
 } from '../checks/findings.js';
-import { describeLeftovers, findLeftovers, type OutputFile } from '../checks/forbid.js';
+import { describeLeftovers } from '../checks/forbid.js';
+import { findLeftovers, type OutputFile } from '../checks/leftovers.js';
 import { describeUnused, formatTable, summarise } from '../checks/report.js';
-import type { Module } from '../module.js';
+import type { Core } from '../core.js';
+import { languageOfFile, type Module } from '../module.js';
+import { decodeTextFile } from '../text/encoding.js';
 import { displayPath } from '../text/position.js';
-import type { Build, Core, HookResult, Hooks } from './build.js';
+import { instanceKey } from './api.js';
+import type { Build, HookResult, Hooks, OutputStep } from './build.js';
 import { type Context, inform, isRolldown, warn } from './context.js';
 import type { Conclude } from './host.js';
-import { createModuleNotes } from './notes.js';
+import { createModuleNotes, type ModuleNotes } from './notes.js';
 
-export type BuildChecks = ReturnType<typeof createBuildChecks>;
+/** Collects the findings of one build, and judges them when its outputs are made. */
+export interface BuildChecks {
+  hooks: Hooks;
+  checkOutput: OutputStep | undefined;
+  /** Gives the result to return from the transform. The changes may also use keys of the `neighbours`. */
+  recordModule(
+    context: Context,
+    module: Module,
+    changes: Changes,
+    result: HookResult,
+    pass: string,
+    neighbours?: readonly Core[],
+  ): HookResult;
+  /** For a chunk or another output file. */
+  recordOutput(module: Module, changes: Changes): void;
+}
 
 function filesOf(context: Context, bundle: OutputBundle): OutputFile[] {
+  const describe = (id: string, rendered?: string | null) => ({
+    id,
+    rendered: rendered ?? undefined,
+    transformed: () => context?.getModuleInfo?.(id)?.code ?? undefined,
+  });
+  const isStylesheet = (name: string) => languageOfFile(name) === 'css';
   return Object.values(bundle).map((file) => ({
     fileName: file.fileName,
     isChunk: 'code' in file,
-    read: () => ('code' in file ? file.code : Buffer.from(file.source).toString()),
-    modules: () =>
-      Object.entries('code' in file ? (file.modules ?? {}) : {}).map(([id, { code }]) => ({
-        id,
-        rendered: code ?? undefined,
-        transformed: () => context?.getModuleInfo?.(id)?.code ?? undefined,
-      })),
+    entryId: ('code' in file && file.isEntry && file.facadeModuleId) || undefined,
+    read: () => ('code' in file ? file.code : (decodeTextFile(Buffer.from(file.source))?.text ?? '')),
+    modules() {
+      if ('code' in file)
+        return Object.entries(file.modules ?? {}).map(([id, { code }]) => describe(id, code));
+      const ids = isStylesheet(file.fileName) ? [...(context?.getModuleIds?.() ?? [])] : [];
+      return ids.filter(isStylesheet).map((id) => describe(id));
+    },
   }));
 }
 
@@ -53,31 +79,36 @@ function createConclusion(plugin: string, checks: Checks): Conclude {
   };
 }
 
-function notesKeyOf(core: Core): string {
-  return `${core.name}:${core.identity()}:checks`;
-}
+export function createBuildChecks(core: Core, build: Build, hasBuildHooks: boolean): BuildChecks {
+  const { host, checks } = build;
+  const notesByCore = new Map<Core, ModuleNotes<Findings>>();
 
-/** Tells the checks of other plugins about their keys in the changes of this one. */
-export function creditNeighbours(
-  context: Context,
-  core: Core,
-  neighbours: readonly Core[],
-  { id, code }: Module,
-  changes: Changes,
-  result: HookResult,
-): HookResult {
-  return neighbours.reduce((noted, neighbour) => {
-    const notes = createModuleNotes<Findings>(() => `${notesKeyOf(neighbour)}:${core.identity()}`);
-    return neighbour.checks
-      ? notes.attach(context, id, noted, toFindings(neighbour.checks, id, code, changes))
-      : noted;
-  }, result);
-}
+  function notesOf(owner: Core): ModuleNotes<Findings> {
+    if (!notesByCore.has(owner))
+      notesByCore.set(
+        owner,
+        createModuleNotes(() => `${instanceKey(owner, build.plugins())}:checks`),
+      );
+    return notesByCore.get(owner)!;
+  }
 
-/** Collects the findings of one build, and judges them when its outputs are made. */
-export function createBuildChecks(core: Core, checks: Checks, build: Build, hasBuildHooks: boolean) {
-  const { host } = build;
-  const notes = createModuleNotes<Findings>(() => notesKeyOf(core));
+  const recordModule: BuildChecks['recordModule'] = (
+    context,
+    { id, code },
+    changes,
+    result,
+    pass,
+    neighbours = [],
+  ) =>
+    (host.isDevServer ? [] : [core, ...neighbours]).reduce((noted, owner) => {
+      const wanted = owner === core ? checks : owner.checks;
+      if (!wanted) return noted;
+      const findings = toFindings(wanted, id, code, changes);
+      return notesOf(owner).attach(context, id, noted, findings, `${core.identity()}:${pass}`);
+    }, result);
+
+  if (!checks) return { hooks: {}, checkOutput: undefined, recordModule, recordOutput() {} };
+
   const conclude = createConclusion(core.name, checks);
   let ofOutputs: Findings[] = [];
   let started = 0;
@@ -99,12 +130,12 @@ export function createBuildChecks(core: Core, checks: Checks, build: Build, hasB
     for (const use of ofOutputs.flatMap(({ uses }) => uses)) use.file = names.get(use.file) ?? use.file;
   }
 
-  async function generateBundle(this: Context, output: NormalizedOutputOptions, bundle: OutputBundle) {
+  const checkOutput: OutputStep = async function (output, bundle) {
     if (host.isDevServer) return;
     renameChunks(bundle);
     const files = filesOf(this, bundle);
     const own = {
-      ...mergeFindings([...notes.all(this), ...ofOutputs]),
+      ...mergeFindings([...notesOf(core).all(this), ...ofOutputs]),
       leftovers: findLeftovers(checks, files),
     };
     const findings = host.joinFindings ? host.joinFindings(own, files) : own;
@@ -120,13 +151,13 @@ export function createBuildChecks(core: Core, checks: Checks, build: Build, hasB
       );
     }
     if (failures.some(Boolean)) throw new Error(failures.filter(Boolean).join('\n'));
-  }
+  };
 
   const hooks: Hooks = {
     ...(hasBuildHooks && {
       buildStart() {
         // Rolldown runs the build hooks again for each output.
-        if (!build.isCopy || !isRolldown(this)) reset();
+        if (!build.isExclusive || !isRolldown(this)) reset();
       },
       watchChange: reset,
     }),
@@ -136,15 +167,12 @@ export function createBuildChecks(core: Core, checks: Checks, build: Build, hasB
       lastInput = input;
       started++;
     },
-    generateBundle,
   };
 
   return {
     hooks,
-    /** Gives the result to return from the transform. */
-    recordModule: (context: Context, { id, code }: Module, changes: Changes, result: HookResult) =>
-      host.isDevServer ? result : notes.attach(context, id, result, toFindings(checks, id, code, changes)),
-    recordOutput: ({ id, code }: Module, changes: Changes) =>
-      void ofOutputs.push(toFindings(checks, id, code, changes)),
+    checkOutput,
+    recordModule,
+    recordOutput: ({ id, code }, changes) => void ofOutputs.push(toFindings(checks, id, code, changes)),
   };
 }

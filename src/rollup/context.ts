@@ -47,7 +47,8 @@ export function warn(context: Context, message: string, position?: Position, isD
   context?.warn?.({
     message: hostAddsPosition ? message : `${displayPosition(position)}: ${message}`,
     id: position.file,
-    loc: position,
+    // The dev server would trace this through the source map, which has been done already.
+    ...(!isDevServer && { loc: position }),
   });
 }
 
@@ -62,10 +63,7 @@ export function keepOutOfCache(context: Context): void {
   if (!isRolldown(context)) context?.cache?.has('uncached');
 }
 
-/** Gives a function that emits the warnings at its first call from a real host, and never again. */
-export function warnOnce(messages: readonly string[]): (context: Context) => void {
-  const pending = [...messages];
-  return (context) => {
-    if (context?.warn) for (const message of pending.splice(0)) warn(context, message);
-  };
+/** Empties the list at the first call that comes from a host, so that each warning is given once. */
+export function flushWarnings(context: Context, pending: string[]): void {
+  if (context?.warn) for (const message of pending.splice(0)) warn(context, message);
 }

@@ -11,11 +11,10 @@ const ADDONS = ['banner', 'intro', 'outro', 'footer'] as const;
  * other plugins will add is not known by then, so every value counts, and each function is called once for it.
  */
 export function createHashHooks(replacer: Replacer): Hooks {
-  const { options, matcher, toEdits } = replacer;
+  const { options, matcher } = replacer;
   let liveValues: unknown[] = [];
 
-  const evaluate = (code: string) => async (hit: Hit) =>
-    (await toEdits({ code, language: 'text' }, [hit], () => 'chunk.js'))[0]!.text;
+  const evaluate = (code: string) => async (hit: Hit) => replacer.textOf(hit, 'chunk.js', code);
 
   return {
     renderStart(output) {

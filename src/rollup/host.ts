@@ -1,13 +1,13 @@
-import type { OutputFile, Leftover } from '../checks/forbid.js';
-import type { Findings, Use } from '../checks/findings.js';
+import type { Leftover, OutputFile } from '../checks/leftovers.js';
+import type { Changes, Findings, Use } from '../checks/findings.js';
 import type { Plugin as RolldownPlugin } from 'rolldown';
-import type { NormalizedInputOptions, Plugin } from 'rollup';
-import type { JsxFactories } from '../define/print/pragmas.js';
-import type { FindOverride } from '../define/print/objects.js';
+import type { NormalizedInputOptions, NormalizedOutputOptions, OutputBundle } from 'rollup';
+import type { HostRules } from '../define/definer.js';
 import type { Edit } from '../edit/apply.js';
 import { isScript, type Language, languageOfExtension, languageOfFile, type Module } from '../module.js';
 import type { HookOutput } from '../../types/api.cjs';
 import { type Context, warn } from './context.js';
+import { sourcePosition } from './source-position.js';
 
 /** What Rolldown tells a transform besides the code and the id. */
 export type TransformMeta = Partial<
@@ -46,8 +46,6 @@ export interface Host {
   describe(context: Context, code: string, id: string, meta: TransformMeta | undefined): Request | undefined;
   /** The modules that `replace` must see before any other plugin. */
   earlyIds?: RegExp | undefined;
-  /** The files that a plugin will turn into scripts. `text()` must see them as they were written. */
-  compiledIds: RegExp;
   /** Whether the module is a string literal whose text has had a pass of its own. */
   isFinishedText?(id: string): boolean;
   /** Whether this is a page, or a component before its compiler. */
@@ -56,10 +54,14 @@ export interface Host {
   markupFileOf?(id: string): string | undefined;
   /** The globals that the host defines. A string is code, and anything else is data. */
   defined?(input: NormalizedInputOptions | undefined): Record<string, unknown>;
-  /** The plugins of the build, where `buildStart` is not told them. */
-  plugins?(): readonly Pick<Plugin, 'api'>[];
-  jsxFactories?: JsxFactories | undefined;
-  findOverride?: FindOverride | undefined;
+  defineRules?: HostRules;
+  /** Adds the host's public files to the bundle, with their keys replaced. Gives their names. */
+  emitPublicFiles?(
+    context: Context,
+    output: NormalizedOutputOptions,
+    bundle: OutputBundle,
+    record: (module: Module, changes: Changes) => void,
+  ): Promise<string[]>;
   /** Adds what other bundles of the app found. Nothing when the findings are judged with another bundle. */
   joinFindings?(findings: OutputFindings, files: readonly OutputFile[]): OutputFindings | undefined;
   /** Puts off the conclusion until the whole app is built. */
@@ -104,13 +106,13 @@ export const ROLLUP: Host = {
   root: '',
   // A query is part of the id, as it is for @rollup/plugin-replace.
   ignoresQuery: false,
-  compiledIds: /^[^?]*\.(?:vue|svelte|json[5c]?|webmanifest|html?|svg|xml|txt|css|less|s[ac]ss)$/,
   describe: (context, code, id, meta) => ({
     id,
     code,
     language: languageOfCode(code, id, meta),
     // A wrapper that passes no context may run in any host.
     ignoresQuery: context?.meta === undefined,
+    locate: (offset) => sourcePosition(context, id, code, offset),
     warn: (message, position) => warn(context, message, position),
   }),
 };

@@ -1,20 +1,24 @@
 import type { Plugin } from 'rollup';
+import type { Core } from '../core.js';
 import type { Layers } from '../define/keys/constants.js';
 import type { Definer } from '../define/definer.js';
 import { type KeyNode, readOtherKeys } from '../define/keys/table.js';
-import type { Core } from './build.js';
+import { coresIn } from './api.js';
 
-/** How plugins of this package recognise each other in a list. Not for outside use. */
-export function coreOf(plugin: Pick<Plugin, 'api'>): Core | undefined {
-  return plugin.api?.substitute?.getCore?.();
+export interface Neighbours {
+  /** The other plugins that define something below the same globals. */
+  cores: Core[];
+  layersFor(id: string): Layers;
 }
 
-export type Neighbours = ReturnType<typeof findNeighbours>;
-
 /** The other plugins of this package in one build, and the host, as far as they define what `definer` does. */
-export function findNeighbours(definer: Definer, plugins: readonly Pick<Plugin, 'api'>[], hostKeys: KeyNode) {
+export function findNeighbours(
+  definer: Definer,
+  plugins: readonly Pick<Plugin, 'api'>[],
+  hostKeys: KeyNode,
+): Neighbours {
   const own = definer.options.table.root;
-  const cores = [...new Set(plugins.flatMap((plugin) => coreOf(plugin) ?? []))];
+  const cores = coresIn(plugins);
   const position = cores.indexOf(definer);
   const others = cores
     .map((core, index) => ({ core, isEarlier: index < position }))

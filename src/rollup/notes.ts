@@ -7,33 +7,39 @@ export function hasModuleMeta(context: Context): boolean {
 }
 
 /** Carries what a transform found to the later hooks of the same build. A note must survive JSON. */
-export function createModuleNotes<Note>(metaKey: () => string) {
-  const withoutMeta = new Map<string, Note>();
+export interface ModuleNotes<Note> {
+  /** Gives the result to return from the transform. Each `pass` over a module has a note of its own. */
+  attach(context: Context, id: string, result: HookResult, note: Note | undefined, pass?: string): HookResult;
+  read(context: Context, id: string): Note[];
+  all(context: Context): Note[];
+}
 
-  function read(context: Context, id: string): Note | undefined {
-    if (!hasModuleMeta(context)) return withoutMeta.get(id);
-    return context?.getModuleInfo?.(id)?.meta?.[metaKey()];
+export function createModuleNotes<Note>(createKey: () => string): ModuleNotes<Note> {
+  const withoutMeta = new Map<string, Record<string, Note>>();
+  let key: string | undefined;
+  const prefix = () => (key ??= `${createKey()}/`);
+
+  function read(context: Context, id: string): Note[] {
+    const meta = hasModuleMeta(context) ? context?.getModuleInfo?.(id)?.meta : withoutMeta.get(id);
+    return Object.entries(meta ?? {}).flatMap(([name, note]) => (name.startsWith(prefix()) ? [note] : []));
   }
 
-  /** Gives the result to return from the transform. */
-  function attach(context: Context, id: string, result: HookResult, note: Note | undefined): HookResult {
-    if (note === undefined) {
-      withoutMeta.delete(id);
+  return {
+    read,
+    attach(context, id, result, note, pass = 'listed') {
+      if (note === undefined) {
+        delete withoutMeta.get(id)?.[prefix() + pass];
+        return result;
+      }
+      if (hasModuleMeta(context))
+        return result && { ...result, meta: { ...result.meta, [prefix() + pass]: note } };
+      withoutMeta.set(id, { ...withoutMeta.get(id), [prefix() + pass]: note });
+      keepOutOfCache(context);
       return result;
-    }
-    if (hasModuleMeta(context)) return result && { ...result, meta: { ...result.meta, [metaKey()]: note } };
-    withoutMeta.set(id, note);
-    keepOutOfCache(context);
-    return result;
-  }
-
-  /** With those that other plugins have left under a longer key. */
-  function all(context: Context): Note[] {
-    if (!hasModuleMeta(context)) return [...withoutMeta.values()];
-    return [...(context?.getModuleIds?.() ?? [])]
-      .flatMap((id) => Object.entries(context?.getModuleInfo?.(id)?.meta ?? {}))
-      .flatMap(([key, note]) => (key.startsWith(metaKey()) ? [note] : []));
-  }
-
-  return { read, attach, all };
+    },
+    all(context) {
+      const ids = hasModuleMeta(context) ? context?.getModuleIds?.() : withoutMeta.keys();
+      return [...(ids ?? [])].flatMap((id) => read(context, id));
+    },
+  };
 }

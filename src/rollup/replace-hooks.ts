@@ -1,127 +1,97 @@
+import { applyEdits } from '../edit/apply.js';
 import { isVirtual } from '../files.js';
+import type { Module } from '../module.js';
 import { andThen } from '../promise.js';
-import type { ReplaceNote } from '../replace/chunks/history.js';
-import { findMatchesInsideValues } from '../replace/chunks/inside-values.js';
-import { joinPatterns } from '../text/search.js';
 import type { Replacer } from '../replace/replacer.js';
-import { matchesOnce, type Rule } from '../replace/rules.js';
-import {
-  type Build,
-  type BuildHooks,
-  type Hooks,
-  joinHooks,
-  type PluginSpec,
-  type Transform,
-} from './build.js';
-import { type BuildChecks, createBuildChecks } from './check-hooks.js';
-import { createChunkHooks } from './chunk-guard.js';
-import { type Context, warnOnce } from './context.js';
-import { createModuleNotes, hasModuleMeta } from './notes.js';
-import { toNativeResult, toResult } from './result.js';
+import { appliesTo, matchesOnce } from '../replace/rules.js';
+import { positionAt } from '../text/position.js';
+import { createAssetStep } from './assets.js';
+import { type Build, type BuildHooks, type Hooks, joinHooks, type Transform } from './build.js';
+import { createBuildChecks } from './check-hooks.js';
+import { flushWarnings, mapOptionsFor, warn } from './context.js';
+import { createHashHooks } from './hash-hooks.js';
+import { createReplacedOnce, type Pass } from './replaced-once.js';
+import { toResult } from './result.js';
 import { createWatchHooks } from './watch-hooks.js';
 
-/** By page or component, the rules that match inside the values that it was given. */
-export type RulesInsideValues = Map<string, ReadonlySet<number>>;
-
-export interface ReplaceSpec extends PluginSpec {
-  core: Replacer;
-  /** Vite cuts scripts and styles out of such files, and passes them through `transform` once more. */
-  inMarkup: RulesInsideValues;
-}
-
-/** `createMoreHooks` is for a wing with further output files to search. */
-export function createReplaceSpec(
-  replacer: Replacer,
-  createMoreHooks: (build: Build, checks: BuildChecks | undefined) => Hooks,
-): ReplaceSpec {
+/** The hooks of `replace` for one build. */
+export function createReplaceHooks(replacer: Replacer, build: Build): BuildHooks {
   const { options, matcher, filter } = replacer;
   const { phase = 'auto' } = options;
-  const emitWarnings = warnOnce(options.warnings);
-  const inMarkup: RulesInsideValues = new Map();
+  const checks = createBuildChecks(replacer, build, phase !== 'chunks');
+  const once = createReplacedOnce(replacer, build);
+  let hadModulePass = false;
 
-  function createHooks(build: Build): BuildHooks {
-    const { host } = build;
-    const notes = createModuleNotes<ReplaceNote>(() => `replace:${replacer.identity()}`);
-    const checks = build.checks && createBuildChecks(replacer, build.checks, build, phase !== 'chunks');
-    const earlyIds =
-      build.isCopy && phase !== 'chunks'
-        ? joinPatterns([host.earlyIds, replacer.hasText && host.compiledIds])
-        : undefined;
-    const markupRules = (id: string) => inMarkup.get(host.markupFileOf?.(id) ?? '');
-    let hadModulePass = false;
-
-    /** Old Rollup will not show the chunk pass an excluded module's code, so its keys are noted now. */
-    function noteExcluded(context: Context, code: string, id: string) {
-      const excludedRules = [...new Set(matcher.find(code).map(({ rule }) => rule.index))];
-      return notes.attach(context, id, null, excludedRules.length > 0 ? { excludedRules } : undefined);
-    }
-
-    const replaceInModule: Transform = function (code, id, meta) {
+  const transformIn = (pass: Pass): Transform =>
+    function (code, id, meta) {
       hadModulePass = true;
       // Most modules end here. One with a query may hold its text in an escaped form.
-      if (!id.includes('?') && !matcher.mayMatchInside(code)) return notes.attach(this, id, null, undefined);
-      const request = isVirtual(id) ? undefined : host.describe(this, code, id, meta);
-      if (!request) return null;
-      if (phase === 'auto' && filter.excludes(id, request.ignoresQuery) && !hasModuleMeta(this)) {
-        return noteExcluded(this, code, id);
-      }
-      const seen = markupRules(id);
-      const isMarkup = host.isMarkup?.(id, code);
-      if (isMarkup) inMarkup.set(id, new Set());
-      const skips = seen && ((rule: Rule) => seen.has(rule.index) || matchesOnce(rule));
+      if (!id.includes('?') && !matcher.mayMatchInside(code)) return once.noteUnchanged(this, id, pass);
+      const request = isVirtual(id) ? undefined : build.host.describe(this, code, id, meta);
+      const earlier = request && once.startPass(this, request, pass);
+      if (!request || !earlier) return null;
 
-      return andThen(replacer.replaceIn(request, skips), (changes) => {
-        if (!changes) return notes.attach(this, id, null, undefined);
-        const output =
-          toNativeResult(this, replacer, build, request, changes, meta) ??
-          toResult(this, replacer, build, request, changes);
-        const isNoted = !request.wrap && (phase === 'auto' || isMarkup);
-        const matchesInsideValues = isNoted ? findMatchesInsideValues(matcher, changes, request.code) : [];
-        if (isMarkup) inMarkup.set(id, new Set(matchesInsideValues.map(({ rule }) => rule)));
-        const result = notes.attach(
+      return andThen(replacer.replaceIn({ ...request, ...earlier }), (changes) => {
+        if (!changes) return once.noteUnchanged(this, id, pass);
+        const result = toResult(this, replacer, build, request, changes, meta);
+        return checks.recordModule(
           this,
-          id,
-          output,
-          matchesInsideValues.length > 0 ? { matchesInsideValues } : undefined,
+          request,
+          changes,
+          once.noteChanges(this, request, changes, result, pass),
+          pass,
         );
-        return checks?.recordModule(this, request, changes, result) ?? result;
       });
     };
 
-    const moduleHooks: Hooks = {
-      buildStart() {
-        hadModulePass = true;
-        emitWarnings(this);
-      },
-      transform(code, id, meta) {
-        return earlyIds?.test(id) ? null : replaceInModule.call(this, code, id, meta);
-      },
-    };
-    const chunkHooks = createChunkHooks(replacer, build, {
-      checks,
-      emitWarnings,
-      hadModulePass: () => hadModulePass,
-      noteOf: notes.read,
-      wasSearchedBefore: (id, rule) => Boolean(host.isFinishedText?.(id) || markupRules(id)?.has(rule.index)),
-    });
-    const parts = [
-      phase === 'chunks' ? {} : moduleHooks,
-      phase === 'modules' ? {} : chunkHooks,
-      createWatchHooks(replacer, build),
-      createMoreHooks(build, checks),
-      checks?.hooks ?? {},
-    ];
-    return {
-      hooks: parts.reduce(joinHooks),
-      words: matcher.words,
-      early: earlyIds && {
-        ids: earlyIds,
-        handler(code, id, meta) {
-          return earlyIds.test(id) ? replaceInModule.call(this, code, id, meta) : null;
-        },
-      },
-    };
-  }
+  const renderChunk: Hooks['renderChunk'] = function (code, chunk, output) {
+    // An output plugin has had no earlier hook.
+    flushWarnings(this, options.warnings);
+    const id = chunk.fileName;
+    if (!filter.accepts(id, false)) return null;
+    const found = matcher.find(
+      code,
+      (rule) => appliesTo(rule, id, false) && !(hadModulePass && matchesOnce(rule)),
+    );
+    const hits =
+      phase === 'auto' && found.length > 0
+        ? once.dueInChunk(this, { code, chunk, output, hadModulePass }, found)
+        : found;
+    if (hits.length === 0) return null;
 
-  return { core: replacer, createHooks, inMarkup };
+    const module: Module = {
+      id,
+      code,
+      language: 'js',
+      ignoresQuery: false,
+      locate: (offset) => positionAt(id, code, offset),
+      warn: (message, position) => warn(this, message, position),
+    };
+    const mapOptions = output === undefined || output.sourcemap ? options.mapOptions : undefined;
+    return andThen(replacer.replaceHits(module, hits), (changes) => {
+      checks.recordOutput(module, changes);
+      return applyEdits(code, changes.edits, mapOptions && mapOptionsFor(this, mapOptions, false));
+    });
+  };
+
+  const moduleHooks: Hooks = {
+    buildStart() {
+      hadModulePass = true;
+      flushWarnings(this, options.warnings);
+    },
+    transform: transformIn('listed'),
+  };
+  const hooks = [
+    phase === 'chunks' ? {} : moduleHooks,
+    phase === 'modules' ? {} : { renderChunk, ...createHashHooks(replacer) },
+    createWatchHooks(replacer, build),
+    checks.hooks,
+  ];
+  return {
+    hooks: hooks.reduce(joinHooks),
+    words: matcher.words,
+    early: once.earlyIds && { ids: once.earlyIds, handler: transformIn('early') },
+    editAssets: createAssetStep(replacer, build, checks),
+    checkOutput: checks.checkOutput,
+  };
 }

@@ -15,9 +15,11 @@ export function createRolldownHost({ transform }: InputOptions): Host {
       ...(input && 'platform' in input && input.platform === 'browser' && nodeEnv),
       ...transform?.define,
     }),
-    jsxFactories: classic && {
-      jsx: classic.pragma ?? 'React.createElement',
-      jsxFrag: classic.pragmaFrag ?? 'React.Fragment',
+    defineRules: {
+      jsxFactories: classic && {
+        jsx: classic.pragma ?? 'React.createElement',
+        jsxFrag: classic.pragmaFrag ?? 'React.Fragment',
+      },
     },
   };
 }

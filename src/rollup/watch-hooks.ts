@@ -1,38 +1,58 @@
-import {
-  existsSync,
-  mkdtempSync,
-  rmSync,
-  type StatsListener,
-  unwatchFile,
-  watchFile,
-  writeFileSync,
-} from 'node:fs';
+import { mkdtempSync, rmSync, statSync, unwatchFile, watchFile, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import type { Build, Core, Hooks } from './build.js';
-import { isRolldown } from './context.js';
+import type { Core } from '../core.js';
+import type { Build, Hooks } from './build.js';
 
 const POLL_INTERVAL = 200;
 
-/** Rolldown does not notice that a file appears. By each missing file, one that changes when it does. */
-const standIns = new Map<string, { path: string; listener: StatsListener }>();
+/**
+ * Vite's watcher ignores `.git`, `node_modules` and `outDir`, and Rolldown's does not notice that a file appears.
+ * So each file of `watch` is polled too, and a change is passed on by a signal file that no watcher ignores.
+ */
+interface Signal {
+  path: string;
+  /** Of the file, when the last build started. The watcher may have seen the change by itself. */
+  stamp: string;
+  stop(): void;
+}
 
-function createStandIn(file: string): void {
+const signals = new Map<string, Signal>();
+
+function stampOf(file: string): string {
+  try {
+    const { mtimeMs, size, ino } = statSync(file);
+    return [mtimeMs, size, ino].join();
+  } catch {
+    return '';
+  }
+}
+
+/** Calls `changed` when the file changes, appears or is deleted. Gives the function that stops that. */
+export function pollFile(file: string, changed: () => void): () => void {
+  let stamp = stampOf(file);
+  function listener() {
+    // Node also calls this once for a file that is missing from the start.
+    if (stamp !== (stamp = stampOf(file))) changed();
+  }
+  watchFile(file, { interval: POLL_INTERVAL, persistent: false }, listener);
+  return () => unwatchFile(file, listener);
+}
+
+function createSignal(file: string): Signal {
   const path = join(mkdtempSync(join(tmpdir(), 'substitute-watch-')), 'changed');
   const touch = () => writeFileSync(path, String(Date.now()));
   touch();
-  const listener: StatsListener = (now) => now.isFile() && touch();
-  // Polled, because the file's folder may be missing too.
-  watchFile(file, { interval: POLL_INTERVAL, persistent: false }, listener);
-  standIns.set(file, { path, listener });
+  const signal = { path, stamp: '', stop: pollFile(file, () => signal.stamp !== stampOf(file) && touch()) };
+  return signal;
 }
 
-function removeStandIn(file: string): void {
-  const standIn = standIns.get(file);
-  if (!standIn) return;
-  standIns.delete(file);
-  unwatchFile(file, standIn.listener);
-  rmSync(dirname(standIn.path), { recursive: true, force: true });
+function removeSignal(file: string): void {
+  const signal = signals.get(file);
+  if (!signal) return;
+  signals.delete(file);
+  signal.stop();
+  rmSync(dirname(signal.path), { recursive: true, force: true });
 }
 
 export function watchedFiles({ options }: Core, root: string): string[] {
@@ -46,11 +66,13 @@ export function createWatchHooks(core: Core, { host }: Build): Hooks {
   return {
     buildStart() {
       for (const file of files) {
-        if (isRolldown(this) && this?.meta?.watchMode && !standIns.has(file) && !existsSync(file))
-          createStandIn(file);
-        for (const path of [file, standIns.get(file)?.path]) if (path) this?.addWatchFile?.(path);
+        if (this?.meta?.watchMode) {
+          if (!signals.has(file)) signals.set(file, createSignal(file));
+          signals.get(file)!.stamp = stampOf(file);
+        }
+        for (const path of [file, signals.get(file)?.path]) if (path) this?.addWatchFile?.(path);
       }
     },
-    closeWatcher: () => files.forEach(removeStandIn),
+    closeWatcher: () => files.forEach(removeSignal),
   };
 }

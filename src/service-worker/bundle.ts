@@ -3,13 +3,15 @@ import { pathToFileURL } from 'node:url';
 import { normalizePath } from '@rollup/pluginutils';
 import type { InlineConfig, Plugin, ResolvedConfig, Rollup, UserConfig } from 'vite';
 import { createDefiner } from '../define/definer.js';
-import { isFile, isVirtual, withoutQuery } from '../files.js';
+import { isFile, isVirtual, readSource, withoutQuery } from '../files.js';
+import { coresIn } from '../rollup/api.js';
+import { createDefineHooks } from '../rollup/define-hooks.js';
+import { createPlugin } from '../rollup/plugin.js';
 import { watchedFiles } from '../rollup/watch-hooks.js';
 import { pathOfRunningVite } from '../unofficial.js';
-import { apiOf } from '../vite/api.js';
-import { createDefinePlugin } from '../vite/for-define.js';
+import { extendDefineForVite } from '../vite/for-define.js';
+import { forWorker } from '../vite/workers.js';
 import type { ResolvedOptions } from './options.js';
-import { findHashedNames, PLACEHOLDER_KEYS } from './precache.js';
 import type { WorkerEntry } from './entries.js';
 
 export interface AppSettings {
@@ -24,9 +26,9 @@ export interface Bundled {
   files: Map<string, string | Uint8Array>;
   /** By the name of an imported asset, its source file. */
   originals: Map<string, string>;
-  /** The names that change with their file's content. */
-  hashed: string[];
   sources: string[];
+  /** The worker is bundled long before the precache list is known, and so calls a function of this name. */
+  listFunction: string;
 }
 
 type Vite = typeof import('vite');
@@ -51,11 +53,26 @@ function launcherOf(file: string): Plugin {
   };
 }
 
+/** An app that uses a library bundles none of its other files, so Vite inlines a library's assets. This does too. */
+export function isInlined({ build }: ResolvedConfig, { kind }: WorkerEntry): boolean {
+  return Boolean(build.lib) && kind === 'worklet';
+}
+
+function definesList(listFunction: string) {
+  const definer = createDefiner(
+    { 'self.__WB_MANIFEST': `${listFunction}()`, __WB_MANIFEST: `${listFunction}()` },
+    {},
+  );
+  return createPlugin(definer, createDefineHooks, extendDefineForVite(definer));
+}
+
+/** The settings that Vite's own workers take from the app. */
 function inheritedConfig({ config, userConfig }: AppSettings): InlineConfig {
   const { root, base, mode, envDir, envPrefix, publicDir, cacheDir, logger } = config;
   const { define, resolve, build } = config.environments.client!;
-  const { css, esbuild, oxc, json, assetsInclude, tsconfig, experimental } = userConfig;
+  const { css, esbuild, oxc, json, assetsInclude, tsconfig, legacy, experimental } = userConfig;
   const { target, assetsDir, assetsInlineLimit, terserOptions, minify, sourcemap } = build;
+  const { commonjsOptions, dynamicImportVarsOptions, cssTarget, cssMinify } = build;
   // React's refresh code needs a page.
   const withoutRefresh =
     oxc && typeof oxc.jsx === 'object' ? { ...oxc, jsx: { ...oxc.jsx, refresh: false } } : oxc;
@@ -80,6 +97,7 @@ function inheritedConfig({ config, userConfig }: AppSettings): InlineConfig {
     json,
     assetsInclude,
     tsconfig,
+    legacy,
     configFile: false,
     publicDir: publicDir || false,
     oxc: withoutRefresh,
@@ -93,6 +111,10 @@ function inheritedConfig({ config, userConfig }: AppSettings): InlineConfig {
       assetsDir,
       assetsInlineLimit,
       terserOptions,
+      commonjsOptions,
+      dynamicImportVarsOptions,
+      cssTarget,
+      cssMinify,
       ...(config.command === 'build' ? { minify, sourcemap } : { minify: false, sourcemap: 'inline' }),
       write: false,
       reportCompressedSize: false,
@@ -101,23 +123,25 @@ function inheritedConfig({ config, userConfig }: AppSettings): InlineConfig {
   };
 }
 
-export async function bundleEntry(
-  app: AppSettings,
-  { kind, file, format, fileName }: WorkerEntry,
-): Promise<Bundled> {
+async function bundleWith(app: AppSettings, entry: WorkerEntry, listFunction: string): Promise<Bundled> {
+  const { kind, file, format, fileName } = entry;
   const { config, options } = app;
   const vite = await importVite(config);
   const isRolldown = 'rolldownVersion' in vite;
   const optionsKey = isRolldown ? 'rolldownOptions' : 'rollupOptions';
-  const bundled: Bundled = { entryFile: '', files: new Map(), originals: new Map(), hashed: [], sources: [] };
-  const apis = config.plugins.flatMap((plugin) => apiOf(plugin) ?? []);
-  bundled.sources.push(
-    ...apis.flatMap(({ getCore }) => watchedFiles(getCore(), config.root)).map(normalizePath),
+  const watched = coresIn(config.plugins).flatMap((core) =>
+    watchedFiles(core, config.root).map(normalizePath),
   );
+  const bundled: Bundled = {
+    entryFile: '',
+    files: new Map(),
+    originals: new Map(),
+    sources: watched,
+    listFunction,
+  };
   const observer: Plugin = {
     name: 'service-worker:sources',
-    generateBundle(outputOptions, bundle) {
-      bundled.hashed.push(...findHashedNames(outputOptions, bundle));
+    generateBundle(_output, bundle) {
       bundled.sources.push(
         ...[...this.getModuleIds()].map(withoutQuery).filter((id) => !isVirtual(id) && isFile(id)),
       );
@@ -131,10 +155,8 @@ export async function bundleEntry(
     },
   };
   const { plugins: rollupPlugins, output, ...rollupOptions } = options.rollupOptions;
-  const substitutes = () =>
-    config.plugins.flatMap((plugin) => apiOf(plugin)?.forWorker(plugin, config) ?? []);
-  const placeholder = () =>
-    options.precache && kind === 'service worker' && createDefinePlugin(createDefiner(PLACEHOLDER_KEYS, {}));
+  const substitutes = () => config.plugins.flatMap((plugin) => forWorker(plugin, config));
+  const placeholder = () => options.precache && kind === 'service worker' && definesList(listFunction);
   const inherited = inheritedConfig(app);
 
   const result = await vite.build({
@@ -142,6 +164,8 @@ export async function bundleEntry(
     plugins: [launcherOf(file)],
     build: {
       ...inherited.build,
+      ...(config.command === 'build' &&
+        isInlined(config, entry) && { assetsInlineLimit: Infinity, sourcemap: false }),
       [optionsKey]: { input: LAUNCHER, output: { entryFileNames: `${LAUNCHER}.js` } },
     },
     worker: {
@@ -164,4 +188,12 @@ export async function bundleEntry(
     bundled.files.set(emitted.fileName, emitted.type === 'asset' ? emitted.source : emitted.code);
   }
   return bundled;
+}
+
+export async function bundleEntry(app: AppSettings, entry: WorkerEntry): Promise<Bundled> {
+  for (let name = '__precacheList'; ; name += '_') {
+    const bundled = await bundleWith(app, entry, name);
+    const isTaken = app.options.precache && bundled.sources.some((file) => readSource(file)?.includes(name));
+    if (!isTaken) return bundled;
+  }
 }

@@ -5,7 +5,7 @@ import { isFile, readSource, withoutQuery } from '../files.js';
 import { dottedName, type Node, staticText } from '../syntax/node.js';
 import { uses } from '../unofficial.js';
 import type { Reader } from './find.js';
-import { type Importer, isDependency, type WorkerEntry, writtenPosition } from './entries.js';
+import { type Importer, isDependency, type WorkerEntry } from './entries.js';
 
 const WRAPPER = /(?:^|\.)(?:Workbox|Serwist)$/;
 const SERVICE_WORKER_CODE =
@@ -14,7 +14,7 @@ const SERVICE_WORKER_CODE =
 /** Registrations that work in the dev server, which serves any source file, and name nothing usable in the build. */
 export function findDeadRegistrations(
   importer: Importer,
-  { globals, siteOf, valueOf, moduleUrlIn, callsWith, kindOf }: Reader,
+  { globals, valueOf, moduleUrlIn, callsWith, kindOf }: Reader,
   config: ResolvedConfig,
   entries: readonly WorkerEntry[],
 ) {
@@ -35,8 +35,8 @@ export function findDeadRegistrations(
   }
 
   function importedAsUrl(node: Node): string | undefined {
-    const site = node.type === 'Identifier' ? siteOf(node) : undefined;
-    const declaration = site && globals.variableReadBy(site)?.declaration.parent!.parent?.node;
+    const site = node.type === 'Identifier' ? globals.siteOf(node) : undefined;
+    const declaration = site && globals.variableOf(site)?.declaration.parent!.parent?.node;
     const specifier = declaration?.type === 'ImportDeclaration' ? declaration.source.value : '';
     return specifier.endsWith('?url') ? resolve(folder, withoutQuery(specifier)) : undefined;
   }
@@ -57,11 +57,7 @@ export function findDeadRegistrations(
       return [];
     const specifier = normalizePath(relative(folder, file)).replace(/^(?!\.\.\/)/, './');
     return {
-      position: writtenPosition(
-        importer,
-        call.arguments[0]!.start,
-        moduleUrl && call.arguments[0]!.start === moduleUrl.start ? 'new URL' : (url ?? ''),
-      ),
+      position: importer.locate(call.arguments[0]!.start),
       message: `This service worker is not bundled, so it will fail to register in the build. Write import sw from '${specifier}?serviceworker', and pass sw.url and sw.options.`,
     };
   });

@@ -3,10 +3,8 @@ import { basename, dirname, extname, join, resolve } from 'node:path';
 import { normalizePath } from '@rollup/pluginutils';
 import type { ResolvedConfig } from 'vite';
 import type { Position } from '../../types/api.cjs';
-import { isFile, readSource, withoutQuery } from '../files.js';
-import { displayPath, errorAt, positionAt } from '../text/position.js';
-import { offsetsOf } from '../text/search.js';
-import { pairUp, surroundingsOf } from '../text/surroundings.js';
+import { isFile, withoutQuery } from '../files.js';
+import { displayPath, errorAt } from '../text/position.js';
 import { uses } from '../unofficial.js';
 import type { Kind, Registration } from './find.js';
 
@@ -22,7 +20,8 @@ export interface WorkerEntry {
 
 export interface Importer {
   id: string;
-  code: string;
+  /** Where the author wrote what stands at an offset of the compiled code. */
+  locate(offset: number): Position;
   resolve(url: string): Promise<string | undefined>;
 }
 
@@ -40,19 +39,6 @@ export function stemOf(file: string): string {
 /** The user cannot mend a dependency, which may know what it is doing. */
 export function isDependency(id: string, config: ResolvedConfig): boolean {
   return id.includes('/node_modules/') || id.startsWith(config.cacheDir);
-}
-
-/** The code has been compiled by now, so the `text` at the place is looked up in the file as it was written. */
-export function writtenPosition({ id, code }: Importer, start: number, text: string): Position {
-  const source = readSource(id) ?? code;
-  const around = (whole: string, offset: number) => surroundingsOf(whole, offset, offset + text.length);
-  const offsets = text === '' ? [] : offsetsOf(source, text);
-  const [index] = pairUp(
-    [around(code, code.indexOf(text, start))],
-    offsets.map((offset) => around(source, offset)),
-  );
-  const file = withoutQuery(id);
-  return index === undefined ? positionAt(file, code, start) : positionAt(file, source, offsets[index]!);
 }
 
 function fileNameOf(file: string, filename: string): string {
@@ -84,9 +70,9 @@ export async function toEntry(
     url?.startsWith('/') && config.publicDir && isFile(join(config.publicDir, withoutQuery(url)));
   if (isPublic || /^(?:https?:|data:|blob:|\/\/)/.test(url ?? '')) return undefined;
 
-  const position = writtenPosition(importer, start, 'new URL');
+  const position = importer.locate(start);
   const path = url && withoutQuery(url);
-  const beside = path && resolve(dirname(position.file), path);
+  const beside = path && resolve(dirname(withoutQuery(importer.id)), path);
   const file = beside && (isFile(beside) ? realpathSync(beside) : await importer.resolve(path));
   if (file && isFile(file)) {
     const fileName = kind === 'worklet' ? undefined : fileNameOf(file, filename);

@@ -1,10 +1,11 @@
+import type { Plugin as RollupPlugin } from 'rollup';
 import type { Plugin, UserConfig } from 'vite';
 import type { ServiceWorkerOptions } from '../../types/vite.cjs';
 import { optionError } from '../options/read.js';
+import { insertHelper } from '../rollup/build-plugins.js';
 import { editablePlugins, insertAfterCompilers } from '../unofficial.js';
-import { createBuildPlugins } from './in-build.js';
+import { createEmitPlugins } from './in-build.js';
 import { resolveOptions } from './options.js';
-import { createWorkerObserver } from './precache.js';
 import { createServePlugin } from './in-dev.js';
 import { createServerPlugin } from './transform.js';
 
@@ -15,10 +16,7 @@ export function serviceWorker(input?: ServiceWorkerOptions): Plugin {
     name: 'service-worker',
     config: {
       order: 'post',
-      handler(config) {
-        userConfig = config;
-        return options.precache && { worker: { plugins: () => [createWorkerObserver()] } };
-      },
+      handler: (config) => void (userConfig = config),
     },
     configResolved(config) {
       if (config.isWorker) return;
@@ -28,10 +26,9 @@ export function serviceWorker(input?: ServiceWorkerOptions): Plugin {
           'it needs Vite 6 or later. Update Vite, or put a finished worker in the public folder.',
         );
       const app = { config, userConfig, options };
-      const [finder, ...last] =
-        config.command === 'build' ? createBuildPlugins(app) : [createServePlugin(app)];
+      const [finder, last] = config.command === 'build' ? createEmitPlugins(app) : [createServePlugin(app)];
       insertAfterCompilers(editablePlugins(config), finder, createServerPlugin(app));
-      editablePlugins(config).push(...last);
+      if (last) insertHelper(editablePlugins(config) as RollupPlugin[], 'precache', last as RollupPlugin);
     },
   };
 }

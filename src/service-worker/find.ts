@@ -1,5 +1,5 @@
 import { declaredBy } from '../syntax/bindings.js';
-import { analyseGlobals } from '../syntax/globals.js';
+import { analyseGlobals, type Globals } from '../syntax/globals.js';
 import { nameOf, type Node, type NodeOf, staticName, staticText, withoutWrappers } from '../syntax/node.js';
 import { offsetsOfWords } from '../syntax/words.js';
 
@@ -19,15 +19,29 @@ const REGISTER = /^(?:(?:window|self|globalThis)\.)?navigator\.serviceWorker\.re
 const ADD_MODULE = /worklet\.addModule$/i;
 const DEEPEST_PATH = 16;
 
+type Call = NodeOf<'CallExpression' | 'NewExpression'>;
+
 /** Follows constants, so that a call is recognised however its parts are named. */
-export function createReader(code: string, program: Node) {
+export interface Reader {
+  globals: Globals;
+  /** The expression itself or, for a constant, what that was given. */
+  valueOf(expression: Node): Node;
+  /** The `new URL(..., import.meta.url)` that an argument is. Looks through `.href` and `.toString()`. */
+  moduleUrlIn(argument: Node): NodeOf<'NewExpression'> | undefined;
+  /** The calls, with or without `new`, that spell one of the words and have an argument. */
+  callsWith(...words: string[]): Call[];
+  kindOf(call: Call): Kind | undefined;
+}
+
+export function createReader(code: string, program: Node): Reader {
   const globals = analyseGlobals(code, program);
-  const siteOf = (node: Node) => globals.referencesTo(nameOf(node)!).find((site) => site.node === node);
+  const { siteOf } = globals;
 
   /** What a variable that never changes was given. `member` is set when it was destructured from that. */
   function constantOf(node: Node): { init: Node; member: string | undefined } | undefined {
     const site = siteOf(node);
-    const declaration = site && globals.variableReadBy(site)?.declaration;
+    const variable = site && globals.variableOf(site);
+    const declaration = variable?.writes.length === 0 ? variable.declaration : undefined;
     const entry = declaration && declaredBy(declaration);
     const declarator = entry?.parent!.node;
     if (declarator?.type !== 'VariableDeclarator' || !declarator.init) return undefined;
@@ -59,7 +73,6 @@ export function createReader(code: string, program: Node) {
     );
   }
 
-  /** The `new URL(..., import.meta.url)` that an argument is. Looks through `.href` and `.toString()`. */
   function moduleUrlIn(argument: Node): NodeOf<'NewExpression'> | undefined {
     let node = valueOf(argument);
     if (node.type === 'CallExpression' && node.arguments.length === 0) node = withoutWrappers(node.callee);
@@ -71,7 +84,6 @@ export function createReader(code: string, program: Node) {
     return dottedPath(node.arguments[1]) === 'import.meta.url' && !isIgnored ? node : undefined;
   }
 
-  /** The calls, with or without `new`, that spell one of the words and have an argument. */
   function callsWith(...words: string[]) {
     const nodes = globals.sitesAt(offsetsOfWords(code, words)).map(({ node }) => node);
     return nodes
@@ -79,15 +91,13 @@ export function createReader(code: string, program: Node) {
       .filter((call) => call.arguments.length > 0);
   }
 
-  function kindOf(call: NodeOf<'CallExpression' | 'NewExpression'>): Kind | undefined {
+  function kindOf(call: Call): Kind | undefined {
     const callee = dottedPath(call.callee);
     return REGISTER.test(callee) ? 'service worker' : ADD_MODULE.test(callee) ? 'worklet' : undefined;
   }
 
-  return { globals, siteOf, valueOf, moduleUrlIn, callsWith, kindOf };
+  return { globals, valueOf, moduleUrlIn, callsWith, kindOf };
 }
-
-export type Reader = ReturnType<typeof createReader>;
 
 export function findRegistrations({ valueOf, moduleUrlIn, callsWith, kindOf }: Reader): Registration[] {
   /** A classic script also runs as a module, so it is the answer to a `type` that is unknown until run time. */

@@ -1,33 +1,31 @@
+import { randomBytes } from 'node:crypto';
 import type { Plugin, Rollup } from 'vite';
 import type { Edit } from '../edit/apply.js';
 import { type Context, isRolldown, keepOutOfCache } from '../rollup/context.js';
-import { type AppSettings, type Bundled, bundleEntry } from './bundle.js';
-import {
-  type Content,
-  findHashedNames,
-  hasPlaceholder,
-  listPrecache,
-  missingPlaceholderError,
-  withList,
-} from './precache.js';
+import { type AppSettings, type Bundled, bundleEntry, isInlined } from './bundle.js';
+import { type Content, listPrecache, missingPlaceholderError, readsList, withList } from './precache.js';
 import { bundleKey, clashError, type WorkerEntry } from './entries.js';
 import { applyIfAny, createSourceHooks, type Registry, type UrlOf } from './transform.js';
 import { builtPath, isRelative, ROOT_MODULE, scriptUrl, underBase, wayToRoot } from './urls.js';
 
-/** These stand for what depends on a chunk's place and format, until it has those. */
-const PLACEHOLDER = /__SERVICE_WORKER_(ROOT|SCRIPT|\d+)__/g;
+/** Starts the names that stand for what depends on a chunk's place and format. Random, so that no code spells one. */
+const MARKER = `__sw${randomBytes(8).toString('hex')}_`;
+const PLACEHOLDER = new RegExp(`${MARKER}(ROOT|SCRIPT|\\d+)`, 'g');
 
 function contentOf(file: Rollup.OutputAsset | Rollup.OutputChunk): Content {
   return file.type === 'asset' ? file.source : file.code;
 }
 
 /** The first plugin goes after the compilers, the second after every other. */
-export function createBuildPlugins(app: AppSettings): [Plugin, Plugin] {
+export function createEmitPlugins(app: AppSettings): [Plugin, Plugin] {
   const { config, options } = app;
   const registry: Registry = new Map();
   const bundles = new Map<string, { entry: WorkerEntry; bundled: Promise<Bundled> }>();
   /** By the number in a placeholder. They last, since a cached module may hold one. */
   const placed: { entry: WorkerEntry; entryFile: string }[] = [];
+  /** @vitejs/plugin-legacy adds an output to the same folder. The worker that is written last lists the files of all. */
+  const outputs = new Map<string, { dir: string | undefined; files: [string, Content][] }>();
+  const warned = new Set<string>();
   const applyToEnvironment: Plugin['applyToEnvironment'] = (environment) =>
     environment.config.consumer === 'client';
 
@@ -36,15 +34,19 @@ export function createBuildPlugins(app: AppSettings): [Plugin, Plugin] {
     if (!bundles.has(key)) bundles.set(key, { entry, bundled: bundleEntry(app, entry) });
     // Watched first, so that mending a file that fails to bundle starts a new build.
     context.addWatchFile(entry.file);
-    const { entryFile, sources } = await bundles.get(key)!.bundled;
+    const { entryFile, files, sources } = await bundles.get(key)!.bundled;
     for (const source of sources) context.addWatchFile(source);
     keepOutOfCache(context as Context);
+    if (isInlined(config, entry)) {
+      const data = Buffer.from(files.get(entryFile)!).toString('base64');
+      return { path: `"data:text/javascript;base64,${data}"`, isFromRoot: false };
+    }
     if (!isRelative(config) && !(entry.kind === 'worklet' && config.experimental.renderBuiltUrl)) {
       return { path: JSON.stringify(underBase(config, entry.kind, entryFile)), isFromRoot: false };
     }
     const number = placed.findIndex((one) => one.entryFile === entryFile);
     return {
-      path: `__SERVICE_WORKER_${number === -1 ? placed.push({ entry, entryFile }) - 1 : number}__`,
+      path: `${MARKER}${number === -1 ? placed.push({ entry, entryFile }) - 1 : number}`,
       isFromRoot: true,
     };
   };
@@ -57,14 +59,13 @@ export function createBuildPlugins(app: AppSettings): [Plugin, Plugin] {
       registry.clear();
       bundles.clear();
     },
+    watchChange: () => warned.clear(),
     resolveId: { filter: { id: /service-worker-root$/ }, handler: (id) => (id === ROOT_MODULE ? id : null) },
     load: {
       filter: { id: /service-worker-root$|[?&]serviceworker\b/ },
       handler(id) {
-        const script = isRolldown(this as Context) ? '__SERVICE_WORKER_SCRIPT__' : 'import.meta.url';
-        return id === ROOT_MODULE
-          ? `export default new URL(__SERVICE_WORKER_ROOT__, ${script});`
-          : load.call(this, id);
+        const script = isRolldown(this as Context) ? `${MARKER}SCRIPT` : 'import.meta.url';
+        return id === ROOT_MODULE ? `export default new URL(${MARKER}ROOT, ${script});` : load.call(this, id);
       },
     },
     transform,
@@ -92,8 +93,9 @@ export function createBuildPlugins(app: AppSettings): [Plugin, Plugin] {
     );
     const files = new Map(Object.values(bundle).map((file) => [file.fileName, contentOf(file)]));
     const added = new Map<string, Content>();
-    for (const { entry, files: own } of all) {
+    for (const { entry, entryFile, files: own } of all) {
       for (const [fileName, source] of own) {
+        if (fileName === entryFile && isInlined(config, entry)) continue;
         const existing = files.get(fileName);
         if (existing === undefined) added.set(fileName, source);
         else if (!Buffer.from(existing).equals(Buffer.from(source)))
@@ -104,16 +106,25 @@ export function createBuildPlugins(app: AppSettings): [Plugin, Plugin] {
     // SvelteKit has a further client environment, for a service worker of its own.
     if (options.precache && (all.length > 0 || this.environment.name === 'client')) {
       const workers = all.filter(({ entry }) => entry.kind === 'service worker');
-      const readers = workers.filter(({ files: own, entryFile }) => hasPlaceholder(own.get(entryFile)!));
+      const readers = workers.filter(readsList);
       if (readers.length === 0) throw missingPlaceholderError(workers[0]?.entry);
+      outputs.set([output.dir, output.format, output.entryFileNames].join(), {
+        dir: output.dir,
+        files: [...files, ...added],
+      });
+      const written = [...outputs.values()].flatMap((one) => (one.dir === output.dir ? one.files : []));
       const list = listPrecache(config, options.precache, {
         files: new Map(
-          [...files, ...added].filter(([name]) => !workers.some(({ entryFile }) => entryFile === name)),
+          [...written, ...files, ...added].filter(
+            ([name]) => !workers.some(({ entryFile }) => entryFile === name),
+          ),
         ),
-        hashed: new Set([...findHashedNames(output, bundle), ...all.flatMap(({ hashed }) => hashed)]),
-        warn: (message) => this.warn(message),
+        warn: (message) => {
+          if (!warned.has(message)) this.warn(message);
+          warned.add(message);
+        },
       });
-      for (const { entryFile } of readers) added.set(entryFile, withList(added.get(entryFile)!, list));
+      for (const reader of readers) added.set(reader.entryFile, withList(reader, list));
     }
     for (const [fileName, source] of added) this.emitFile({ type: 'asset', fileName, source });
   }

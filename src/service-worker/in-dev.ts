@@ -7,7 +7,7 @@ import { withoutQuery } from '../files.js';
 import { useBeforeFiles } from '../unofficial.js';
 import { requestedPath, send } from '../vite/responses.js';
 import { type AppSettings, type Bundled, bundleEntry } from './bundle.js';
-import { hasPlaceholder, missingPlaceholderError, withList } from './precache.js';
+import { missingPlaceholderError, readsList, withList } from './precache.js';
 import { bundleKey, stemOf, type WorkerEntry } from './entries.js';
 import { createSourceHooks, type Registry } from './transform.js';
 import { underBase } from './urls.js';
@@ -67,10 +67,10 @@ export function createServePlugin(app: AppSettings): Plugin {
     if (!entryAt(path) && isServiceWorker) await (visit ??= visitApp(server));
     const entry = entryAt(path);
     if (entry) {
-      const { files, entryFile } = await bundleFor(server, entry);
-      const code = files.get(entryFile)!;
+      const built = await bundleFor(server, entry);
+      const code = built.files.get(built.entryFile)!;
       if (!options.precache || entry.kind === 'worklet') return code;
-      if (hasPlaceholder(code)) return withList(code, []);
+      if (readsList(built)) return withList(built, []);
       // With several workers, another one may read the list.
       if (!options.filename.includes('[name]')) throw missingPlaceholderError(entry);
       return code;

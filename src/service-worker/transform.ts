@@ -4,12 +4,20 @@ import { applyEdits, type Edit } from '../edit/apply.js';
 import { type Context, mapOptionsFor, warn } from '../rollup/context.js';
 import { languageOf } from '../rollup/host.js';
 import { parseModule } from '../rollup/parse.js';
+import { sourcePosition } from '../rollup/source-position.js';
 import { isWorkerWrapper } from '../vite/requests.js';
 import type { AppSettings } from './bundle.js';
 import { findDeadRegistrations } from './dead.js';
 import { createReader, findRegistrations } from './find.js';
-import { assertCanBePublished, isDependency, type WorkerEntry, entryOfImport, toEntry } from './entries.js';
-import { IMPORT_ROOT, newUrl, underBase, type UrlCode } from './urls.js';
+import {
+  assertCanBePublished,
+  type Importer,
+  isDependency,
+  type WorkerEntry,
+  entryOfImport,
+  toEntry,
+} from './entries.js';
+import { underBase, type UrlCode, urlPrinterFor } from './urls.js';
 
 /** The entries of the app, by the module that registers them. */
 export type Registry = Map<string, WorkerEntry[]>;
@@ -34,8 +42,9 @@ export function applyIfAny(
 }
 
 function printImport({ format }: WorkerEntry, url: UrlCode): string {
+  const { importRoot, newUrl } = urlPrinterFor('');
   const options = `{ type: "${format === 'es' ? 'module' : 'classic'}" }`;
-  return `export default { url: ${url.isFromRoot ? `${newUrl(url)}.href` : url.path}, options: ${options} };${url.isFromRoot ? IMPORT_ROOT : ''}`;
+  return `export default { url: ${url.isFromRoot ? `${newUrl(url)}.href` : url.path}, options: ${options} };${url.isFromRoot ? importRoot : ''}`;
 }
 
 /** On a server, `?serviceworker` gives the same object and bundles nothing. */
@@ -91,9 +100,14 @@ export function createSourceHooks(app: AppSettings, registry: Registry, urlOf: U
     // Vite's own parse comes next, and reports the syntax error.
     if ('complaint' in parsed) return null;
 
-    const importer = { id, code, resolve: async (url: string) => (await this.resolve(url, id))?.id };
+    const importer: Importer = {
+      id,
+      locate: (offset) => sourcePosition(this as Context, id, code, offset),
+      resolve: async (url) => (await this.resolve(url, id))?.id,
+    };
     const reader = createReader(code, parsed.program);
     const edits: Edit[] = [];
+    const { importRoot, newUrl } = urlPrinterFor(code);
     let needsRoot = false;
     for (const registration of findRegistrations(reader)) {
       const entry = await toEntry(registration, importer, config, options.filename);
@@ -111,7 +125,7 @@ export function createSourceHooks(app: AppSettings, registry: Registry, urlOf: U
     )) {
       warn(this as Context, message, position, config.command === 'serve');
     }
-    if (needsRoot) edits.push({ start: code.length, end: code.length, text: IMPORT_ROOT });
+    if (needsRoot) edits.push({ start: code.length, end: code.length, text: importRoot });
     return applyIfAny(this as Context, app, code, edits, true);
   }
 

@@ -11,19 +11,27 @@ export interface UrlCode {
 
 /** Exports the URL of the output's root. It runs while its chunk loads, when a classic script can still find itself. */
 export const ROOT_MODULE = '\0service-worker-root';
-const ROOT_VARIABLE = '__serviceWorkerRoot';
-export const IMPORT_ROOT = `\nimport ${ROOT_VARIABLE} from ${JSON.stringify(ROOT_MODULE)};\n`;
 
-export function newUrl({ path, isFromRoot }: UrlCode): string {
-  return `new URL(${path}, ${isFromRoot ? ROOT_VARIABLE : 'self.location.href'})`;
+/** How a module spells URLs, with a name for the root that its code does not use. */
+export function urlPrinterFor(code: string) {
+  let root = '__serviceWorkerRoot';
+  while (code.includes(root)) root += '_';
+  return {
+    importRoot: `\nimport ${root} from ${JSON.stringify(ROOT_MODULE)};\n`,
+    newUrl: ({ path, isFromRoot }: UrlCode) =>
+      `new URL(${path}, ${isFromRoot ? root : 'self.location.href'})`,
+  };
 }
 
 export function isRelative({ base, build }: ResolvedConfig): boolean {
   return base === './' || base === '' || Boolean(build.lib);
 }
 
+/** Browsers send brackets as they are. They differ on `^` and `|`, so each is left to encode those as it does. */
 export function encodePath(fileName: string): string {
-  return encodeURI(fileName).replace(/[#?]/g, encodeURIComponent);
+  return encodeURI(fileName)
+    .replace(/[#?]/g, encodeURIComponent)
+    .replace(/%(?:5B|5D|5E|7C)/g, decodeURIComponent);
 }
 
 export function withoutOrigin(base: string): string {

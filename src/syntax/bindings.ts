@@ -43,7 +43,11 @@ export function isReference({ node, parent, field }: Site): boolean {
 
 function hasOnlyTypes(statement: Node): boolean {
   const node = (statement.type === 'ExportNamedDeclaration' && statement.declaration) || statement;
-  if (node.type === 'TSModuleDeclaration') return statementsOf(node.body).every(hasOnlyTypes);
+  if (node.type === 'TSModuleDeclaration') {
+    // Babel's tree nests the B of `namespace A.B` in the place of the block.
+    const body = node.body as Node | null;
+    return (body?.type === 'TSModuleDeclaration' ? [body] : statementsOf(body)).every(hasOnlyTypes);
+  }
   return isErased(node) || statement.type === 'TSImportEqualsDeclaration';
 }
 

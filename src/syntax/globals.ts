@@ -1,7 +1,8 @@
 import { declaredBy, declaredIn, isReference } from './bindings.js';
-import { isWritten } from './chain.js';
-import { nameOf, type Node } from './node.js';
+import { isCalled, isWritten, memberRead } from './chain.js';
+import { isModule, nameOf, type Node } from './node.js';
 import { createProgramScope, type Scope, scopeOf } from './scope.js';
+import { groupBy } from '../text/search.js';
 import { createWalker, type Site } from './walk.js';
 import { offsetsOfWords } from './words.js';
 
@@ -15,10 +16,11 @@ export function wordFor(name: string): string {
   return name === IMPORT_META ? 'meta' : name;
 }
 
-/** A variable that is declared once and never written to. */
+/** A variable that is declared once. */
 export interface Variable {
   declaration: Site;
   reads: Site[];
+  writes: Site[];
   /** An export, `eval` or `with` can read it as well. */
   escapes: boolean;
 }
@@ -27,24 +29,50 @@ interface Occurrences {
   declarations: Map<Node, { site: Site; scope: Scope }>;
   /** With the local names of exports. */
   references: Site[];
-  byScope?: Map<Scope | undefined, { declarations: number; references: Site[] }>;
+  byScope?: Map<Scope | undefined, Variable | undefined>;
+  byNode?: Map<Node, Site>;
 }
 
-export type Globals = ReturnType<typeof analyseGlobals>;
+/** The names of one module. */
+export interface Globals {
+  programScope: Scope;
+  /** The references to these names that no declaration hides, in order. One name may be `import.meta`. */
+  find(names: ReadonlySet<string>): Site[];
+  /** Every reference to the name, whatever declares it. */
+  referencesTo(name: string): Site[];
+  /** For an identifier that is a reference. */
+  siteOf(identifier: Node): Site | undefined;
+  isHidden(name: string, scope: Scope): boolean;
+  /** For an identifier that declares a variable which is never written to. */
+  constantOf(identifier: Node): Variable | undefined;
+  /** The variable that a reference means. */
+  variableOf(reference: Site): Variable | undefined;
+  /** The nodes that hold one of the ascending offsets. */
+  sitesAt(offsets: readonly number[]): Site[];
+  /** Bundlers take a file for an ES module unless it shows that it is CommonJS. */
+  looksLikeCommonJs(): boolean;
+}
 
 const isExport = (site: Site) => site.field === 'local' && site.parent!.node.type === 'ExportSpecifier';
 const byStart = (a: Site, b: Site) => a.node.start - b.node.start;
+
+function isCommonJsUse(site: Site): boolean {
+  const name = isReference(site) && nameOf(site.node);
+  if (name === 'exports') return site.field === 'object' || site.field === 'arguments';
+  return name === 'module' ? memberRead(site)?.name === 'exports' : name === 'require' && isCalled(site);
+}
 
 /**
  * Resolves names by walking only to the places that spell them. A declaration that hides a name spells it
  * too, so the same walk finds both.
  */
-export function analyseGlobals(code: string, program: Node) {
-  const programScope = createProgramScope(program, code);
+export function analyseGlobals(code: string, program: Node): Globals {
+  const programScope = createProgramScope(program, looksLikeCommonJs);
   const walk = createWalker(program, programScope);
   const occurrences = new Map<string, Occurrences>();
   let walks = 0;
   let hasDynamicScope: boolean | undefined;
+  let isCommonJs: boolean | undefined;
 
   function resolve(names: Iterable<string>): void {
     const wanted = walks > MOST_WALKS ? [] : [...names].filter((name) => !occurrences.has(name));
@@ -69,13 +97,11 @@ export function analyseGlobals(code: string, program: Node) {
     for (const [name, entry] of found) occurrences.set(name, entry);
   }
 
-  /** Every reference to the name, whatever declares it. */
   function referencesTo(name: string): Site[] {
     resolve([name]);
     return occurrences.get(name)?.references.filter((site) => !isExport(site)) ?? [];
   }
 
-  /** The references to these names that no declaration hides, in order. One name may be `import.meta`. */
   function find(names: ReadonlySet<string>): Site[] {
     resolve(names);
     return [...names]
@@ -88,42 +114,58 @@ export function analyseGlobals(code: string, program: Node) {
     return scopeOf(name, scope) !== undefined;
   }
 
-  function groupByScope(name: string, { declarations, references }: Occurrences) {
-    const groups: NonNullable<Occurrences['byScope']> = new Map();
-    const groupOf = (scope: Scope | undefined) =>
-      groups.get(scope) ?? groups.set(scope, { declarations: 0, references: [] }).get(scope)!;
-    for (const { scope } of declarations.values()) groupOf(scope).declarations++;
-    for (const site of references) groupOf(scopeOf(name, site.scope)).references.push(site);
-    return groups;
-  }
-
-  function variableAt(name: string, declaration: Site, scope: Scope | undefined): Variable | undefined {
-    const entry = occurrences.get(name)!;
-    const { declarations, references } = (entry.byScope ??= groupByScope(name, entry)).get(scope)!;
-    const reads = references.filter((site) => !isExport(site));
-    if (declarations > 1 || reads.some(isWritten)) return undefined;
-    hasDynamicScope ??= /(?<![.\w$])(?:eval|with)\s*\(/.test(code);
-    const isExported = declaredBy(declaration).parent!.parent?.parent?.node.type === 'ExportNamedDeclaration';
-    return { declaration, reads, escapes: isExported || reads.length < references.length || hasDynamicScope };
-  }
-
-  /** For an identifier that declares a variable. */
-  function variableOf(identifier: Node): Variable | undefined {
+  function siteOf(identifier: Node): Site | undefined {
     const name = nameOf(identifier) ?? '';
     resolve([name]);
-    const declared = occurrences.get(name)?.declarations.get(identifier);
-    return declared && variableAt(name, declared.site, declared.scope);
+    const entry = occurrences.get(name);
+    return (
+      entry && (entry.byNode ??= new Map(entry.references.map((site) => [site.node, site]))).get(identifier)
+    );
   }
 
-  /** For a reference, the variable that it reads. */
-  function variableReadBy(reference: Site): Variable | undefined {
-    const name = nameOf(reference.node) ?? '';
-    resolve([name]);
-    const scope = scopeOf(name, reference.scope);
-    const declared = [...(occurrences.get(name)?.declarations.values() ?? [])].find(
-      (one) => one.scope === scope,
+  function findVariables(name: string, { declarations, references }: Occurrences) {
+    hasDynamicScope ??= sitesAt(offsetsOfWords(code, ['eval', 'with'])).some(
+      (site) => site.node.type === 'WithStatement' || (nameOf(site.node) === 'eval' && isCalled(site)),
     );
-    return declared && variableAt(name, declared.site, scope);
+    const referencesByScope = groupBy(references, (site) => scopeOf(name, site.scope));
+    const variables: NonNullable<Occurrences['byScope']> = new Map();
+    for (const { site: declaration, scope } of declarations.values()) {
+      const all = referencesByScope.get(scope) ?? [];
+      const isExported =
+        declaredBy(declaration).parent!.parent?.parent?.node.type === 'ExportNamedDeclaration';
+      const variable = () => ({
+        declaration,
+        reads: all.filter((site) => !isExport(site) && !isWritten(site)),
+        writes: all.filter(isWritten),
+        escapes: isExported || all.some(isExport) || hasDynamicScope!,
+      });
+      variables.set(scope, variables.has(scope) ? undefined : variable());
+    }
+    return variables;
+  }
+
+  function variableIn(name: string, scope: Scope | undefined): Variable | undefined {
+    const entry = occurrences.get(name);
+    return entry && (entry.byScope ??= findVariables(name, entry)).get(scope);
+  }
+
+  function constantOf(identifier: Node): Variable | undefined {
+    const name = nameOf(identifier) ?? '';
+    resolve([name]);
+    const variable = variableIn(name, occurrences.get(name)?.declarations.get(identifier)?.scope);
+    return variable?.writes.length === 0 ? variable : undefined;
+  }
+
+  function variableOf({ node, scope }: Site): Variable | undefined {
+    const name = nameOf(node) ?? '';
+    resolve([name]);
+    return variableIn(name, scopeOf(name, scope));
+  }
+
+  function looksLikeCommonJs(): boolean {
+    return (isCommonJs ??=
+      !isModule(program) &&
+      sitesAt(offsetsOfWords(code, ['module', 'exports', 'require'])).some(isCommonJsUse));
   }
 
   function sitesAt(offsets: readonly number[]): Site[] {
@@ -132,5 +174,15 @@ export function analyseGlobals(code: string, program: Node) {
     return sites.sort(byStart);
   }
 
-  return { find, referencesTo, isHidden, variableOf, variableReadBy, sitesAt, programScope };
+  return {
+    programScope,
+    find,
+    referencesTo,
+    siteOf,
+    isHidden,
+    constantOf,
+    variableOf,
+    sitesAt,
+    looksLikeCommonJs,
+  };
 }

@@ -14,41 +14,38 @@ export interface Span {
   start: number;
   end: number;
   kind: SpanKind;
+  /** For a piece of a template, where the template starts. */
+  open?: number | undefined;
 }
 
 export interface Lexed {
   /** Where the script ends: at the end of the text, or at the `}` that closes an embedded expression. */
   end: number;
-  /** False if a slash was a guess, or if the text may not be plain JavaScript. */
-  isCertain: boolean;
   spans: readonly Span[];
   spanAt(offset: number): Span | undefined;
   /** The offset of the last character before this one that is neither space nor comment, or -1. */
   previous(offset: number): number;
 }
 
-export interface LexOptions {
-  jsx?: boolean;
-  /** Where an expression in braces starts, as in a component's markup. */
-  embeddedAt?: number;
-}
-
 // `@`, `\`, `%%`, `::` and `|>` belong to syntax that needs a compiler, or to a name with an escape.
-const STOPS = /["'`/@\\]|<(?=[A-Za-z_$>!])|%%|::|\|>/g;
+const STOPS = /["'`/@\\<]|%%|::|\|>/g;
 const STOPS_AND_BRACES = new RegExp(`[{}]|${STOPS.source}`, 'g');
 const TEMPLATE_STOPS = /[`\\]|\$\{/g;
-const LINE_END = /[\n\r\u2028\u2029]|$/g;
+const REST_OF_LINE = /.*/y;
+/** On a line without another slash, one can only divide. */
+const NO_OTHER_SLASH = /[^/\n]{0,200}\n/y;
 const REGEXP = /\/(?:[^\\/[\n\r]|\\.|\[(?:[^\\\]\n\r]|\\.)*\])+\/[a-z]*/y;
-const TYPE_PARAMETERS = /<\s*(?:const\s+)?[\w$]+\s*(?:[,=]|extends\s)/y;
-const JSX_TAG_PART = /\s+|[\w$.:=\-\u0080-\uFFFF]+|\/\/.*|\/\*[^]*?\*\/|<[^<>]*>/y;
-const JSX_TEXT_END = /[<>{}]/g;
 const BEFORE_EXPRESSION =
   /^(?:case|default|delete|do|else|extends|in|instanceof|new|return|throw|typeof|void)$/;
 const KEYWORD_OR_NAME = /^(?:await|of|yield)$/;
-const BEFORE_CONDITION = /^(?:await|for|if|while|with)$/;
+const BEFORE_CONDITION = /^(?:for|if|while|with)$/;
 const LONGEST_CONDITION = 5000;
 const NAME_PART = /[\w$\u0080-\uFFFF]/;
 const SPACE = /\s/;
+export const LINE_END = /[\n\r\u2028\u2029]/;
+
+/** What the readers give for an offset when only a parser can tell how the text goes on. */
+const DOUBT = -1;
 
 /** The name or keyword that ends at this offset. A property's name has its dot in front. */
 export function wordEndingAt(code: string, last: number, { previous }: Pick<Lexed, 'previous'>): string {
@@ -65,22 +62,21 @@ export function endOfMatch(pattern: RegExp, code: string, at: number): number {
   return pattern.test(code) ? pattern.lastIndex : -1;
 }
 
-/** Finds the strings, comments and the like. It stops only at what can start one, so it is far quicker than a parser. */
-export function lex(code: string, { jsx = false, embeddedAt }: LexOptions = {}): Lexed {
+/**
+ * Finds the strings, comments and the like of JavaScript or TypeScript. It stops only at what can start one, so it
+ * is far quicker than a parser. It gives nothing where it would have to guess, and for JSX. `embeddedAt` is the
+ * start of an expression in braces, as in a component's markup.
+ */
+export function lex(code: string, embeddedAt?: number): Lexed | undefined {
   const spans: Span[] = [];
   const starts: number[] = [];
-  const lexed: Lexed = { end: code.length, isCertain: true, spans, spanAt, previous };
   const from = embeddedAt ?? 0;
+  const wordAt = (last: number) => wordEndingAt(code, last, { previous });
 
-  function add(kind: SpanKind, start: number, end: number): number {
-    spans.push({ start, end, kind });
+  function add(kind: SpanKind, start: number, end: number, open?: number): number {
+    spans.push({ start, end, kind, open });
     starts.push(start);
     return end;
-  }
-
-  function doubt<Guess>(guess: Guess): Guess {
-    lexed.isCertain = false;
-    return guess;
   }
 
   function spanAt(offset: number): Span | undefined {
@@ -99,40 +95,40 @@ export function lex(code: string, { jsx = false, embeddedAt }: LexOptions = {}):
   }
 
   /** Whether the `)` ends the head of an `if` or a loop, after which a statement starts. */
-  function closesCondition(close: number): boolean {
+  function closesCondition(close: number): boolean | undefined {
     for (let at = close, depth = 0; at >= from && at > close - LONGEST_CONDITION; at--) {
       if ((code[at] !== '(' && code[at] !== ')') || spanAt(at)) continue;
       depth += code[at] === ')' ? 1 : -1;
       if (depth > 0) continue;
-      const word = wordEndingAt(code, previous(at), lexed);
-      return word === 'await' ? doubt(false) : BEFORE_CONDITION.test(word);
+      const word = wordAt(previous(at));
+      return word === 'await' ? undefined : BEFORE_CONDITION.test(word);
     }
-    return doubt(false);
+    return undefined;
   }
 
-  /** Whether an operand comes here, as opposed to an operator. */
-  function startsOperand(at: number): boolean {
+  /** Whether an operand comes here, as opposed to an operator. Undefined where either may. */
+  function startsOperand(at: number): boolean | undefined {
     const last = previous(at);
     const character = code[last];
     if (character === undefined) return true;
-    if (spanAt(last) && character === '{') return true;
-    const word = spanAt(last) ? '' : wordEndingAt(code, last, lexed);
-    if (BEFORE_EXPRESSION.test(word)) return true;
-    if (KEYWORD_OR_NAME.test(word) || (character === '}' && !spanAt(last)))
-      return doubt(word !== 'of' || code[at] === '/');
-    if (character === ')') return closesCondition(last);
-    if ((character === '+' || character === '-') && code[last - 1] === character) return doubt(false);
-    // TypeScript's `a! / b`.
-    if (
-      character === '!' &&
-      /[\w$)\]]/.test(code[last - 1] ?? '') &&
-      !BEFORE_EXPRESSION.test(wordEndingAt(code, last - 1, lexed))
-    )
-      return doubt(false);
-    if (character === '.' && /\d/.test(code[last - 1] ?? '')) return false;
-    if (!word && character !== ']' && !spanAt(last)) return true;
-    // After `let a` or an import, a new line starts a statement.
-    return endOfMatch(LINE_END, code, last) <= at ? doubt(false) : false;
+    // After `let a`, an import or a type, a new line starts a statement.
+    const afterOperand = LINE_END.test(code.slice(last, at)) ? undefined : false;
+    if (spanAt(last)) return character === '{' || afterOperand;
+    const word = wordAt(last);
+    if (word) return BEFORE_EXPRESSION.test(word) || (KEYWORD_OR_NAME.test(word) ? undefined : afterOperand);
+    if (character === ')') {
+      const isCondition = closesCondition(last);
+      return isCondition === false ? afterOperand : isCondition;
+    }
+    if (character === ']' || (character === '.' && /\d/.test(code[last - 1] ?? ''))) return afterOperand;
+    // The end of a block or of an object, `a++ / b`, TypeScript's `a! / b` and `a<T> / b`, and a closing tag.
+    const isUnclear =
+      character === '}' ||
+      character === '<' ||
+      (character === '>' && code[last - 1] !== '=') ||
+      (character === '!' && !/[(=&|,:;?{[]/.test(code[previous(last)] ?? '(')) ||
+      ((character === '+' || character === '-') && code[last - 1] === character);
+    return isUnclear ? undefined : true;
   }
 
   function readString(start: number): number {
@@ -143,74 +139,35 @@ export function lex(code: string, { jsx = false, embeddedAt }: LexOptions = {}):
       if (unit === 10) break;
       if (unit === 92) at += code.startsWith('\r\n', at + 1) ? 2 : 1;
     }
-    return doubt(start + 1);
+    return DOUBT;
   }
 
   function readTemplate(open: number): number {
-    const kind = code.endsWith('String.raw', previous(open) + 1) ? 'raw-template' : 'template';
-    for (let start = open, at = open + 1; (at = endOfMatch(TEMPLATE_STOPS, code, at)) !== -1;) {
-      if (code[at - 1] === '`') return add(kind, start, at);
-      if (code[at - 1] === '{') at = start = readScript(add(kind, start, at), true);
-      at++;
+    const kind = wordAt(previous(open)) === '.raw' ? 'raw-template' : 'template';
+    for (let start = open, at = open + 1; (at = endOfMatch(TEMPLATE_STOPS, code, at)) !== -1; at++) {
+      if (code[at - 1] === '`') return add(kind, start, at, open);
+      if (code[at - 1] === '{') at = start = readScript(add(kind, start, at, open), true);
+      if (at === DOUBT) break;
     }
-    return doubt(code.length);
+    return DOUBT;
   }
 
   function readSlash(at: number): number {
-    if (code[at + 1] === '/') {
-      const end = endOfMatch(LINE_END, code, at);
-      return add('comment', at, /[\n\r\u2028\u2029]/.test(code[end - 1]!) ? end - 1 : end);
-    }
+    if (code[at + 1] === '/') return add('comment', at, endOfMatch(REST_OF_LINE, code, at));
     if (code[at + 1] === '*') {
       const close = code.indexOf('*/', at + 2);
-      return add('comment', at, close === -1 ? doubt(code.length) : close + 2);
+      return close === -1 ? DOUBT : add('comment', at, close + 2);
     }
-    // On a line without another slash it can only divide. The end of a long line is not searched for.
-    const isAlone = /^[^/\n]*\n/.test(code.slice(at + 1, at + 200));
-    if (isAlone || !startsOperand(at)) return at + 1;
-    const end = endOfMatch(REGEXP, code, at);
-    return end === -1 ? doubt(at + 1) : add('regexp', at, end);
+    const isRegExp = endOfMatch(NO_OTHER_SLASH, code, at + 1) === -1 && startsOperand(at);
+    if (isRegExp === false) return at + 1;
+    const end = isRegExp ? endOfMatch(REGEXP, code, at) : -1;
+    return end === -1 ? DOUBT : add('regexp', at, end);
   }
 
-  /** Gives the end of the tag, or -1 if it is none. */
-  function readJsxTag(open: number): number {
-    for (let at = open + (code[open + 1] === '/' ? 2 : 1); at !== -1 && at < code.length;) {
-      const character = code[at]!;
-      if (character === '>') return at + 1;
-      if (code.startsWith('/>', at)) return at + 2;
-      if (character === '{') at = readScript(at + 1, true) + 1;
-      else if (character === '"' || character === "'")
-        at = add('jsx-attribute', at, code.indexOf(character, at + 1) + 1 || code.length);
-      else at = endOfMatch(JSX_TAG_PART, code, at);
-    }
-    return -1;
-  }
-
-  function readJsxElement(open: number): number {
-    for (let at = open, depth = 0; ;) {
-      if (code[at] === '{') at = readScript(at + 1, true) + 1;
-      else {
-        const isClosing = code[at + 1] === '/';
-        if (code[at] !== '<' || (at = readJsxTag(at)) === -1) return -1;
-        if (isClosing) depth--;
-        else if (code[at - 2] !== '/') depth++;
-        if (depth <= 0) return at;
-      }
-      const end = endOfMatch(JSX_TEXT_END, code, at) - 1;
-      if (end < 0) return -1;
-      at = end > at ? add('jsx-text', at, end) : end;
-    }
-  }
-
+  /** In the place of an operand it starts JSX or a type. */
   function readAngle(at: number): number {
-    if (code.startsWith('<!--', at)) return doubt(at + 1);
-    if (code[at + 1] === '!' || code[at - 1] === '<' || !startsOperand(at)) return at + 1;
-    const known = doubt(spans.length);
-    const end = jsx && endOfMatch(TYPE_PARAMETERS, code, at) === -1 ? readJsxElement(at) : -1;
-    if (end !== -1) return end;
-    // It was a type after all.
-    spans.length = starts.length = known;
-    return at + 1;
+    if (code.startsWith('<!--', at) || startsOperand(at) !== false) return DOUBT;
+    return at + (code[at + 1] === '<' ? 2 : 1);
   }
 
   /** Gives the end of the text or, for a script `inBraces`, the offset of its closing brace. */
@@ -223,13 +180,14 @@ export function lex(code: string, { jsx = false, embeddedAt }: LexOptions = {}):
       else if (character === '`') at = readTemplate(at - 1);
       else if (character === '<') at = readAngle(at - 1);
       else if (character === '{') depth++;
-      else if (character !== '}') doubt(character);
+      else if (character !== '}') at = DOUBT;
       else if (depth-- === 0) return at - 1;
+      if (at === DOUBT) return DOUBT;
     }
-    return inBraces ? doubt(code.length) : code.length;
+    return inBraces ? DOUBT : code.length;
   }
 
   const hashbang = from === 0 && /^\uFEFF?#!.*/.exec(code)?.[0];
-  lexed.end = readScript(hashbang ? add('comment', 0, hashbang.length) : from, embeddedAt !== undefined);
-  return lexed;
+  const end = readScript(hashbang ? add('comment', 0, hashbang.length) : from, embeddedAt !== undefined);
+  return end === DOUBT ? undefined : { end, spans, spanAt, previous };
 }

@@ -78,3 +78,7 @@ export function dottedName(expression: Node): string | undefined {
 export function isShorthand(node: Node): boolean {
   return node.type === 'Property' && node.shorthand;
 }
+
+export function isModule(program: Node): boolean {
+  return statementsOf(program).some(({ type }) => /^(?:Import|Export)/.test(type));
+}

@@ -1,8 +1,7 @@
 import { lowerBound } from '../text/search.js';
-import { endOfMatch, type Lexed, wordEndingAt } from './lexer.js';
+import { endOfMatch, type Lexed, LINE_END, wordEndingAt } from './lexer.js';
 
 const GAP = /(?:\s+|\/\/.*|\/\*[^]*?\*\/)*/y;
-const LINE_END = /[\n\r\u2028\u2029]/;
 const BRACKETS = /[()[\]{}]/g;
 /** What follows a target, a parameter list, a callee or an optional parameter. */
 const UNSAFE_AFTER = /(?:\*\*|<<|>>>?|&&|\|\||\?\?|[-+*/%&|^])?=(?!=)|\+\+|--|[({`]|(?:of|in)\b|\?\s*[:,)]/y;

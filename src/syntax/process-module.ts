@@ -3,9 +3,8 @@ import type { Globals } from './globals.js';
 import { nameOf, type Node, staticText } from './node.js';
 import type { Site } from './walk.js';
 
-/** Also as the CommonJS plugin rewrites a `require` of it. */
-const PROCESS_MODULE = /^\0?(?:node:)?process(?:\?commonjs-[\w-]+)?$/;
-const MENTION = /process(?=\?commonjs|["'`])/g;
+const PROCESS_MODULE = /^(?:node:)?process$/;
+const MENTION = /process(?=[?"'`])/g;
 
 /** The module's `default` export is the `process` object too. */
 function wholeProcess(site: Site): Reference {
@@ -14,7 +13,7 @@ function wholeProcess(site: Site): Reference {
 }
 
 function referencesOfImport(globals: Globals, local: Node, member = 'default'): Reference[] {
-  return (globals.variableOf(local)?.reads ?? []).map((site) => {
+  return (globals.constantOf(local)?.reads ?? []).map((site) => {
     // The CommonJS plugin imports a function that gives the module.
     const isGetter = (member === 'default' || member === '__require') && isCalled(site);
     if (isGetter) return wholeProcess(site.parent!);
@@ -23,10 +22,14 @@ function referencesOfImport(globals: Globals, local: Node, member = 'default'): 
 }
 
 /** The expressions that reach `process` through an import or `require` of Node's module of that name. */
-export function findProcessImports(code: string, globals: Globals): Reference[] {
+export function findProcessImports(
+  code: string,
+  globals: Globals,
+  specifierOf: (source: string) => string,
+): Reference[] {
   const offsets = [...code.matchAll(MENTION)].map((match) => match.index);
   return globals.sitesAt(offsets).flatMap(({ node, parent }): Reference[] => {
-    if (!parent || !PROCESS_MODULE.test(staticText(node) ?? '')) return [];
+    if (!parent || !PROCESS_MODULE.test(specifierOf(staticText(node) ?? ''))) return [];
     const outer = parent.parent;
     switch (parent.node.type) {
       case 'ImportDeclaration':

@@ -1,4 +1,4 @@
-import { dottedName, type Node, statementsOf } from './node.js';
+import { dottedName, nameOf, type Node, type NodeOf, statementsOf, staticText } from './node.js';
 
 export interface Scope {
   parent: Scope | undefined;
@@ -23,7 +23,6 @@ const BLOCKS = new Set([
   'SwitchStatement',
   'CatchClause',
 ]);
-const USES_COMMONJS = /\b(?:module\.exports|exports\s*[.[]|require\s*\(|defineProperty\(exports\b)/;
 
 function saysUseStrict(block: Node | null | undefined): boolean {
   for (const statement of statementsOf(block)) {
@@ -33,14 +32,7 @@ function saysUseStrict(block: Node | null | undefined): boolean {
   return false;
 }
 
-/** Bundlers take a file for a module unless it shows that it is CommonJS. */
-export function looksLikeCommonJs(program: Node, code: string): boolean {
-  return (
-    !statementsOf(program).some(({ type }) => /^(?:Import|Export)/.test(type)) && USES_COMMONJS.test(code)
-  );
-}
-
-export function createProgramScope(program: Node, code: string): Scope {
+export function createProgramScope(program: Node, isCommonJs: () => boolean): Scope {
   let isStrict: boolean | undefined;
   return {
     parent: undefined,
@@ -48,7 +40,7 @@ export function createProgramScope(program: Node, code: string): Scope {
     holdsVars: true,
     isOpaque: false,
     get isStrict() {
-      return (isStrict ??= saysUseStrict(program) || !looksLikeCommonJs(program, code));
+      return (isStrict ??= saysUseStrict(program) || !isCommonJs());
     },
   };
 }
@@ -70,12 +62,26 @@ function openMergedScope(path: string, outer: Scope, owner: Scope): Scope {
   return scope;
 }
 
+/** The members that no identifier of running code declares: `"A" = 1` in an enum, and `export declare const a`. */
+function unspeltMembers(node: NodeOf<'TSEnumDeclaration' | 'TSModuleDeclaration'>): (string | undefined)[] {
+  // Babel's tree has no body around an enum's members.
+  if (node.type === 'TSEnumDeclaration') return (node.body ?? node).members.map(({ id }) => staticText(id));
+  return statementsOf(node.body).flatMap((statement) => {
+    const exported = statement.type === 'ExportNamedDeclaration' ? statement.declaration : undefined;
+    return exported?.type === 'VariableDeclaration' && exported.declare
+      ? exported.declarations.map(({ id }) => nameOf(id))
+      : [];
+  });
+}
+
 /** The scope that a node opens, if it does. Parameters get one apart from the body, as in the language. */
 export function openScope(node: Node, parent: Node, field: string, outer: Scope): Scope | undefined {
   const { type } = node;
   if (type === 'TSEnumDeclaration' || type === 'TSModuleDeclaration') {
     const owner = (parent.type === 'ExportNamedDeclaration' && outer.parent) || outer;
-    return openMergedScope(dottedName(node.id) ?? '', outer, owner);
+    const scope = openMergedScope(dottedName(node.id) ?? '', outer, owner);
+    for (const name of unspeltMembers(node)) if (name !== undefined) scope.names!.add(name);
+    return scope;
   }
   const isFunction = FUNCTIONS.has(type);
   const isOpaque = field === 'body' && parent.type === 'WithStatement';

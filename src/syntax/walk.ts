@@ -40,7 +40,7 @@ export function isErased(node: Node): boolean {
   return node.type.startsWith('TS') && !TYPESCRIPT_CODE.has(node.type) && !isWrapper(node);
 }
 
-function isNode(value: unknown): value is Node {
+export function isNode(value: unknown): value is Node {
   return typeof value === 'object' && value !== null && typeof (value as Node).type === 'string';
 }
 

@@ -6,7 +6,8 @@ export const IDENTIFIER_SOURCE = String.raw`[$_\p{ID_Start}][$\u200C\u200D\p{ID_
 export const IDENTIFIER = new RegExp(`^${IDENTIFIER_SOURCE}$`, 'u');
 
 export function wordSearch(words: readonly string[]): RegExp {
-  return new RegExp(`(?:${anyOf(words)})(?![$\\w])`, 'g');
+  const source = anyOf(words.filter(Boolean));
+  return source === '' ? /(?!)/g : new RegExp(`(?:${source})(?![$\\w])`, 'g');
 }
 
 /** Calls `found` for each match of a `wordSearch` that is a whole word. */

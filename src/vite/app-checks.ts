@@ -1,12 +1,12 @@
 import type { ResolvedConfig, ViteBuilder } from 'vite';
 import { mergeFindings, type Use } from '../checks/findings.js';
-import { isInOutput } from '../checks/forbid.js';
-import { createFingerprint } from '../options/fingerprint.js';
-import type { Core } from '../rollup/build.js';
+import { isInOutput } from '../checks/leftovers.js';
+import type { Core } from '../core.js';
+import { instanceKey } from '../rollup/api.js';
 import type { Context } from '../rollup/context.js';
 import type { Conclude, Host, OutputFindings } from '../rollup/host.js';
 import { editablePlugins, uses, wrapBuildApp } from '../unofficial.js';
-import type { Target } from './environment.js';
+import type { ViteBuild } from './environment.js';
 
 interface WorkerFindings extends OutputFindings {
   /** A service worker or worklet. Vite drops other workers when the code that starts them is dead. */
@@ -22,7 +22,7 @@ interface AppFindings {
   conclude?: Conclude | undefined;
 }
 
-interface App {
+interface AppState {
   findings: Map<string, AppFindings>;
   /** The environments that a builder builds. Unknown when Vite is run for one alone. */
   environments?: string[];
@@ -32,17 +32,16 @@ interface App {
  * Vite may load the config file anew for each environment, so an app's builds share no plugin object. They do
  * share the `inlineConfig` that Vite was started with.
  */
-const apps = new WeakMap<object, App>();
+const apps = new WeakMap<object, AppState>();
 
-function appOf({ inlineConfig }: ResolvedConfig): App {
+function appOf({ inlineConfig }: ResolvedConfig): AppState {
   if (!apps.has(inlineConfig)) apps.set(inlineConfig, { findings: new Map() });
   return apps.get(inlineConfig)!;
 }
 
-function findingsOf(config: ResolvedConfig, core: Core): AppFindings {
+/** `key` is a plugin's `instanceKey`. */
+function findingsOf(config: ResolvedConfig, key: string): AppFindings {
   const { findings } = appOf(config);
-  const { onUnused, forbid, report } = core.options;
-  const key = createFingerprint(() => [core.name, core.identity(), onUnused, forbid, report])();
   if (!findings.has(key)) findings.set(key, { workers: new Map(), usesByEnvironment: new Map() });
   return findings.get(key)!;
 }
@@ -94,7 +93,7 @@ export function followApp(core: Core, config: ResolvedConfig, hasBuildAppHook: b
 }
 
 /** Whether there are signs that another run of Vite builds another part of the app. */
-function isPartOfApp({ config, topLevel, declaresEnvironments }: Target): boolean {
+function isPartOfApp({ config, topLevel, declaresEnvironments }: ViteBuild): boolean {
   return (
     Boolean(config.build.ssr || config.build.ssrManifest || declaresEnvironments) ||
     uses(topLevel, 'separateBuilds')
@@ -102,22 +101,23 @@ function isPartOfApp({ config, topLevel, declaresEnvironments }: Target): boolea
 }
 
 /** Makes the checks judge an app as a whole, with its workers and all its environments. */
-export function createAppChecks(core: Core, target: Target): Pick<Host, 'joinFindings' | 'concludeWithApp'> {
-  const { config, name, worker } = target;
+export function createAppChecks(
+  core: Core,
+  build: ViteBuild,
+): Pick<Host, 'joinFindings' | 'concludeWithApp'> {
+  const { config, topLevel, name, worker } = build;
+  const ownFindings = () => findingsOf(config, instanceKey(core, topLevel.plugins));
   return {
     joinFindings(own, files) {
       if (worker?.checkedBy) {
-        const entry = files
-          .filter(({ isChunk }) => isChunk)
-          .flatMap((file) => file.modules())
-          .at(-1)?.id;
-        findingsOf(worker.app ?? config, worker.checkedBy).workers.set(entry ?? '', {
+        const entry = files.find(({ entryId }) => entryId)?.entryId;
+        findingsOf(worker.app ?? config, worker.checkedBy.key).workers.set(entry ?? '', {
           ...own,
           isAlwaysEmitted: worker.app !== undefined,
         });
         return undefined;
       }
-      const workers = worker ? [] : [...findingsOf(config, core).workers.values()];
+      const workers = worker ? [] : [...ownFindings().workers.values()];
       const inWorkers = workers.flatMap(({ leftovers, isAlwaysEmitted }) =>
         leftovers.filter((leftover) => isAlwaysEmitted || isInOutput(leftover, files)),
       );
@@ -126,8 +126,8 @@ export function createAppChecks(core: Core, target: Target): Pick<Host, 'joinFin
     async concludeWithApp(context, used, label, conclude) {
       const { environments } = appOf(config);
       if (worker) return conclude(context, used, label, true);
-      if (!environments) return conclude(context, used, label, !isPartOfApp(target));
-      const findings = findingsOf(config, core);
+      if (!environments) return conclude(context, used, label, !isPartOfApp(build));
+      const findings = ownFindings();
       findings.usesByEnvironment.set(name, used);
       findings.conclude = conclude;
       return environments.every((one) => findings.usesByEnvironment.has(one))

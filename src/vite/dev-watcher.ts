@@ -1,10 +1,6 @@
-import { normalizePath } from '@rollup/pluginutils';
 import type { Plugin, ViteDevServer } from 'vite';
-import type { Core } from '../rollup/build.js';
-import { watchedFiles } from '../rollup/watch-hooks.js';
-
-/** Several events come for one save. */
-const SETTLE_TIME = 30;
+import type { Core } from '../core.js';
+import { pollFile, watchedFiles } from '../rollup/watch-hooks.js';
 
 /**
  * Reloads the page with fresh values when a file of `watch` changes. `isInDependency` tells whether a function
@@ -12,7 +8,8 @@ const SETTLE_TIME = 30;
  */
 export function createWatchPlugin(core: Core, isInDependency: () => boolean): Plugin {
   function refresh(server: ViteDevServer): void {
-    if (isInDependency())
+    // Under `bundledDev` Rolldown keeps the modules, and offers no way to drop them all.
+    if (isInDependency() || server.config.experimental.bundledDev)
       return void server.restart().catch((error: Error) => server.config.logger.error(error.message));
     // Vite 5 has one graph and no environments.
     for (const { moduleGraph, hot } of server.environments ? Object.values(server.environments) : [server]) {
@@ -24,13 +21,15 @@ export function createWatchPlugin(core: Core, isInDependency: () => boolean): Pl
   return {
     name: `${core.name}:watch`,
     configureServer(server) {
-      const files = watchedFiles(core, server.config.root).map(normalizePath);
-      let timer: NodeJS.Timeout | undefined;
-      server.watcher.add(files).on('all', (_event, file) => {
-        if (!files.includes(normalizePath(file))) return;
-        clearTimeout(timer);
-        timer = setTimeout(refresh, SETTLE_TIME, server).unref();
-      });
+      const { config, watcher } = server;
+      if (config.server.watch === null) return;
+      const stops = watchedFiles(core, config.root).map((file) => pollFile(file, () => refresh(server)));
+      // Every version of Vite closes its watcher with the server, and none has an event for that.
+      const { close } = watcher;
+      watcher.close = () => {
+        for (const stop of stops) stop();
+        return close.call(watcher);
+      };
     },
   };
 }

@@ -1,24 +1,40 @@
-import type { SubstitutePlugin } from '../../types/api.cjs';
-import type { Definer } from '../define/definer.js';
-import { createDefineSpec } from '../rollup/define-hooks.js';
+import type { Definer, HostRules } from '../define/definer.js';
+import type { Key } from '../define/keys/table.js';
+import type { Extension } from '../rollup/plugin.js';
 import { isVitest } from '../unofficial.js';
+import { isAssetUrlBase } from './asset-urls.js';
 import { definedByVite } from './defined.js';
-import { createVitePlugin } from './config-hooks.js';
-import { createOverrideFinder, variablesForTests } from './vitest.js';
+import type { ViteBuild } from './environment.js';
+import { extendForVite } from './extension.js';
+import { configureTests, createOverrideFinder } from './vitest.js';
 
-export function createDefinePlugin(definer: Definer): SubstitutePlugin {
-  return createVitePlugin(createDefineSpec(definer), {
-    config(userConfig, { command }) {
+export function extendDefineForVite(definer: Definer): Extension {
+  /** The keys that Vitest has been given. */
+  let handedOver = new Set<Key>();
+
+  function rulesFor({ config, topLevel, environment, name }: ViteBuild): HostRules {
+    const isClient = environment ? environment.config.consumer === 'client' : name === 'client';
+    return {
+      keeps: isClient ? isAssetUrlBase : undefined,
+      // Rolldown drops dead code before it resolves anything.
+      resolvesDeadImports: config.command === 'serve' || !('rolldownOptions' in config.build),
+      ...(isVitest(topLevel) && {
+        ignores: (key) => handedOver.has(key),
+        findOverride: createOverrideFinder(definer, config),
+      }),
+    };
+  }
+
+  return extendForVite(definer, {
+    config(userConfig, { command }, plugins) {
       // Vite's own define would otherwise replace these after all.
       if (command === 'build') return { define: definer.keptAsWritten() };
-      return process.env.VITEST ? variablesForTests(definer, userConfig) : {};
+      if (!process.env.VITEST || !isVitest({ plugins })) return {};
+      const { keys, config } = configureTests(definer, userConfig, plugins);
+      handedOver = keys;
+      return config;
     },
-    host(target) {
-      const isTest = isVitest(target.topLevel);
-      return {
-        defined: () => definedByVite(target),
-        findOverride: isTest ? createOverrideFinder(definer, target.config) : undefined,
-      };
-    },
+    host: (build) => ({ defined: () => definedByVite(build), defineRules: rulesFor(build) }),
+    isCacheable: () => handedOver.size === definer.options.table.keys.length,
   });
 }

@@ -4,6 +4,7 @@ import { normalizePath } from '@rollup/pluginutils';
 import { readSource, withoutQuery } from '../files.js';
 import type { Part } from '../module.js';
 import type { Context } from '../rollup/context.js';
+import { combinedMapOf } from '../rollup/source-position.js';
 import { offsetsOf } from '../text/search.js';
 
 function traceLine(
@@ -15,13 +16,8 @@ function traceLine(
 
 /** Vite 8 starts a dependency's chain of maps with the optimizer's. Vite 7 leaves that one on disk. */
 function createLineTracer(context: Context, file: string): (line: number) => string | undefined {
-  const payload = context?.getCombinedSourcemap?.();
-  const combined = payload?.mappings
-    ? new SourceMap({ ...payload, file, sourceRoot: '', sourcesContent: [] })
-    : undefined;
-  const endsAtBundle = (payload?.sources ?? []).every(
-    (source) => basename(withoutQuery(source ?? '')) === basename(file),
-  );
+  const { map: combined, sources = [] } = combinedMapOf(context) ?? {};
+  const endsAtBundle = sources.every((source) => basename(withoutQuery(source ?? '')) === basename(file));
   if (!endsAtBundle) return (line) => traceLine(combined, line).originalSource;
   const text = readSource(`${file}.map`);
   const onDisk = text === undefined ? undefined : new SourceMap(JSON.parse(text) as SourceMapPayload);

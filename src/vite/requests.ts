@@ -1,9 +1,11 @@
-import type { ResolvedConfig } from 'vite';
+import type { ResolvedConfig, ViteDevServer } from 'vite';
+import type { Core } from '../core.js';
 import { editedText } from '../edit/apply.js';
 import { withoutQuery } from '../files.js';
-import type { Language, Module } from '../module.js';
+import type { Module } from '../module.js';
+import { coreOf } from '../rollup/api.js';
 import { RAW_IMPORT, type Request } from '../rollup/host.js';
-import { displayPosition } from '../text/position.js';
+import { displayPosition, positionAt } from '../text/position.js';
 
 export const STYLESHEET = /\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/;
 export const HTML_PAGE = /^[^?]*\.html$/;
@@ -62,14 +64,18 @@ export function readRawImport(
   };
 }
 
-/** A page or public file, which reaches the plugin outside any hook with a context. */
-export function describeFile(
-  { logger }: ResolvedConfig,
-  id: string,
-  code: string,
-  language: Language,
-): Module {
-  const warn: Module['warn'] = (message, position) =>
+/** For a page or public file, which reaches the plugin outside any hook with a context. */
+export function warnThrough({ logger }: ResolvedConfig): Module['warn'] {
+  return (message, position) =>
     logger.warn(`[plugin replace] ${position ? `${displayPosition(position)}: ` : ''}${message}`);
-  return { id, code, language, ignoresQuery: true, warn };
+}
+
+export function describePage(config: ResolvedConfig, id: string, code: string): Module {
+  const locate = (offset: number) => positionAt(id, code, offset);
+  return { id, code, language: 'html', ignoresQuery: true, locate, warn: warnThrough(config) };
+}
+
+/** Pages and public files belong to the client, which a plugin's own `applyToEnvironment` may leave out. */
+export function servesClient(core: Core, server: ViteDevServer | undefined): boolean {
+  return server?.environments?.client.plugins.some((plugin) => coreOf(plugin) === core) ?? true;
 }

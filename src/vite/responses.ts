@@ -16,7 +16,7 @@ export function requestedPath(request: IncomingMessage, base = '/'): string | un
 
 /** Answers as Vite does for a file: with an ETag, and with the part that a `Range` asks for. */
 export function send(
-  request: IncomingMessage,
+  request: Pick<IncomingMessage, 'headers'>,
   response: Pick<ServerResponse, 'writeHead' | 'end'>,
   headers: OutgoingHttpHeaders,
   body: Buffer,
@@ -51,6 +51,9 @@ export function swapBody(
 ): void {
   const { writeHead, write, end } = response;
   const direct = { writeHead: writeHead.bind(response), end: end.bind(response) };
+  const asked = { headers: { ...request.headers } };
+  // Vite would judge a range by the length of the file on disk.
+  delete request.headers.range;
   // The browser may hold the file as it is on disk, from before the plugin was added.
   if (request.headers['if-none-match'] === etag) delete request.headers['if-none-match'];
 
@@ -63,7 +66,7 @@ export function swapBody(
       ([body]) => {
         // A later middleware may have compressed the body that was dropped.
         response.removeHeader('Content-Encoding');
-        send(request, direct, typeof headers === 'object' ? headers : {}, body);
+        send(asked, direct, typeof headers === 'object' ? headers : {}, body);
       },
       (error) => void original.then(() => (Object.assign(response, { writeHead, write, end }), fail(error))),
     );

@@ -1,60 +1,127 @@
+/** Some plugins run Vite once more, without the other plugins. Only their own options can let this one in. */
 import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { Plugin, ResolvedConfig } from 'vite';
-import { isFile, readSource } from '../files.js';
-import type { Core } from '../rollup/build.js';
+import type { Plugin, ResolvedConfig, Rollup } from 'vite';
+import type { Core } from '../core.js';
+import { isFile, readSource, withoutQuery } from '../files.js';
+import { isScript, languageOfFile } from '../module.js';
+import type { Context } from '../rollup/context.js';
+import { parseModule } from '../rollup/parse.js';
+import { statementsOf } from '../syntax/node.js';
 import { displayPath } from '../text/position.js';
-import { holdsInjectedManifest } from '../unofficial.js';
+import { holdsInjectedManifest, isEvaluatedStylesheet, uses } from '../unofficial.js';
 
-/** How often Vite has been started with each set of keys. A nested build shows as one more. */
-const startsByIdentity = new Map<string, number>();
-
-export function noteStart({ identity }: Core): void {
-  startsByIdentity.set(identity(), (startsByIdentity.get(identity()) ?? 0) + 1);
+interface Watch {
+  /** Call before the tool starts its own run of Vite. */
+  begin(): void;
+  /** Warns about the file that `findAtStake` gives, unless that run has had this plugin. */
+  end(findAtStake: () => Promise<string | undefined> | string | undefined): Promise<void>;
 }
 
-/** vite-plugin-pwa bundles an `injectManifest` worker in a build of its own, which only its options can reach. */
-export function createPwaCheck(core: Core, config: ResolvedConfig): Plugin {
-  const ownFiles = new Set<string>();
-  let starts: number | undefined;
-  let folder = '';
+interface Tool {
+  name: string;
+  fix(plugin: string): string;
+  hooks(core: Core, config: ResolvedConfig, watch: Watch): Omit<Plugin, 'name'>;
+}
 
-  function mayMissKeys(code: string): boolean {
+/** How often Vite has been started with each set of keys. A nested run shows as one more. */
+const startsByIdentity = new Map<string, number>();
+
+const PWA: Tool = {
+  name: 'vite-plugin-pwa',
+  fix: (plugin) =>
+    `\`injectManifest: { buildPlugins: { vite: [${plugin}(...)] } }\` to its options, with the same arguments`,
+  hooks(core, { root, build, publicDir }, watch) {
+    const ownFiles = new Set<string>();
+    let folder: string | undefined;
     // Vite has replaced what it does not know of these with undefined, so the output cannot tell.
-    const hasEnvironmentKeys = core
-      .listKeys()
-      .some(({ label }) => /^(?:process|import\.meta)\.env(?!\.NODE_ENV$)/.test(label));
-    return core.mentions(code) || (hasEnvironmentKeys && holdsInjectedManifest(code));
-  }
+    const hasEnvironmentKeys = () =>
+      core.listKeys().some(({ label }) => /^(?:process|import\.meta)\.env(?!\.NODE_ENV$)/.test(label));
 
-  function check(): void {
-    if (
-      starts === undefined ||
-      starts !== startsByIdentity.get(core.identity()) ||
-      !statSync(folder, { throwIfNoEntry: false })
-    )
-      return;
-    starts = undefined;
-    const worker = readdirSync(folder)
-      .filter((name) => /\.m?js$/.test(name) && !/^workbox-|^registerSW/.test(name) && !ownFiles.has(name))
-      .find((name) => {
-        const code = readSource(join(folder, name)) ?? '';
-        const inPublic = config.publicDir && join(config.publicDir, name);
-        return !(inPublic && isFile(inPublic) && readSource(inPublic) === code) && mayMissKeys(code);
-      });
-    if (!worker) return;
-    config.logger.warn(
-      `[plugin ${core.name}] vite-plugin-pwa built ${displayPath(join(folder, worker))} without this plugin, so no key is replaced in it. Add \`injectManifest: { buildPlugins: { vite: [${core.name}(...)] } }\` to its options, with the same arguments.`,
-    );
-  }
+    function mayMissKeys(name: string, file: string): boolean {
+      if (!/\.m?js$/.test(name) || /^workbox-|^registerSW/.test(name) || ownFiles.has(name)) return false;
+      const code = readSource(file) ?? '';
+      const isPublic =
+        publicDir && isFile(join(publicDir, name)) && readSource(join(publicDir, name)) === code;
+      return !isPublic && (core.mentions(code) || (holdsInjectedManifest(code) && hasEnvironmentKeys()));
+    }
 
-  return {
-    name: `${core.name}:pwa`,
-    writeBundle({ dir }, bundle) {
-      if (config.build.ssr || this.environment?.config.consumer === 'server') return;
-      for (const name of Object.keys(bundle)) ownFiles.add(name);
-      [starts, folder] = [startsByIdentity.get(core.identity()), resolve(config.root, dir ?? '')];
+    function findWorker(): string | undefined {
+      const names = folder && statSync(folder, { throwIfNoEntry: false }) ? readdirSync(folder) : [];
+      const name = names.find((one) => mayMissKeys(one, join(folder!, one)));
+      return name && join(folder!, name);
+    }
+
+    return {
+      writeBundle({ dir }, bundle) {
+        if (build.ssr || this.environment?.config.consumer === 'server') return;
+        for (const name of Object.keys(bundle)) ownFiles.add(name);
+        folder = resolve(root, dir ?? '');
+        watch.begin();
+      },
+      closeBundle: { order: 'post', sequential: true, handler: () => watch.end(findWorker) },
+    };
+  },
+};
+
+/** The first file that mentions a key, among a module and the project's modules that it imports. */
+async function findMention(
+  context: Rollup.PluginContext,
+  core: Core,
+  id: string,
+): Promise<string | undefined> {
+  const files = new Set([withoutQuery(id)]);
+  for (const file of files) {
+    const [code, language = 'unknown'] = [readSource(file), languageOfFile(file)];
+    if (code === undefined || !isScript(language) || file.includes('/node_modules/')) continue;
+    if (core.mentions(code) && core.filter.accepts(file, true)) return file;
+    const parsed = parseModule(context as Context, code, language);
+    for (const statement of 'program' in parsed ? statementsOf(parsed.program) : []) {
+      const source = 'source' in statement && statement.source?.type === 'Literal' && statement.source.value;
+      const imported = typeof source === 'string' && (await context.resolve(source, file));
+      if (imported) files.add(imported.id);
+    }
+  }
+  return undefined;
+}
+
+const VANILLA_EXTRACT: Tool = {
+  name: 'vanilla-extract',
+  fix: (plugin) => `\`unstable_pluginFilter: ({ name }) => name === '${plugin}'\` to its options`,
+  hooks: (core, _config, watch) => ({
+    buildStart: { order: 'pre', handler: watch.begin },
+    transform: {
+      order: 'post',
+      filter: { id: /\.css\.[cm]?[jt]sx?(?:$|\?)/ },
+      async handler(code, id) {
+        if (isEvaluatedStylesheet(id, code)) await watch.end(() => findMention(this, core, id));
+      },
     },
-    closeBundle: { order: 'post', sequential: true, handler: check },
-  };
+  }),
+};
+
+/** The plugins that warn where such a tool builds a file with a key. Call once for each start of Vite. */
+export function checkSeparateCompilers(core: Core, config: ResolvedConfig): Plugin[] {
+  const starts = () => startsByIdentity.get(core.identity()) ?? 0;
+  startsByIdentity.set(core.identity(), starts() + 1);
+  const tools = [
+    ...(config.command === 'build' && core.options.workers && uses(config, 'pwa') ? [PWA] : []),
+    ...(uses(config, 'vanillaExtract') ? [VANILLA_EXTRACT] : []),
+  ];
+  return tools.map(({ name, fix, hooks }) => {
+    let startsBefore: number | undefined;
+    let hasWarned = false;
+    const watch: Watch = {
+      begin: () => void (startsBefore ??= starts()),
+      async end(findAtStake) {
+        const file = starts() === startsBefore && !hasWarned && (await findAtStake());
+        if (!file || hasWarned) return;
+        hasWarned = true;
+        config.logger.warn(
+          `[plugin ${core.name}] ${name} built ${displayPath(file)} without this plugin, so no key is replaced in it. Add ${fix(core.name)}.`,
+        );
+      },
+    };
+    return { name: `${core.name}:${name}`, ...hooks(core, config, watch) };
+  });
 }

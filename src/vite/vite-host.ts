@@ -1,6 +1,7 @@
-import type { Core } from '../rollup/build.js';
+import type { Core } from '../core.js';
 import { warn } from '../rollup/context.js';
 import { type Host, languageOfCode, type Request, RAW_IMPORT } from '../rollup/host.js';
+import { sourcePosition } from '../rollup/source-position.js';
 import { joinPatterns } from '../text/search.js';
 import { createAppChecks } from './app-checks.js';
 import { findOriginalFiles } from './prebundled.js';
@@ -14,22 +15,18 @@ import {
   readRawImport,
   STYLESHEET,
 } from './requests.js';
-import type { Target } from './environment.js';
+import type { ViteBuild } from './environment.js';
 
 /** What Vite has turned into a script, or taken away, by the time a `post` plugin sees it. */
 const TEXT_BEFORE_POST = joinPatterns([RAW_IMPORT, STYLESHEET, HTML_PAGE]);
 
-export interface ViteHost extends Host {
-  target: Target;
-}
-
 export function createViteHost(
   core: Core,
-  target: Target,
+  build: ViteBuild,
   enforce: 'pre' | 'post' | undefined,
   onLiveInDependency: () => void,
-): ViteHost {
-  const { config } = target;
+): Host {
+  const { config } = build;
   const isDevServer = config.command === 'serve';
   const dependencies = `${config.cacheDir}/deps`;
 
@@ -42,6 +39,7 @@ export function createViteHost(
       ignoresQuery: true,
       // Vite 8 says so, once its own compiler has run.
       isLowered: meta?.moduleType === 'js' && /\.(?:[cm]?ts|[jt]sx)$/.test(id),
+      locate: (offset) => sourcePosition(context, id, request.code, offset),
       warn: (message, position) => warn(context, message, position, isDevServer),
     };
     if (isDevServer && id.startsWith(dependencies)) {
@@ -52,7 +50,6 @@ export function createViteHost(
   };
 
   return {
-    target,
     isDevServer,
     root: config.root,
     ignoresQuery: true,
@@ -60,9 +57,7 @@ export function createViteHost(
     earlyIds: enforce === 'post' ? TEXT_BEFORE_POST : RAW_IMPORT,
     isFinishedText: (id) => isRawImport(id) || isWorkerWrapper(id),
     isMarkup,
-    compiledIds: /^[^?]*\.(?:vue|svelte|json)$/,
-    plugins: () => config.plugins ?? target.topLevel.plugins,
     markupFileOf,
-    ...createAppChecks(core, target),
+    ...createAppChecks(core, build),
   };
 }

@@ -36,13 +36,11 @@ describe.each(['Vite 6', ...VITE])('%s', (host) => {
       base: '/app/',
       build: { sourcemap: true, manifest: 'm.json', minify: true },
     });
-    expect(
-      list.map(({ url, revision }) => [url.replace(/-[\w-]{8}\./, '.'), revision && revision.length]),
-    ).toEqual(
+    expect(list.map(({ url, revision }) => [url.replace(/-[\w-]{8}\./, '.'), revision.length])).toEqual(
       expect.arrayContaining([
         ...['index.js', 'index.css', 'lazy.js', 'logo.png', 'paint.js', 'worker.js'].map((name) => [
           `/app/assets/${name}`,
-          null,
+          32,
         ]),
         ['/app/assets/not.txt', 32],
         ['/app/index.html', 32],
@@ -65,21 +63,6 @@ describe.each(['Vite 6', ...VITE])('%s', (host) => {
     writeFiles(root, { 'lazy.js': 'console.log("changed");' });
     workers.push((await build(root, options)).worker);
     expect(workers.map((worker) => workers.indexOf(worker))).toEqual([0, 0, 2, 3]);
-  });
-
-  test('names without a hash get a revision', async () => {
-    const output = {
-      entryFileNames: 'assets/[name]-12345678.js',
-      chunkFileNames: '[name].js',
-      assetFileNames: 'assets/[name]-12345678[extname]',
-    };
-    const { list } = await build(createProject(APP), {
-      build: { rollupOptions: { output } },
-      worker: { rollupOptions: { output } },
-    });
-    expect(list.filter(({ revision }) => revision === null).map(({ url }) => url)).toEqual([
-      expect.stringContaining('paint'),
-    ]);
   });
 
   test.each([

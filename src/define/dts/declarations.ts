@@ -3,19 +3,19 @@ import { IDENTIFIER } from '../../syntax/words.js';
 import { analyse, type Parse } from '../keys/expression.js';
 import type { KeyNode } from '../keys/table.js';
 import { createConstants, type Constant } from '../keys/constants.js';
-import type { Value } from '../keys/value.js';
 
 /** TypeScript's libraries declare these, and a second declaration is an error. */
-const BROWSER_GLOBALS = new Set(
-  'window self document location navigator name length top parent origin event status history screen localStorage sessionStorage require module exports __dirname __filename'.split(
-    ' ',
-  ),
+const PLATFORM_GLOBALS = new Set(
+  `window self document location navigator name length top parent origin event status history screen localStorage
+  sessionStorage require module exports __dirname __filename global process console performance crypto fetch atob btoa
+  structuredClone queueMicrotask setTimeout setInterval setImmediate clearTimeout clearInterval clearImmediate
+  globalThis undefined NaN Infinity Math JSON Reflect Intl Atomics WebAssembly`.split(/\s+/),
 );
-/** A function's result is not known before it is called for a module. */
-const UNKNOWN: Value = { kind: 'literal', text: '', type: 'unknown' };
 
+/** The built-in classes and functions are not enumerable, unlike a global that the config's own process has set. */
 export function isKnownGlobal(name: string): boolean {
-  return name in globalThis || BROWSER_GLOBALS.has(name);
+  const { enumerable = true } = Object.getOwnPropertyDescriptor(globalThis, name) ?? {};
+  return PLATFORM_GLOBALS.has(name) || (!enumerable && typeof Reflect.get(globalThis, name) === 'function');
 }
 
 const propertyName = (name: string) => (IDENTIFIER.test(name) ? name : JSON.stringify(name));
@@ -25,7 +25,11 @@ const indent = (lines: readonly string[]) => lines.map((line) => `  ${line}`);
 export function printDeclarations(root: KeyNode, parse: Parse): string {
   const constants = createConstants(
     { own: root, earlier: [], later: [] },
-    ({ value }) => (typeof value === 'function' ? UNKNOWN : value),
+    // A function's result is not known before it is called for a module.
+    ({ value, isText }) =>
+      typeof value === 'function'
+        ? { kind: 'literal', text: '', type: isText ? 'string' : 'unknown' }
+        : value,
     parse,
   );
 

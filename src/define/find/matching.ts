@@ -4,7 +4,7 @@ import type { Constant, Constants, Layers } from '../keys/constants.js';
 import type { Key } from '../keys/table.js';
 import { type Match, matchChain, runtimeObjectOf, resolveTypeof, resolveValue } from './resolve.js';
 import { flattenAliases, seesEveryMember, type Usage } from './usage.js';
-import { isStructure, usesThis } from '../keys/value.js';
+import { isStructure } from '../keys/value.js';
 
 export interface KeyReference extends Reference {
   /** Code that is true at run time when the reference does not mean the global after all. */
@@ -65,7 +65,7 @@ export function matchReferences(
 
   const withMethods = new Map<Constant, boolean>();
   function mayCallMethod(object: Constant, usage: Usage): boolean {
-    const isMethod = (name: string) => usesThis(constants.member(object, name)?.value);
+    const isMethod = (name: string) => constants.usesThis(constants.member(object, name));
     if (usage.kind === 'members' && !usage.isOpen)
       return [...usage.members].some(([name, inner]) => isMethod(name) && inner().kind === 'call');
     if (usage.kind === 'alias' && !seesEveryMember(usage))
@@ -76,7 +76,7 @@ export function matchReferences(
   }
 
   const matched: { reference: KeyReference; matches: Match[] }[] = [];
-  const writes: { key: Key; start: number }[] = [];
+  const writes: { key: Key; site: Site }[] = [];
   // The list grows by the reads of each alias.
   for (const reference of references) {
     const { start } = reference.site.node;
@@ -85,7 +85,7 @@ export function matchReferences(
     const { names, nodes, readLength, keyLength } = matches[0]!;
     if (keyLength > 0 && module.ignores(nodes[keyLength - 1]!.key!)) continue;
     const written = readLength === 0 ? nodes[0]?.key : undefined;
-    if (written && !module.ignores(written)) writes.push({ key: written, start });
+    if (written && !module.ignores(written)) writes.push({ key: written, site: reference.site });
     noteChanges(matches[0]!);
     for (const match of matches) {
       const runtime = runtimeObjectOf(match, constants);

@@ -1,18 +1,11 @@
-import type { Module } from '../../module.js';
 import { memberRead } from '../../syntax/chain.js';
-import type { Globals } from '../../syntax/globals.js';
+import { type Globals, IMPORT_META } from '../../syntax/globals.js';
+import { findLoweredImportMeta } from '../../syntax/lowered.js';
 import { nameOf } from '../../syntax/node.js';
 import { findProcessImports } from '../../syntax/process-module.js';
 import type { KeyReference } from './matching.js';
+import { type Template, templateOf } from './vue-template.js';
 import { quote } from '../keys/value.js';
-
-/** A compiled template, which reads the names that it does not know from the component's instance. */
-export interface Template {
-  /** The variable that holds the instance. */
-  instance: string;
-  /** Whether the component's script may give the instance this name. */
-  mayDeclare(name: string): boolean;
-}
 
 /** Only a name that starts with an underscore is taken from a template: others may be any plugin's. */
 function findInTemplate(
@@ -33,15 +26,19 @@ function findInTemplate(
 
 /** The expressions that stand for the globals which the mentioned keys start from. */
 export function findReferences(
-  { code }: Module,
+  { id, code, specifierOf }: { id: string; code: string; specifierOf(source: string): string },
   globals: Globals,
   roots: ReadonlySet<string>,
-  template: Template | undefined,
 ): KeyReference[] {
+  const template = templateOf(id);
   const names = new Set([...roots, 'globalThis', ...(roots.has('process') ? ['global'] : [])]);
   return [
     ...globals.find(names).map((site) => ({ site, path: [nameOf(site.node)!] })),
-    ...(roots.has('process') ? findProcessImports(code, globals) : []),
+    ...(roots.has('process') ? findProcessImports(code, globals, specifierOf) : []),
+    ...(roots.has(IMPORT_META) ? findLoweredImportMeta(code, globals) : []).map((site) => ({
+      site,
+      path: [IMPORT_META],
+    })),
     ...(template ? findInTemplate(globals, roots, template) : []),
   ];
 }

@@ -2,7 +2,7 @@ import { type Chain, isCalled, isWritten, typeofAround } from '../../syntax/chai
 import type { Site } from '../../syntax/walk.js';
 import { type Constant, type Constants, isChangeable, isInherited } from '../keys/constants.js';
 import type { Key, KeyNode } from '../keys/table.js';
-import { isStructure, UNDEFINED, usesThis } from '../keys/value.js';
+import { isStructure, UNDEFINED } from '../keys/value.js';
 
 /** A chain, matched against the keys. */
 export interface Match extends Chain {
@@ -66,7 +66,7 @@ export function resolveValue(match: Match, constants: Constants): Resolved | und
   const { names, sites, nodes, keyLength, readLength } = match;
   if (keyLength === 0) return undefined;
   const isMethodCall = (member: Constant, index: number) =>
-    index >= match.base - 1 && isCalled(sites[index]!) && usesThis(member.value);
+    index >= match.base - 1 && isCalled(sites[index]!) && constants.usesThis(member);
   let constant = constants.at(nodes[keyLength - 1]!);
   let length = keyLength;
   const stop = (isBeforeWritten: boolean) => ({

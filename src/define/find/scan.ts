@@ -1,7 +1,7 @@
 import type { Changes } from '../../checks/findings.js';
 import type { Edit } from '../../edit/apply.js';
 import { IMPORT_META, wordFor } from '../../syntax/globals.js';
-import { endOfMatch, type Lexed, lex, wordEndingAt } from '../../syntax/lexer.js';
+import { endOfMatch, type Lexed, lex, LINE_END, wordEndingAt } from '../../syntax/lexer.js';
 import { createReadProver, nextToken } from '../../syntax/plain-reads.js';
 import { forEachWord, wordSearch } from '../../syntax/words.js';
 import type { Key, KeyNode } from '../keys/table.js';
@@ -23,7 +23,7 @@ interface Walked {
 }
 
 /** Follows `.name` after `.name` as far as the keys go. */
-export function walkKeys(code: string, node: KeyNode, end: number): Walked {
+function walkKeys(code: string, node: KeyNode, end: number): Walked {
   for (let next; node.children && (next = endOfMatch(MEMBER, code, end)) !== -1; end = next) {
     const name = code.slice(end + 1, next);
     const child = node.children.get(name);
@@ -45,10 +45,8 @@ function simpleValueOf({ key, children, typeofKey }: KeyNode): string | undefine
     : undefined;
 }
 
-function isPlainJavaScript(code: string, { isCertain, spanAt }: Lexed): boolean {
-  return (
-    isCertain && !code.includes('@flow') && [...code.matchAll(NOT_PLAIN)].every(({ index }) => spanAt(index))
-  );
+function isPlainJavaScript(code: string, { spanAt }: Lexed): boolean {
+  return !code.includes('@flow') && [...code.matchAll(NOT_PLAIN)].every(({ index }) => spanAt(index));
 }
 
 /**
@@ -56,9 +54,18 @@ function isPlainJavaScript(code: string, { isCertain, spanAt }: Lexed): boolean 
  * to be a plain read, or no reference at all. Such a module cannot declare that name. Nothing on any doubt.
  */
 export function scanPlainReads(code: string, root: KeyNode, roots: ReadonlySet<string>): Changes | undefined {
-  if (roots.has('globalThis') || roots.has('global')) return undefined;
+  if (['globalThis', 'global', 'arguments'].some((name) => roots.has(name))) return undefined;
+  if (roots.has(IMPORT_META) && code.includes('import_meta')) return undefined;
   const lexed = lex(code);
-  if (!isPlainJavaScript(code, lexed)) return undefined;
+  return lexed && isPlainJavaScript(code, lexed) ? scanLexed(code, lexed, root, roots) : undefined;
+}
+
+function scanLexed(
+  code: string,
+  lexed: Lexed,
+  root: KeyNode,
+  roots: ReadonlySet<string>,
+): Changes | undefined {
   const { isRead, isLabel } = createReadProver(code, lexed);
   const edits: Edit[] = [];
   const keys: Key[] = [];
@@ -72,9 +79,11 @@ export function scanPlainReads(code: string, root: KeyNode, roots: ReadonlySet<s
       if (leavesKeys) return true;
       const before = lexed.previous(start);
       const word = wordEndingAt(code, before, lexed);
-      const next = code[nextToken(code, end)] ?? '';
-      // A call or a method of that name reads no key and declares nothing.
-      if (next === '(') return word !== 'function' && code[before] !== '*';
+      const after = nextToken(code, end);
+      const next = code[after] ?? '';
+      // A call or a method of that name reads no key and declares nothing. After a line break it may be neither.
+      if (next === '(')
+        return !LINE_END.test(code.slice(end, after)) && word !== 'function' && code[before] !== '*';
       return word === 'typeof' && !node.typeofKey && !/[.[?`]/.test(next);
     }
     const text = simpleValueOf(node);

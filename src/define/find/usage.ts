@@ -1,9 +1,9 @@
 import { declaredBy } from '../../syntax/bindings.js';
 import { isCalled, isWritten, memberRead, unwrapped } from '../../syntax/chain.js';
 import type { Globals, Variable } from '../../syntax/globals.js';
+import { analyseTemporaries, guardedBy, isNullish, readGuard } from '../../syntax/lowered.js';
 import {
   dottedName,
-  nameOf,
   type Node,
   type NodeOf,
   staticKey,
@@ -21,7 +21,9 @@ import type { Site } from '../../syntax/walk.js';
  * - `existence`: for a member, only whether the object has it.
  */
 export type Usage =
-  | { kind: 'truth' | 'presence' | 'identity' | 'coercion' | 'existence' | 'whole' | 'call' }
+  | { kind: 'truth' | 'identity' | 'coercion' | 'existence' | 'whole' | 'call' }
+  /** `guarded`: the test is what a compiler has made of `?.` or `??`, and this is the use behind it. */
+  | { kind: 'presence'; guarded?(): Usage }
   | MemberUsage
   | AliasUsage;
 
@@ -35,7 +37,7 @@ export interface MemberUsage {
   isIndirect: boolean;
 }
 
-/** The object is kept in a variable that never changes. */
+/** The object is kept in a variable that never changes, or in a compiler's temporary. */
 export interface AliasUsage {
   kind: 'alias';
   reads: readonly Site[];
@@ -89,7 +91,12 @@ function passesValueUp({ node, parent, field }: Site): boolean {
 /** Whether the consumer gets the object whenever it exists, as in `object ?? {}`. */
 function alwaysReaches(origin: Site, consumer: Site): boolean {
   let site = unwrapped(origin);
-  while (site.node !== consumer.node && site.field === 'left') site = unwrapped(site.parent!);
+  const isGuarded = ({ node, parent }: Site) =>
+    [...(readGuard(parent!.node)?.values() ?? [])].some(
+      ({ start }) => node.start <= start && start < node.end,
+    );
+  while (site.node !== consumer.node && (site.field === 'left' || isGuarded(site)))
+    site = unwrapped(site.parent!);
   return site.node === consumer.node;
 }
 
@@ -101,13 +108,9 @@ function isDiscarded(site: Site): boolean {
 
 function usageOfOperand({ operator, left, right }: NodeOf<'BinaryExpression'>, field: string): Usage {
   const other = field === 'left' ? right : left;
-  const isNullish =
-    nameOf(other) === 'undefined' ||
-    (other.type === 'UnaryExpression' && other.operator === 'void') ||
-    (other.type === 'Literal' && other.raw === 'null');
-  if (/^[=!]==$/.test(operator)) return isNullish || other.type === 'Literal' ? PRESENCE : IDENTITY;
+  if (/^[=!]==$/.test(operator)) return isNullish(other) || other.type === 'Literal' ? PRESENCE : IDENTITY;
   if (/^(?:[=!]=|[<>]=?)$/.test(operator))
-    return isNullish && /^[=!]/.test(operator) ? PRESENCE : { kind: 'coercion' };
+    return isNullish(other) && /^[=!]/.test(operator) ? PRESENCE : { kind: 'coercion' };
   return operator === 'instanceof' && field === 'left' ? IDENTITY : WHOLE;
 }
 
@@ -127,9 +130,8 @@ function isSetBeforeUse({ declaration, reads }: Variable): boolean {
   );
 }
 
-export type UsageFinder = ReturnType<typeof createUsageFinder>;
-
 export function createUsageFinder(globals: Globals) {
+  const temporaries = analyseTemporaries(globals);
   const consumers = new Map<Site, Site>();
   const aliases = new Map<Node, Usage>();
 
@@ -150,7 +152,7 @@ export function createUsageFinder(globals: Globals) {
     const known = aliases.get(identifier);
     if (known)
       return known.kind === 'alias' && known.isCertain !== isCertain ? { ...known, isCertain } : known;
-    const variable = globals.variableOf(identifier);
+    const variable = globals.constantOf(identifier);
     if (!variable || !isSetBeforeUse(variable)) return WHOLE;
     let usages: Usage[] | undefined;
     const { reads, escapes } = variable;
@@ -162,6 +164,25 @@ export function createUsageFinder(globals: Globals) {
     };
     aliases.set(identifier, usage);
     return usage;
+  }
+
+  /** The value goes into the variable, and on to whatever takes the assignment's own value. */
+  function usageOfTemporary(assignment: Site, target: Node, alwaysArrives: boolean): Usage | undefined {
+    const temporary = temporaries.assignedAt(target);
+    if (!temporary) return undefined;
+    const { reads } = temporary;
+    const passedOn = isDiscarded(assignment) ? [] : [usageOf(assignment)];
+    const isCertain =
+      alwaysArrives &&
+      temporary.isCertain &&
+      passedOn.every(({ kind }) => kind === 'presence' || kind === 'truth');
+    let usages: Usage[] | undefined;
+    return {
+      kind: 'alias',
+      reads,
+      isCertain,
+      usages: () => (usages ??= [...reads.map(usageOf), ...passedOn]),
+    };
   }
 
   function usageOfPattern(
@@ -242,16 +263,27 @@ export function createUsageFinder(globals: Globals) {
           : node.operator === '!' || node.operator === 'void'
             ? TRUTH
             : WHOLE;
-      case 'BinaryExpression':
-        return usageOfOperand(node, site.field);
-      case 'CallExpression':
+      case 'BinaryExpression': {
+        const next = isNullish(node.right) && guardedBy(site);
+        const guarded = next && globals.siteOf(next);
+        return guarded
+          ? { kind: 'presence', guarded: () => usageOf(guarded) }
+          : usageOfOperand(node, site.field);
+      }
+      case 'CallExpression': {
+        const method = temporaries.methodCalledOn(site);
+        if (method !== undefined) return usageOfMember(method, () => ({ kind: 'call' }), isIndirect);
         return isBuiltIn(node.callee, /^Boolean$/, site) ? TRUTH : WHOLE;
+      }
       case 'VariableDeclarator':
         return usageOfPattern(node.id, { isIndirect, isCertain: alwaysReaches(origin, site) });
       case 'AssignmentPattern':
         return usageOfPattern(node.left, { isIndirect, isCertain: false });
       case 'AssignmentExpression':
-        return usageOfPattern(node.left, { isIndirect, isCertain: false }, !isDiscarded(site.parent!));
+        return (
+          usageOfTemporary(site.parent!, node.left, alwaysReaches(origin, site)) ??
+          usageOfPattern(node.left, { isIndirect, isCertain: false }, !isDiscarded(site.parent!))
+        );
       default:
         return WHOLE;
     }

@@ -1,23 +1,49 @@
-import type { Template } from './references.js';
 import { readSource, withoutQuery } from '../../files.js';
-import { escapeRegExp } from '../../text/search.js';
+import { analyseGlobals } from '../../syntax/globals.js';
+import { readMarkup } from '../../syntax/markup.js';
+import { nameOf, staticText } from '../../syntax/node.js';
+import { parseScript } from '../../syntax/parser.js';
+import { offsetsOfWords } from '../../syntax/words.js';
+
+/** A compiled template, which reads the names that it does not know from the component's instance. */
+export interface Template {
+  /** The variable that holds the instance. */
+  instance: string;
+  /** Whether the component's script may give the instance this name. */
+  mayDeclare(name: string): boolean;
+}
 
 /** VitePress makes a component of each Markdown page. */
 const COMPONENT = /\.(?:vue|md)$|[?&]vue&type=template/;
-const SCRIPT_BLOCK = /<script\b[^>]*>[^]*?<\/script>/g;
+
+/** As the name of a prop, method or returned member. */
+function namesMember(source: string, name: string): boolean {
+  return readMarkup(source, 'html').regions.some((region) => {
+    if (region.kind !== 'script') return false;
+    const code = source.slice(region.start, region.end);
+    // The script lies in another file.
+    if (code.trim() === '') return true;
+    const offsets = offsetsOfWords(code, [name]);
+    if (offsets.length === 0) return false;
+    const parsed = parseScript(code, region.language);
+    return (
+      'complaint' in parsed ||
+      analyseGlobals(code, parsed.program)
+        .sitesAt(offsets)
+        .some(({ node, field }) => staticText(node) === name || (field === 'key' && nameOf(node) === name))
+    );
+  });
+}
 
 /** Vue compiles `{{ name }}` to `_ctx.name` unless it has seen the script declare that name. */
 export function templateOf(id: string): Template | undefined {
   if (!COMPONENT.test(id) && !COMPONENT.test(withoutQuery(id))) return undefined;
-  let script: string | undefined;
+  const known = new Map<string, boolean>();
   return {
     instance: '_ctx',
     mayDeclare(name) {
-      script ??= readSource(id)?.match(SCRIPT_BLOCK)?.join('\n') ?? '';
-      // As the name of a prop, method or returned member, or in a script that lies in another file.
-      return new RegExp(String.raw`["'{,]\s*${escapeRegExp(name)}\s*["':(,}?]|<script[^>]* src=`).test(
-        script,
-      );
+      if (!known.has(name)) known.set(name, namesMember(readSource(id) ?? '', name));
+      return known.get(name)!;
     },
   };
 }

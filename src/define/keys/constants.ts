@@ -39,7 +39,18 @@ interface Merged extends Constant {
   withOthers?: Merged;
 }
 
-export type Constants = ReturnType<typeof createConstants>;
+/** The constants of one module. Values are read on request, so only the functions of keys in use are called. */
+export interface Constants {
+  at(node: KeyNode): Constant;
+  member(constant: Constant, name: string): Constant | undefined;
+  memberNames(constant: Constant): string[];
+  /** For a place that only leads to this plugin's keys: the object that another layer has there, with them in it. */
+  objectOfOthers(constant: Constant): Constant | undefined;
+  /** A value that is worked out, such as an array's length or a `typeof`. */
+  derived(value: Value, key: Key | undefined, path: readonly string[]): Constant;
+  /** Whether calling it as a method may read the object that it is called on. */
+  usesThis(constant: Constant | undefined): boolean;
+}
 
 const EMPTY_OBJECT: Value = { kind: 'object', members: new Map() };
 
@@ -60,8 +71,11 @@ function once<Result>(compute: () => Result): () => Result {
   return () => (known ??= [compute()])[0];
 }
 
-/** The constants of one module. Values are read on request, so only the functions of keys in use are called. */
-export function createConstants({ own, earlier, later }: Layers, valueOf: (key: Key) => Value, parse: Parse) {
+export function createConstants(
+  { own, earlier, later }: Layers,
+  valueOf: (key: Key) => Value,
+  parse: Parse,
+): Constants {
   const opened = (value: Value) => (value.kind === 'expression' && analyse(value, parse).structure) || value;
 
   /** An object adds to the objects of other layers. Any other value stands alone. */
@@ -147,14 +161,12 @@ export function createConstants({ own, earlier, later }: Layers, valueOf: (key: 
     return [...new Set(names)];
   }
 
-  /** For a place that only leads to this plugin's keys: the object that another layer has there, with them in it. */
   function objectOfOthers(constant: Constant): Constant | undefined {
     const merged = constant as Merged;
     merged.withOthers ??= merge(merged.path, merged.entries, undefined, () => true);
     return merged.withOthers.value?.kind === 'object' ? merged.withOthers : undefined;
   }
 
-  /** A value that is worked out, such as an array's length or a `typeof`. */
   function derived(value: Value, key: Key | undefined, path: readonly string[]): Constant {
     return merge(
       path,
@@ -164,5 +176,10 @@ export function createConstants({ own, earlier, later }: Layers, valueOf: (key: 
     );
   }
 
-  return { at, member, memberNames, objectOfOthers, derived };
+  function usesThis(constant: Constant | undefined): boolean {
+    const value = constant?.value;
+    return value?.kind === 'expression' && analyse(value, parse).usesThis;
+  }
+
+  return { at, member, memberNames, objectOfOthers, derived, usesThis };
 }

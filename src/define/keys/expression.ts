@@ -1,4 +1,5 @@
-import { analyseGlobals } from '../../syntax/globals.js';
+import { memberRead } from '../../syntax/chain.js';
+import { analyseGlobals, IMPORT_META } from '../../syntax/globals.js';
 import {
   isShorthand,
   nameOf,
@@ -9,9 +10,10 @@ import {
   staticText,
 } from '../../syntax/node.js';
 import { PRIMARY, precedenceOf, UPDATE } from '../../syntax/precedence.js';
-import { IDENTIFIER_SOURCE } from '../../syntax/words.js';
+import type { Site } from '../../syntax/walk.js';
+import { IDENTIFIER_SOURCE, offsetsOfWords } from '../../syntax/words.js';
 import type { Printed } from '../print/printed.js';
-import { type Expression, type Structure, usesThis, type Value } from './value.js';
+import type { Expression, Structure, Value } from './value.js';
 
 export type Parse = (code: string) => Node;
 
@@ -22,8 +24,12 @@ export interface Analysis extends Printed {
   structure: Structure | undefined;
   /** An object literal with a method or accessor. It has no members to pick from, and must be made only once. */
   hasMethods: boolean;
-  /** A function that uses `this`. */
+  /** It may give a function that uses its `this`. */
+  usesThis: boolean;
+  /** It is such a function itself. */
   isMethod: boolean;
+  /** Other than for `env`, `hot` and `glob`, which hosts replace. */
+  usesImportMeta: boolean;
   globals: { name: string; start: number; end: number; isShorthand: boolean }[];
 }
 
@@ -77,6 +83,15 @@ function structureOf(node: Node, code: string): Structure | undefined {
   return { kind: 'object', members };
 }
 
+/** Whether a `this` inside a value may be the object that the value is called on. */
+function mayBeReceiver(self: Site, value: Node): boolean {
+  let owner = self.parent;
+  while (owner && !/^(?:Function(?:Expression|Declaration)|ClassBody)$/.test(owner.node.type))
+    owner = owner.parent;
+  if (value.type.endsWith('FunctionExpression')) return owner?.node === value;
+  return owner !== undefined && !/^(?:Object|Array|Class)Expression$/.test(value.type);
+}
+
 export function analyse(expression: Expression, parse: Parse): Analysis {
   const known = analyses.get(expression);
   if (known) return known;
@@ -87,6 +102,12 @@ export function analyse(expression: Expression, parse: Parse): Analysis {
   const annotation = PURE_ANNOTATION.exec(code.slice(0, node.start))?.[0] ?? '';
   const start = node.start - annotation.length;
   const names = new Set(code.match(NAMES));
+  const globals = analyseGlobals(code, program);
+  const usesThis =
+    names.has('this') &&
+    globals
+      .sitesAt(offsetsOfWords(code, ['this']))
+      .some((site) => site.node.type === 'ThisExpression' && mayBeReceiver(site, node));
   const analysis: Analysis = {
     text: code.slice(start, node.end),
     // The annotation would pass to any call that followed.
@@ -95,8 +116,14 @@ export function analyse(expression: Expression, parse: Parse): Analysis {
     type: typeOf(node),
     structure: structureOf(node, code),
     hasMethods: node.type === 'ObjectExpression' && node.properties.some(isMethod),
-    isMethod: node.type === 'FunctionExpression' && usesThis(expression),
-    globals: (names.size > 0 ? analyseGlobals(code, program).find(names) : []).map((site) => ({
+    usesThis,
+    isMethod: usesThis && node.type === 'FunctionExpression',
+    usesImportMeta:
+      names.has('meta') &&
+      globals
+        .referencesTo(IMPORT_META)
+        .some((site) => !/^(?:env|hot|glob)$/.test(memberRead(site)?.name ?? '')),
+    globals: globals.find(names).map((site) => ({
       name: nameOf(site.node)!,
       start: site.node.start - start,
       end: site.node.end - start,

@@ -11,6 +11,8 @@ import { DEEPEST, readValue, type Value } from './value.js';
 export interface Key extends CheckedKey {
   path: readonly string[];
   isTypeof: boolean;
+  /** The value was marked with `text()`. */
+  isText?: boolean;
   value: Value | ((id: string) => unknown);
 }
 
@@ -135,6 +137,7 @@ export function createKeyTable(values: Unchecked, objectGuards: boolean): KeyTab
       path: parsed.path,
       isTypeof: parsed.isTypeof,
       isDerived: false,
+      isText: isText(input),
       value,
     });
   });

@@ -30,10 +30,6 @@ export function isStructure(value: Value | undefined): value is Structure {
   return value?.kind === 'object' || value?.kind === 'array';
 }
 
-export function usesThis(value: Value | undefined): boolean {
-  return value?.kind === 'expression' && /\bthis\b/.test(value.text);
-}
-
 /** Safe inside an inline script, and on one line for every tool that counts lines. */
 export function quote(text: string): string {
   return JSON.stringify(text).replace(
@@ -118,7 +114,8 @@ export function readValue(key: string, input: unknown, fail: (message: string) =
     }
     if (typeof data !== 'object' || data === null) return readPrimitive(data);
     if (isText(data)) {
-      if (typeof data.text !== 'function') return readPrimitive(String(data.text));
+      if (typeof data.text !== 'function')
+        return readPrimitive(data.text === undefined ? undefined : String(data.text));
       throw problem(
         'is text() of a function, which can only be the whole value of a key. Give it a dotted key of its own.',
       );

@@ -1,6 +1,7 @@
+import type { Module } from '../../module.js';
 import { evaluateValue } from '../../options/evaluate.js';
 import type { MaybePromise } from '../../promise.js';
-import { errorAt, positionAt } from '../../text/position.js';
+import { errorAt } from '../../text/position.js';
 import { type ParsedModule, type Plan, planEdits } from './plan.js';
 import type { Key } from '../keys/table.js';
 import { readValue, UNDEFINED, type Value } from '../keys/value.js';
@@ -11,18 +12,20 @@ type LivePlan = Plan & { isLive: boolean };
  * Plans a module, calling the function of each key that it uses once. Which keys those are shows only while
  * planning, so a plan that met a promise is made again when the promise has settled.
  */
-export function planWithLiveValues(id: string, module: ParsedModule): MaybePromise<LivePlan> {
+export function planWithLiveValues(
+  module: ParsedModule & Pick<Module, 'id' | 'locate'>,
+): MaybePromise<LivePlan> {
   const results = new Map<Key, Value>();
   const pending: Promise<unknown>[] = [];
 
   function call(key: Key, evaluate: (id: string) => unknown, offset: number): void {
-    const position = () => positionAt(id, module.code, offset);
+    const position = () => module.locate(offset);
     const keep = (result: unknown) =>
       results.set(
         key,
         readValue(key.label, result, (message) => errorAt(position(), message)),
       );
-    const keeping = evaluateValue(key.label, position, () => evaluate(id), keep);
+    const keeping = evaluateValue(key.label, position, () => evaluate(module.id), keep);
     if (!keeping) return;
     results.set(key, UNDEFINED);
     pending.push(keeping);

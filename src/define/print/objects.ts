@@ -1,9 +1,9 @@
 import { ASSIGNMENT, CALL } from '../../syntax/precedence.js';
 import { type Constant, type Constants, isInherited } from '../keys/constants.js';
 import type { Key } from '../keys/table.js';
-import { objectLiteral, parenthesise, primary, type Printed, property, unless } from './printed.js';
+import { objectLiteral, overridden, parenthesise, primary, type Printed, property } from './printed.js';
 import { flattenAliases, type Usage } from '../find/usage.js';
-import { isStructure, quote, usesThis } from '../keys/value.js';
+import { isStructure, quote } from '../keys/value.js';
 
 /** What one reference in the code needs. */
 export interface Needs {
@@ -23,19 +23,27 @@ interface ModuleObject {
   needs: Needs;
 }
 
+/** The module's one copy of each object that it needs at run time, holding no more than the code can observe. */
+export interface Objects {
+  reference(constant: Constant, usage: Usage, needs: Needs): Printed;
+  needsWhole(constant: Constant, usage: Usage): boolean;
+  declareVariable(): string;
+  /** Gives the name of a function at the module's top level, where no local hides a global. */
+  declareFunction(result: string): string;
+  /** The code to append to the module. */
+  printDeclarations(): string;
+}
+
 /** Stands for a member whose value the code cannot see. */
 export const PLACEHOLDER = primary('0');
 
-/**
- * The module's one copy of each object that it needs at run time, holding no more than the code can observe.
- * `printScalar` prints any other value, for the module's top level.
- */
+/** `printScalar` prints a value that is no object, for the module's top level. */
 export function createObjects(
   code: string,
   constants: Constants,
   printScalar: (constant: Constant) => Printed,
   findOverride: FindOverride | undefined,
-) {
+): Objects {
   const copies = new Map<Constant, ModuleObject>();
   const variables: string[] = [];
   const functions: string[] = [];
@@ -50,7 +58,6 @@ export function createObjects(
     return variables.at(-1)!;
   }
 
-  /** Gives the name of a function at the module's top level, where no local hides a global. */
   function declareFunction(result: string): string {
     const name = `${declareVariable()}_call`;
     functions.push(`function ${name}() { return ${result}; }\n`);
@@ -74,9 +81,9 @@ export function createObjects(
       isArray ||
       [...usage.members].some(([name, usageOfMember]) => {
         const { kind } = usageOfMember();
-        const value = constants.member(constant, name)?.value;
-        return value
-          ? kind === 'call' && usesThis(value)
+        const member = constants.member(constant, name);
+        return member?.value
+          ? kind === 'call' && constants.usesThis(member)
           : kind !== 'existence' && isInherited(constant, name);
       })
     );
@@ -126,7 +133,7 @@ export function createObjects(
     const override = findOverride?.(path) ? undefined : findOverride?.([...path, name]);
     if (!override || isStructure(constants.member(constant, name)?.value)) return property(name, value);
     const setter = `set ${quote(name)}(value) { Object.defineProperty(this, ${quote(name)}, { value, writable: true }); }`;
-    return `get ${quote(name)}() { return ${unless(override.test, override.read, value).text}; }, ${setter}`;
+    return `get ${quote(name)}() { return ${overridden(value, override).text}; }, ${setter}`;
   }
 
   /** Without a `partial` copy, all of it. */
@@ -160,7 +167,7 @@ export function createObjects(
   }
 
   /**
-   * The code to append to the module. Functions are hoisted and build their object at the first use, so an
+   * Functions are hoisted and build their object at the first use, so an
    * import cycle cannot see one too early, and code inside one does not run before it is needed.
    */
   function printDeclarations(): string {

@@ -26,7 +26,9 @@ export function editsForTag(name: Site, variable: string, value: Printed): Edit[
 export function editsForImportAlias({ parent }: Site, value: Printed): Edit[] {
   if (parent?.node.type !== 'TSImportEqualsDeclaration') return [];
   const { start, end, id } = parent.node;
-  return [{ start, end, text: `var ${id.name} = ${parenthesise(value, ASSIGNMENT)};` }];
+  // Babel's tree has no export declaration around it.
+  const keyword = 'isExport' in parent.node && parent.node.isExport ? 'export var' : 'var';
+  return [{ start, end, text: `${keyword} ${id.name} = ${parenthesise(value, ASSIGNMENT)};` }];
 }
 
 /** Whether bundlers read this template as a path, before they fold any constant. */

@@ -1,6 +1,7 @@
 import type { Changes } from '../../checks/findings.js';
 import type { Edit } from '../../edit/apply.js';
 import { isCalled, typeofAround } from '../../syntax/chain.js';
+import { IMPORT_META } from '../../syntax/globals.js';
 import { CALL } from '../../syntax/precedence.js';
 import type { Site } from '../../syntax/walk.js';
 import {
@@ -13,8 +14,9 @@ import {
 import { analyse } from '../keys/expression.js';
 import type { Key } from '../keys/table.js';
 import { type KeyReference, matchReferences, type ModuleReferences } from '../find/matching.js';
+import { editsForDeadImports } from './dead-imports.js';
 import { editsForImportAlias, editsForTag, foldIntoPath } from './places.js';
-import { primary, type Printed, readMembers, unless } from './printed.js';
+import { accessor, bindTo, primary, type Printed, readMembers, unless } from './printed.js';
 import { createPrinter, type Destination, type Printer, type PrintSettings } from './printer.js';
 import { replaceNode } from './punctuation.js';
 import { type Match, runtimeObjectOf, type Resolved, resolveTypeof, resolveValue } from '../find/resolve.js';
@@ -22,6 +24,7 @@ import { createUsageFinder, IDENTITY, WHOLE } from '../find/usage.js';
 import { isStructure, type Value } from '../keys/value.js';
 
 export interface ParsedModule extends PrintSettings, ModuleReferences {
+  resolvesDeadImports?: boolean | undefined;
   /** Further edits, which may use the same declarations. */
   editPragmas?(constants: Constants, printer: Printer, to: Destination): Edit[];
 }
@@ -30,7 +33,9 @@ export interface Plan extends Omit<Changes, 'isLive'> {
   /** The places that need an object with every member. */
   wholes: { key: Key; start: number; constant: Constant }[];
   /** The places that write to an identifier key. */
-  writes: { key: Key; start: number }[];
+  writes: { key: Key; site: Site }[];
+  /** The first place where a value brings `import.meta` into the module. */
+  importMetaUse: { key: Key; start: number } | undefined;
   constants: Constants;
 }
 
@@ -106,6 +111,8 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
       to.keys.add(guard);
       return { site, printed: primary(usage.kind === 'truth' ? 'true' : '{}') };
     }
+    if (usage.kind === 'presence' && usage.guarded && printer.isCovered(runtime, usage.guarded()))
+      return { site, printed: primary('{}') };
     const hostObject = printer.hostObjectOf(runtime, usage);
     if (hostObject) return { site, printed: printer.print(hostObject, usage, to) };
     // A `require` is kept. An alias of the global object is how programs reach overrides, as with `window`.
@@ -136,7 +143,7 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
     );
     const isMethod =
       length > match.base && value?.kind === 'expression' && isCalled(site) && analyse(value, parse).isMethod;
-    return isMethod ? printer.bindTo(printed, printChain(match, length - 1, to)) : readMembers(printed, rest);
+    return isMethod ? bindTo(printed, printChain(match, length - 1, to)) : readMembers(printed, rest);
   }
 
   function substituteValue(match: Match, to: Destination): Substitution | undefined {
@@ -172,7 +179,7 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
     return [];
   }
 
-  const plan: Plan = { edits: [], uses: [], wholes: [], writes, constants };
+  const plan: Plan = { edits: [], uses: [], wholes: [], writes, importMetaUse: undefined, constants };
 
   const destinationAt = (scope: Site['scope']): Destination => ({
     scope,
@@ -190,6 +197,13 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
   });
   const forPragmas = destinationAt(globals.programScope);
   plan.edits.push(...(module.editPragmas?.(constants, printer, forPragmas) ?? []));
+  // A test may assign to a key that it could stub, although no such global exists.
+  for (const { key, site } of writes.filter((write) => module.findOverride?.(write.key.path))) {
+    const { start, end } = site.node;
+    if (site.parent!.node.type === 'AssignmentExpression' && site.node.type === 'Identifier')
+      plan.edits.push({ start, end, text: `globalThis${accessor(key.label)}` });
+  }
+  if (module.resolvesDeadImports) plan.edits.push(...editsForDeadImports(module, plan.edits));
   plan.edits.sort((a, b) => a.start - b.start);
   const declarations = printer.printDeclarations();
   if (declarations) plan.edits.push({ start: code.length, end: code.length, text: declarations });
@@ -201,8 +215,11 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
       constant,
     }));
     plan.wholes.push(...wholes);
-    for (const key of to.keys)
+    for (const key of to.keys) {
       plan.uses.push({ key, start, isWhole: wholes.some((whole) => whole.key === key) });
+      if (printer.withImportMeta.has(key) && key.path[0] !== IMPORT_META)
+        plan.importMetaUse ??= { key, start };
+    }
   }
   return plan;
 }

@@ -1,5 +1,6 @@
 import type { Edit } from '../../edit/apply.js';
 import type { Globals } from '../../syntax/globals.js';
+import { type Node, statementsOf } from '../../syntax/node.js';
 import { ASSIGNMENT } from '../../syntax/precedence.js';
 import { IDENTIFIER_SOURCE } from '../../syntax/words.js';
 import type { Constant, Constants } from '../keys/constants.js';
@@ -13,19 +14,21 @@ export type JsxFactories = Partial<Record<'jsx' | 'jsxFrag', string | undefined>
 
 const DOTTED_NAME = new RegExp(`^${IDENTIFIER_SOURCE}(?:\\.${IDENTIFIER_SOURCE})*$`, 'u');
 
-/** Compilers read pragmas only before the first statement. */
-const PROLOGUE = /^(?:#!.*|\s|\/\/.*|\/\*[^]*?\*\/)*/;
-
 /**
  * JSX that is still there after the last plugin calls its factory by a name that no code spells. Where that
  * name is a key, a pragma points the compiler at the value.
  */
-export function createPragmaEditor(code: string, globals: Globals, root: KeyNode, configured: JsxFactories) {
+export function createPragmaEditor(
+  { code, program }: { code: string; program: Node },
+  globals: Globals,
+  root: KeyNode,
+  configured: JsxFactories,
+) {
+  // Compilers read pragmas only before the first statement, where all text is comment.
+  const top = statementsOf(program)[0]?.start ?? 0;
   return function editPragmas(constants: Constants, printer: Printer, to: Destination): Edit[] {
     const edits = (['jsx', 'jsxFrag'] as const).flatMap((pragma) => {
-      const written = new RegExp(String.raw`(?<=(?:/\*|//|^\s*\*)[^\n]*@${pragma}[ \t]+)[^\s*]+`, 'm').exec(
-        code,
-      );
+      const written = new RegExp(String.raw`(?<=@${pragma}[ \t]+)[^\s*]+`).exec(code.slice(0, top));
       const names = (written?.[0] ?? configured[pragma])?.split('.') ?? [];
       let constant: Constant | undefined = constants.at(root);
       let length = 0;
@@ -36,7 +39,6 @@ export function createPragmaEditor(code: string, globals: Globals, root: KeyNode
       if (!found || globals.isHidden(names[0]!, globals.programScope)) return [];
 
       const value = readMembers(printer.print(found.constant, WHOLE, to), names.slice(found.length));
-      const top = PROLOGUE.exec(code)![0].length;
       const insert = (text: string) => ({ start: top, end: top, text });
       // A pragma takes only a dotted name.
       const name = DOTTED_NAME.test(value.text) ? value.text : printer.declareVariable();

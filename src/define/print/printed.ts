@@ -49,3 +49,13 @@ export function objectLiteral(parts: readonly string[]): Printed {
 export function unless(test: string, otherwise: string, fallback: Printed): Printed {
   return primary(`(${test} ? ${otherwise} : ${parenthesise(fallback, ASSIGNMENT)})`);
 }
+
+/** The same for a test run, written without a branch, which would count against its coverage. */
+export function overridden(value: Printed, { test, read }: { test: string; read: string }): Printed {
+  return { text: `[${parenthesise(value, ASSIGNMENT)}, ${read}].at(${test})`, precedence: CALL };
+}
+
+/** A function that a dotted key puts on a run-time object gets that object as `this`. */
+export function bindTo(method: Printed, receiver: Printed): Printed {
+  return { text: `(${method.text}).bind(${asObject(receiver)})`, precedence: CALL };
+}

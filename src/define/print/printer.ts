@@ -1,19 +1,19 @@
 import { editedText } from '../../edit/apply.js';
 import type { Globals } from '../../syntax/globals.js';
-import { CALL } from '../../syntax/precedence.js';
 import type { Scope } from '../../syntax/scope.js';
 import { type Constant, type Constants, isChangeable } from '../keys/constants.js';
 import { type Analysis, analyse, type Parse } from '../keys/expression.js';
-import { createObjects, type Needs, type FindOverride, PLACEHOLDER } from './objects.js';
+import type { Key } from '../keys/table.js';
+import { createObjects, type FindOverride, type Needs, type Objects, PLACEHOLDER } from './objects.js';
 import {
   asObject,
   objectLiteral,
+  overridden,
   primary,
   type Printed,
   printLiteral,
   property,
   readMembers,
-  unless,
 } from './printed.js';
 import {
   addMember,
@@ -38,25 +38,47 @@ export interface PrintSettings {
   findOverride?: FindOverride | undefined;
 }
 
-export type Printer = ReturnType<typeof createPrinter>;
+/** Prints the values of one module. */
+export interface Printer extends Pick<Objects, 'declareVariable' | 'printDeclarations'> {
+  /** For a constant that has a value. */
+  print(constant: Constant, usage: Usage, to: Destination): Printed;
+  /** The module's one copy of an object. */
+  reference(constant: Constant, usage: Usage, to: Destination): Printed;
+  /** Stands in for a run-time object that is taken apart: keys get their values, the rest come from `runtime`. */
+  printOverlay(
+    constant: Constant,
+    usage: Usage,
+    runtime: () => Printed,
+    to: Destination,
+  ): Printed | undefined;
+  /** Whether every read of this usage is the read of a key, so that the run-time object is not needed. */
+  isCovered(constant: Constant, usage: Usage): boolean;
+  /** An object of the host, where the code can see members that only this plugin knows. */
+  hostObjectOf(runtime: Constant, usage: Usage): Constant | undefined;
+  /** The keys that have brought `import.meta` into the module. */
+  withImportMeta: ReadonlySet<Key | undefined>;
+}
 
 /** For a module that declares its own `globalThis`. */
 const GLOBAL_OBJECT = '((function () {}).constructor("return this")())';
 
 /** One usage for an alias that is only read by name. */
-function joinMembers(alias: AliasUsage): MemberUsage | undefined {
+function joinMembers(alias: AliasUsage, isKey: (name: string) => boolean): MemberUsage | undefined {
   const joined: MemberUsage = { kind: 'members', members: new Map(), isOpen: false, isIndirect: true };
   for (const usage of flattenAliases(alias)) {
     if (usage.kind === 'truth' || usage.kind === 'presence') continue;
     if (usage.kind !== 'members' || usage.isOpen) return undefined;
-    if ([...usage.members.values()].some((inner) => inner().kind === 'call')) return undefined;
+    if ([...usage.members].some(([name, inner]) => inner().kind === 'call' && !isKey(name))) return undefined;
     for (const [name, inner] of usage.members) addMember(joined, name, inner);
   }
   return joined;
 }
 
-/** Prints the values of one module. */
-export function createPrinter({ code, globals, parse, findOverride }: PrintSettings, constants: Constants) {
+export function createPrinter(
+  { code, globals, parse, findOverride }: PrintSettings,
+  constants: Constants,
+): Printer {
+  const withImportMeta = new Set<Key | undefined>();
   const { programScope } = globals;
   const objects = createObjects(
     code,
@@ -85,15 +107,16 @@ export function createPrinter({ code, globals, parse, findOverride }: PrintSetti
     };
   }
 
-  function printScalar({ value }: Constant, scope: Scope): Printed {
+  function printScalar({ value, key }: Constant, scope: Scope): Printed {
     if (value?.kind === 'literal') return printLiteral(value);
-    if (value?.kind === 'expression') return printExpression(analyse(value, parse), scope);
-    throw new Error('Only a literal or an expression is printed in place.');
+    if (value?.kind !== 'expression') throw new Error('Only a literal or an expression is printed in place.');
+    if (analyse(value, parse).usesImportMeta) withImportMeta.add(key);
+    return printExpression(analyse(value, parse), scope);
   }
 
   function overridable(constant: Constant, printed: Printed): Printed {
     const override = findOverride?.(constant.path);
-    return override ? unless(override.test, override.read, printed) : printed;
+    return override ? overridden(printed, override) : printed;
   }
 
   function reference(constant: Constant, usage: Usage, to: Destination): Printed {
@@ -109,10 +132,9 @@ export function createPrinter({ code, globals, parse, findOverride }: PrintSetti
     return objectLiteral(parts);
   }
 
-  /** Whether every read of this usage is the read of a key, so that the run-time object is not needed. */
   function isCovered(constant: Constant | undefined, usage: Usage): boolean {
     if (!constant || constant.value) return constant !== undefined;
-    const usages = flattenAliases(usage);
+    const usages = flattenAliases(usage).filter((one) => !(one.kind === 'presence' && one.guarded));
     return (
       usages.length > 0 &&
       usages.every(
@@ -124,7 +146,6 @@ export function createPrinter({ code, globals, parse, findOverride }: PrintSetti
     );
   }
 
-  /** An object of the host, where the code can see members that only this plugin knows. */
   function hostObjectOf(runtime: Constant, usage: Usage): Constant | undefined {
     // A copy would not show what is overridden at run time.
     return !runtime.value && seesEveryMember(usage) && !findOverride
@@ -132,7 +153,6 @@ export function createPrinter({ code, globals, parse, findOverride }: PrintSetti
       : undefined;
   }
 
-  /** Stands in for a run-time object that is taken apart: keys get their values, the rest come from `runtime`. */
   function printOverlay(
     constant: Constant,
     given: Usage,
@@ -142,7 +162,10 @@ export function createPrinter({ code, globals, parse, findOverride }: PrintSetti
     // The reads of such an alias are replaced where they stand.
     if (given.kind === 'alias' && given.isCertain && !constant.value)
       return isCovered(constant, given) ? objectLiteral([]) : undefined;
-    const usage = given.kind === 'alias' ? joinMembers(given) : given;
+    const usage =
+      given.kind === 'alias'
+        ? joinMembers(given, (name) => constants.member(constant, name)?.value !== undefined)
+        : given;
     if (usage?.kind !== 'members') return undefined;
     const source = () => (usage.isIndirect ? primary(`(${asObject(runtime())} || {})`) : runtime());
     const runtimeMember = (name: string) => readMembers(source(), [name]);
@@ -178,7 +201,6 @@ export function createPrinter({ code, globals, parse, findOverride }: PrintSetti
     return objectLiteral([`...${asObject(source())}`, ...others, ...parts]);
   }
 
-  /** For a constant that has a value. */
   function print(constant: Constant, usage: Usage, to: Destination): Printed {
     const { key, value } = constant;
     if (key) to.keys.add(key);
@@ -198,10 +220,5 @@ export function createPrinter({ code, globals, parse, findOverride }: PrintSetti
     return isFixed ? printNamedMembers(constant, usage, to) : reference(constant, usage, to);
   }
 
-  /** A function that a dotted key puts on a run-time object gets that object as `this`. */
-  function bindTo(method: Printed, receiver: Printed): Printed {
-    return { text: `(${method.text}).bind(${asObject(receiver)})`, precedence: CALL };
-  }
-
-  return { ...objects, print, printOverlay, reference, bindTo, hostObjectOf };
+  return { ...objects, print, printOverlay, reference, isCovered, hostObjectOf, withImportMeta };
 }

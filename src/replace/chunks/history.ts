@@ -11,12 +11,12 @@ export interface ReplaceNote {
   excludedRules?: number[];
 }
 
-/** What a wing knows about the modules of one build. */
+/** What the host knows about the modules of one build. */
 export interface BuildModules {
   /** False for an output plugin. */
   hadModulePass: boolean;
   ignoresQuery: boolean;
-  noteOf(id: string): ReplaceNote | undefined;
+  notesOf(id: string): ReplaceNote[];
   /** After the last transform, where the host keeps that. */
   codeOf(id: string): string | undefined;
   /** Whether the module was made from a text that the rule had been through already. */
@@ -25,14 +25,25 @@ export interface BuildModules {
   inlinedFrom(): Iterable<string>;
 }
 
-export type History = ReturnType<typeof createHistory>;
+/** What the module pass did with each module of one build. */
+export interface History {
+  isExcluded(id: string): boolean;
+  /** Whether the rule must not be replaced anywhere in the module. */
+  isOffLimits(id: string, rule: Rule): boolean;
+  matchesInsideValues(id: string): MatchInsideValue[];
+  /** The module after its last transform, with the hits in it. */
+  searchTransformed(id: string): SearchedText | undefined;
+  /** The rules that must not be replaced somewhere in the module, with the number of matches of each. */
+  guardedRules(module: Pick<ChunkModule, 'id' | 'code'>): Map<Rule, number>;
+  /** Where the host inlines constants, a guarded match can turn up in a module that never held it. */
+  mayBeInlined(rule: Rule): boolean;
+}
 
-/** Answers what the module pass did with each module of one build. */
-export function createHistory({ filter, matcher, options }: Replacer, modules: BuildModules) {
-  const { hadModulePass, ignoresQuery, noteOf, codeOf } = modules;
+export function createHistory({ filter, matcher, options }: Replacer, modules: BuildModules): History {
+  const { hadModulePass, ignoresQuery, notesOf, codeOf } = modules;
   const patterns = options.rules.filter((rule) => rule.pattern?.filter);
   const isExcluded = (id: string) => filter.excludes(id, ignoresQuery);
-  const matchesInsideValues = (id: string) => noteOf(id)?.matchesInsideValues ?? [];
+  const matchesInsideValues = (id: string) => notesOf(id).flatMap((note) => note.matchesInsideValues ?? []);
 
   function isOffLimits(id: string, rule: Rule): boolean {
     if (isVirtual(id)) return false;
@@ -44,16 +55,15 @@ export function createHistory({ filter, matcher, options }: Replacer, modules: B
     return isExcluded(id) || id.includes('?') || patterns.some((rule) => isOffLimits(id, rule));
   }
 
-  /** The rules that must not be replaced somewhere in the module, with the number of matches of each. */
   function guardedRules({ id, code }: Pick<ChunkModule, 'id' | 'code'>) {
-    const note = noteOf(id);
+    const notes = notesOf(id);
     const insideValues = new Set(matchesInsideValues(id).map((match) => match.rule));
     const counts = new Map<Rule, number>();
     if (insideValues.size === 0 && !mayBeOffLimits(id)) return counts;
-    for (const index of [...insideValues, ...(note?.excludedRules ?? [])]) {
+    for (const index of [...insideValues, ...notes.flatMap((note) => note.excludedRules ?? [])]) {
       counts.set(options.rules[index]!, code === undefined ? Infinity : 0);
     }
-    const text = code ?? codeOf(id) ?? (note ? '' : readSource(id));
+    const text = code ?? codeOf(id) ?? (notes.length > 0 ? '' : readSource(id));
     for (const { rule } of matcher.find(text ?? '')) {
       if (insideValues.has(rule.index) || isOffLimits(id, rule))
         counts.set(rule, (counts.get(rule) ?? 0) + 1);
@@ -67,7 +77,6 @@ export function createHistory({ filter, matcher, options }: Replacer, modules: B
   }
 
   let inlinedRules: Set<Rule> | undefined;
-  /** Where the host inlines constants, a guarded match can turn up in a module that never held it. */
   function mayBeInlined(rule: Rule): boolean {
     const rulesOf = (id: string) => [...guardedRules({ id, code: undefined }).keys()];
     inlinedRules ??= new Set([...modules.inlinedFrom()].flatMap(rulesOf));

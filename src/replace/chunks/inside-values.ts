@@ -1,9 +1,10 @@
 import type { Changes } from '../../checks/findings.js';
 import { editedText } from '../../edit/apply.js';
-import { lowerBound } from '../../text/search.js';
+import { groupBy, lowerBound } from '../../text/search.js';
 import { type Surroundings, surroundingsOf } from '../../text/surroundings.js';
 import type { Matcher } from '../matcher.js';
 import type { Hit } from '../regexp.js';
+import { matchesOnce } from '../rules.js';
 
 /** A match that lies wholly inside an inserted value, like `Atlas` in `Atlas Pro`. A later pass must skip it. */
 export interface MatchInsideValue {
@@ -95,4 +96,23 @@ export function pickHitsInsideValues(
     inValues.length >= noted.length ||
     (transformed && resembling(transformed, narrow).length >= noted.length);
   return areAllKnown ? inValues : rendered.hits;
+}
+
+/** The hits of a later pass over a module that the earlier one has not dealt with. */
+export function withoutHitsInsideValues(
+  noted: readonly MatchInsideValue[],
+  { code, hits }: SearchedText,
+): Hit[] {
+  const notedByRule = groupBy(noted, ({ rule }) => rule);
+  const skipped = new Set(
+    [...groupBy(hits, ({ rule }) => rule)].flatMap(([rule, own]) => {
+      const inside = notedByRule.get(rule.index);
+      return matchesOnce(rule)
+        ? own
+        : inside
+          ? pickHitsInsideValues(inside, { code, hits: own }, undefined)
+          : [];
+    }),
+  );
+  return hits.filter((hit) => !skipped.has(hit));
 }

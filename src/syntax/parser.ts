@@ -1,0 +1,83 @@
+import { createRequire } from 'node:module';
+import type * as Babel from '@babel/parser';
+import type { Module, ScriptLanguage } from '../module.js';
+import { errorAt } from '../text/position.js';
+import type { Node } from './node.js';
+
+/** A module's tree, or the parser's first complaint. */
+export type Parsed =
+  | { program: Node; mayHoldJsx: boolean; comments?: { start?: number; end?: number }[] }
+  | { complaint: string };
+
+/** These are the compiler's to judge, and leave the tree whole. */
+const HARMLESS =
+  /^(?:VarRedeclaration|ModuleExportUndefined|DuplicateExport|DuplicateDefaultExport|UnsupportedParameterDecorator)$/;
+
+let babel: typeof Babel | undefined;
+
+export function isOverflow(error: unknown): boolean {
+  return error instanceof RangeError && error.message.includes('call stack');
+}
+
+/** Parsers and lexers recurse, and a bare stack overflow would not say in which file. */
+export function explainOverflow<Result>(
+  module: Pick<Module, 'locate'>,
+  offset: number,
+  read: () => Result,
+): Result {
+  try {
+    return read();
+  } catch (cause) {
+    if (!isOverflow(cause)) throw cause;
+    throw errorAt(
+      module.locate(offset),
+      "This module is nested too deeply to be read: the limit is Node's call stack, which holds about 500 levels. Flatten it, `exclude` it, or run Node with a larger --stack-size.",
+      { cause },
+    );
+  }
+}
+
+function attemptsFor(language: ScriptLanguage): Babel.ParserPlugin[][] {
+  const dialects: Babel.ParserPlugin[][] = {
+    js: [[], ['jsx' as const]],
+    jsx: [[], ['jsx' as const]],
+    ts: [['typescript' as const]],
+    tsx: [['typescript' as const, 'jsx' as const]],
+  }[language];
+  return dialects.flatMap((dialect) => [
+    [...dialect, 'decorators'],
+    [...dialect, 'decorators-legacy'],
+  ]);
+}
+
+/** For what no host's parser takes. Babel's is loaded at the first call, so most builds never pay for it. */
+export function parseScript(code: string, language: ScriptLanguage): Parsed {
+  let complaint: string | undefined;
+  for (const plugins of attemptsFor(language)) {
+    try {
+      // Once a tool has bundled this package, the parser may be out of reach. That is a complaint too.
+      babel ??= createRequire(import.meta.url)('@babel/parser') as typeof Babel;
+      const { program, comments, errors } = babel.parse(code, {
+        sourceType: 'unambiguous',
+        allowReturnOutsideFunction: true,
+        attachComment: false,
+        errorRecovery: true,
+        plugins: [
+          ['estree', { classFeatures: true }],
+          'decoratorAutoAccessors',
+          'deprecatedImportAssert',
+          ...plugins,
+        ],
+      });
+      const error = errors?.find(({ reasonCode }) => !HARMLESS.test(reasonCode));
+      if (error) throw error;
+      const tree: { type: string } = program;
+      return { program: tree as Node, mayHoldJsx: plugins.includes('jsx'), comments: comments ?? [] };
+    } catch (error) {
+      if (isOverflow(error)) throw error;
+      if (plugins.includes('jsx') === language.endsWith('x'))
+        complaint ??= (error as Error).message.split('\n')[0];
+    }
+  }
+  return { complaint: complaint ?? 'unknown syntax' };
+}
