@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { openPage, serve } from '../support/browser.js';
+import { nodeOfMajor } from '../support/node.js';
 import { execute, repository } from '../support/project.js';
 
 const outside = mkdtempSync(join(tmpdir(), 'substitute-'));
@@ -44,12 +45,8 @@ test('publint and attw are clean', () => {
 });
 
 test.each([18, 22, 24])('the tarball runs a build on Node %i', (major) => {
-  const root = installSmoke(
-    tarball,
-    'rollup@4',
-    `runtime@npm:node-${process.platform}-${process.arch}@${major}`,
-  );
-  const node = join(root, 'node_modules/runtime/bin/node');
+  const root = installSmoke(tarball, 'rollup@4');
+  const node = nodeOfMajor(major, outside);
   expect(execute(node, ['--version'], root).stdout).toMatch(`v${major}.`);
   expectSmokeBuilds(root, node);
 });

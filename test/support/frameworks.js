@@ -1,12 +1,12 @@
 import { spawn } from 'node:child_process';
-import { copyFileSync, cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { nodeOfMajor } from './node.js';
 import { execute, repository, userEnvironment } from './project.js';
 
-const NODE = '24.23.0';
 const QUIET = { ASTRO_TELEMETRY_DISABLED: '1', NUXT_TELEMETRY_DISABLED: '1', DO_NOT_TRACK: '1', CI: 'true' };
 
 async function freePort() {
@@ -17,19 +17,15 @@ async function freePort() {
   return String(port);
 }
 
-/** Packs the package and installs the Node that the frameworks need. Gives a function that installs a fixture. */
+/** Packs the package. Gives a function that installs a fixture. */
 export function useFrameworks() {
   const outside = mkdtempSync(join(tmpdir(), 'substitute-frameworks-'));
-  const env = {
-    ...QUIET,
-    PATH: [join(outside, 'node_modules/runtime/bin'), 'node_modules/.bin', process.env.PATH].join(delimiter),
-  };
+  const env = { ...QUIET };
   const npm = (cwd, ...args) => execute('npm', [...args, '--no-audit', '--no-fund'], cwd, env).stdout;
   let tarball;
 
   beforeAll(() => {
-    writeFileSync(join(outside, 'package.json'), '{ "private": true }');
-    npm(outside, 'install', '--no-bin-links', `runtime@npm:node-${process.platform}-${process.arch}@${NODE}`);
+    env.PATH = [dirname(nodeOfMajor(24, outside)), 'node_modules/.bin', process.env.PATH].join(delimiter);
     const printed = npm(repository, 'pack', '--ignore-scripts', '--silent', '--pack-destination', outside);
     tarball = join(outside, printed.trim().split('\n').at(-1));
   });
