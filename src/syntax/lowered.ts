@@ -94,15 +94,25 @@ function reachOf(assignment: Site): number {
   }
 }
 
+/** `var _a`, or a spare parameter as in `((_a) => ...)()`, which compilers add to a function that is called at once. */
+function startsEmpty({ node: name, parent, field }: Site): boolean {
+  const { node, parent: outer } = parent!;
+  if (node.type === 'VariableDeclarator') return !node.init && outer!.field !== 'left';
+  if (field !== 'params' || parent!.field !== 'callee' || !('params' in node) || ('id' in node && node.id))
+    return false;
+  const given = (outer!.node as NodeOf<'CallExpression'>).arguments;
+  return (
+    (node.params as Node[]).indexOf(name) >= given.length &&
+    given.every(({ type }) => type !== 'SpreadElement')
+  );
+}
+
 /** By its target, each assignment to a variable that gets its values in no other way. */
 function findTemporaries({ declaration, reads, writes, escapes }: Variable): Map<Node, Temporary> {
-  const declarator = declaration.parent!;
   const assignments = writes.map((write) => unwrapped(write).parent!).sort((a, b) => a.node.end - b.node.end);
   const isTemporary =
     !escapes &&
-    declarator.node.type === 'VariableDeclarator' &&
-    !declarator.node.init &&
-    declarator.parent!.field !== 'left' &&
+    startsEmpty(declaration) &&
     assignments.every(({ node }) => node.type === 'AssignmentExpression' && node.operator === '=');
   if (!isTemporary) return new Map();
 

@@ -1,4 +1,4 @@
-/** The text around a place, without the spacing and quote style that a printer may change. */
+/** The text around a place, without the spacing, quote style and backslashes that a printer may change. */
 export interface Surroundings {
   before: string;
   after: string;
@@ -8,7 +8,7 @@ const REACH = 48;
 const KEPT = 16;
 
 function normalise(text: string): string {
-  return text.replace(/\s+/g, '').replace(/['`]/g, '"');
+  return text.replace(/[\s\\]+/g, '').replace(/['`]/g, '"');
 }
 
 /** Looks no further than `from` and `to`. */

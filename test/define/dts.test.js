@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
-import { define, raw } from '../../src/index.ts';
+import { expect, onTestFinished, test } from 'vitest';
+import { define, raw, text } from '../../src/index.ts';
 import { startBuild, VITE, viteServe } from '../support/hosts.js';
 import { createProject, runTool, writeFiles } from '../support/project.js';
 
@@ -72,4 +72,22 @@ test.each(VITE)("%s dev server writes it under Vite's root", async (host) => {
   const root = createProject('');
   await viteServe(host, root, [define({ A: "'a'" }, { dts: 'src/constants.d.ts' })]);
   expect(read(root)).toContain('declare const A: string;');
+});
+
+test("a global of the config's own process is declared, and text() is a string", async () => {
+  const root = createProject('');
+  globalThis.__OWN__ = true;
+  onTestFinished(() => void delete globalThis.__OWN__);
+  await generate(root, {
+    __OWN__: true,
+    __LIVE__: text(() => 1),
+    __NONE__: text(undefined),
+    URL: 1,
+    setTimeout: 1,
+  });
+  expect(read(root).match(/declare .*/g)).toEqual([
+    'declare const __OWN__: boolean;',
+    'declare const __LIVE__: string;',
+    'declare const __NONE__: undefined;',
+  ]);
 });

@@ -6,13 +6,15 @@ import { rollup } from 'rollup';
 import { expect, test } from 'vitest';
 import { loadCorpus } from '../../bench/corpus.js';
 import { define } from '../../src/index.ts';
+import { LOWERING } from '../support/compilers.js';
 import { PARSERS, rewrite } from '../support/define.js';
 import { program, value } from '../support/programs.js';
 
 const SURROUNDINGS = `
   var n = 2, name = 'a', box = { n: 3, K: 4 }, p = { e: { real: 5 } };
   function Maker() { return { made: 6 }; }
-  var process = { env: { real: 8 } }, require = () => process, global = globalThis;
+  var process = { env: { real: 8 } }, global = globalThis;
+  var require = (name) => (name.endsWith('defineProperty') ? (object, key, value) => (object[key] = value) : process);
   function pick() { return Maker; }
   var seen = [];
   function out(...values) {
@@ -56,14 +58,25 @@ test.each(PARSERS)('%s: generated programs behave as with the globals really set
   checkPrograms((code, values) => rewrite(code, values, { parser }), 1500),
 );
 
-test('so they do as TypeScript', () =>
+test.each(LOWERING)('so they do once $name has lowered their optional chains', ({ compile }) =>
+  checkPrograms((code, values) => {
+    const optional = code.replace(
+      /(?<!new )\b(O|O\.b|p|p\.e|process|process\.env|c|e)\.(?=(?:[abcdeM]|env|A|real|list)\b)/g,
+      '$1?.',
+    );
+    return rewrite(compile(optional).replace(/^export \{\};/m, ''), values);
+  }, 120),
+);
+
+test.each(PARSERS)('%s: so they do as TypeScript', (parser) =>
   checkPrograms((code, values) => {
     const typed = code
       .replaceAll('O.b.c', '(O as any)!.b["c" as string]')
       .replaceAll('p.e.M', 'p!.e![<const>"M"]');
-    const rewritten = rewrite(`declare const K: any;\n${typed}`, values, { parser: 'Rolldown', id: '/a.ts' });
+    const rewritten = rewrite(`declare const K: any;\n${typed}`, values, { parser, id: '/a.ts' });
     return stripTypes('a.ts', rewritten).code;
-  }, 300));
+  }, 300),
+);
 
 test.each([
   ['object first', (list) => list],

@@ -172,6 +172,9 @@ describe.each([
   ['a.html', '<a KEY>', /inside a tag/],
   ['a.html', '<script type="text/x-own">KEY</script>', /unknown type/],
   ['a.css', 'a { b: KEY }', /outside any string/],
+  ['a.js', 'f({} / 2, "KEY" /', /could not be parsed/],
+  ['a.astro', '<Card title="KEY" />', /Astro may pass on.*as an expression/],
+  ['a.astro', '<p set:html="KEY" />', /set:html/],
   ['a.yaml', 'a: "KEY"', /unknown type/],
   ['a.vue', '<template lang="pug">p KEY</template>', /unknown language/],
   [
@@ -208,4 +211,36 @@ test('is a string in define', () => {
   const values = { A: text('a "b"'), B: text(5), C: text((id) => id), D: { e: text(true) } };
   expect(rewrite('f(A, B, C, D.e)', values)).toBe('f("a \\"b\\"", "5", "/main.js", "true")');
   expect(() => define({ A: { b: text(() => 1) } })).toThrow(/"A" at b is text\(\) of a function/);
+});
+
+function warningsFor(code, value, id = '/a.js') {
+  const warnings = [];
+  const plugin = replace({ values: { KEY: text(value) } });
+  const { code: edited } = plugin.transform.call({ warn: ({ message }) => warnings.push(message) }, code, id);
+  return { edited, warnings };
+}
+
+test.each([
+  ['"<p>KEY</p>"', 'a < b', true],
+  ['html`<p class=${a}>${b} KEY ${c}</p>`', 'Tom & Co', true],
+  ['"<meta content=\\"KEY\\">"', '"', true],
+  ['"a\\n\\u003cb>KEY\\u003c/b>"', '<', true],
+  ["'<p title=\"KEY'", '"', true],
+  ['"<script>f(\'KEY\')</script>"', "'", true],
+  ['"<p>KEY</p>"', 'It\'s "fine" > all', false],
+  ['\'<p title="KEY">\'', "It's <fine>", false],
+  ['"a < KEY"', '<b> & "c"', false],
+  ['"usage: run <file> KEY"', '<b> & "c"', false],
+  ['"<p></p>" + "KEY"', '<b> & "c"', false],
+])('markup in %s with %j warns: %s', (code, value, isWarned) => {
+  const expected = `a.js (1:${code.indexOf('KEY')}): "KEY" stands in a string that holds markup`;
+  const { warnings } = warningsFor(`${code}; ${code}`, value);
+  expect(warnings).toEqual(isWarned ? [expect.stringContaining(expected)] : []);
+});
+
+test('a missing value warns in replace, and is undefined in define', () => {
+  for (const value of [undefined, () => undefined]) {
+    expect(warningsFor('"KEY KEY"', value).warnings).toEqual([expect.stringContaining('"KEY" is undefined')]);
+    expect(evaluate(rewrite('KEY', { KEY: text(value) }))).toBeUndefined();
+  }
 });

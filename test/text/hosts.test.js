@@ -114,3 +114,20 @@ describe.each(VITE)('%s', (host) => {
     ).toBe(VALUE);
   });
 });
+
+test.each(['Rollup 4', 'Rolldown', ...EVERY_VITE])(
+  '%s: JSX is seen before a plugin that goes first, and the keys which that adds are replaced',
+  async (host) => {
+    const compile = (code) => `out(${JSON.stringify(code)}, "KEY");`;
+    const first = {
+      name: 'first',
+      enforce: 'pre',
+      transform: (code, id) => (id.endsWith('.jsx') ? compile(code) : null),
+    };
+    const value = VALUE.replace('\n', ' ');
+    const plugins = [first, replace({ values: { KEY: text(value) } })];
+    const built = await bundle({ 'main.jsx': '<p title="KEY" />' }, plugins, { host, input: 'main.jsx' });
+    const [markup, added] = built.run();
+    expect([parseFragment(markup).childNodes[0].attrs[0].value, added]).toEqual([value, value]);
+  },
+);

@@ -141,7 +141,11 @@ export function createPrinter(
         (one) =>
           one.kind === 'members' &&
           !one.isOpen &&
-          [...one.members].every(([name, inner]) => isCovered(constants.member(constant, name), inner())),
+          [...one.members].every(([name, inner]) => {
+            const member = constants.member(constant, name);
+            // A method that uses `this` is called on the run-time object.
+            return isCovered(member, inner()) && !constants.usesThis(member);
+          }),
       )
     );
   }
