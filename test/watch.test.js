@@ -112,3 +112,41 @@ test.each(VITE)('%s gives a dependency with a changed value a new URL', async (h
 test('a glob is refused', () => {
   expect(() => define({}, { watch: '*.env' })).toThrow(/`watch` must be the path of a file/);
 });
+
+describe.each(['.git/HEAD', 'node_modules/a/value.txt', 'dist/value.txt'])(
+  '%s, which Vite ignores',
+  (file) => {
+    const files = { ...FILES, 'index.html': FILES['index.html'].replace('page:', ''), [file]: 'one' };
+    const pluginFor = (root) =>
+      define({ VALUE: text(() => readFileSync(join(root, file), 'utf8')) }, { watch: file });
+
+    test.each(VITE)("is followed by %s's dev server", async (host) => {
+      const root = createProject(files);
+      const { get } = await viteServe(host, root, [pluginFor(root)]);
+      const read = async () => marksIn(await get('/main.js'));
+      expect(await read()).toEqual(['one']);
+      await saveUntil(root, { [file]: 'two' }, read, ['two']);
+    });
+
+    test.each(VITE)('is followed by %s build --watch', async (host) => {
+      const root = createProject(files);
+      const build = {
+        watch: {},
+        minify: false,
+        emptyOutDir: false,
+        rollupOptions: { output: { entryFileNames: 'a.js', dir: join(root, 'dist/out') } },
+        outDir: 'dist',
+      };
+      const watcher = await (
+        await loadVite(host)
+      ).build({ root, configFile: false, logLevel: 'silent', plugins: [pluginFor(root)], build });
+      onTestFinished(() => watcher.close());
+      const read = () =>
+        existsSync(join(root, 'dist/out/a.js'))
+          ? marksIn(readFileSync(join(root, 'dist/out/a.js'), 'utf8'))
+          : [];
+      await expect.poll(read, { timeout: 20_000 }).toEqual(['one']);
+      await saveUntil(root, { [file]: 'two' }, read, ['two']);
+    });
+  },
+);

@@ -44,7 +44,7 @@ const MOST_CANDIDATES = 1000;
 const MAP_COMMENT = /\n\/[/*]# sourceMappingURL=.*\s*$/;
 /** The comments by which bundlers and minifiers talk to each other. */
 const ANNOTATION =
-  /[@#]__(?:PURE|NO_SIDE_EFFECTS)__|\/\* *[@#]__(?:KEY|INLINE|NOINLINE|MANGLE_PROP)__ *\*\//g;
+  /[@#]__(?:PURE|NO_SIDE_EFFECTS)__|\/\*\*? *[@#]__(?:KEY|KEEP|INLINE|NOINLINE|MANGLE_PROP)__ *\*\//g;
 const NAME_REST = /[\w$]*/y;
 
 /** False for a leftover in a worker that the app turned out not to need. */

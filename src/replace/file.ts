@@ -3,14 +3,12 @@ import { editedText } from '../edit/apply.js';
 import { languageOfFile, type Module } from '../module.js';
 import { decodeTextFile } from '../text/encoding.js';
 import { errorAt, positionAt } from '../text/position.js';
-import type { Replacer } from './replacer.js';
+import type { EarlierPass, Replacer } from './replacer.js';
 import { appliesTo } from './rules.js';
 
 /** A file that is no module: a public file, or an asset that a plugin has emitted. */
-export interface File extends Pick<Module, 'id' | 'warn'> {
+export interface File extends Pick<Module & EarlierPass, 'id' | 'warn' | 'isEmitted'> {
   bytes: Buffer;
-  /** The build has made it, maybe from modules that have had their keys replaced. */
-  isEmitted?: boolean;
   record?: ((module: Module, changes: Changes) => void) | undefined;
 }
 
@@ -37,7 +35,7 @@ export async function replaceInFile(replacer: Replacer, file: File): Promise<Buf
 
   const locate = (offset: number) => positionAt(id, code, offset);
   const module: Module = { id, code, language, ignoresQuery: true, locate, warn: file.warn };
-  const changes = await replacer.replaceHits(module, hits);
+  const changes = await replacer.replaceHits({ ...module, isEmitted: file.isEmitted }, hits);
   const unwritable = isLegacy && hits.find((_, index) => NON_ASCII.test(changes.edits[index]!.text));
   if (unwritable) {
     throw errorAt(

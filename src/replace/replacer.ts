@@ -19,6 +19,8 @@ export interface EarlierPass {
   insideValues?: readonly MatchInsideValue[] | undefined;
   /** A compiler may have made a script of it since, whatever its name says. */
   mayBeCompiled?: boolean;
+  /** It is a file that the build has made, maybe from modules that have had their keys replaced. */
+  isEmitted?: boolean | undefined;
 }
 
 export interface Replacer extends Core {
@@ -28,7 +30,7 @@ export interface Replacer extends Core {
   /** Nothing when no key matches. */
   replaceIn(module: Module & EarlierPass): MaybePromise<Changes | undefined>;
   /** For a caller that chooses among the hits by itself. */
-  replaceHits(module: Module, hits: readonly Hit[]): MaybePromise<Changes>;
+  replaceHits(module: Module & EarlierPass, hits: readonly Hit[]): MaybePromise<Changes>;
   /** The text that a hit in `code` is replaced with, without any escaping. */
   textOf(hit: Hit, id: string, code?: string): MaybePromise<string>;
   /** One of the values is marked with `text()`. */
@@ -81,7 +83,7 @@ export function createReplacer(input: unknown): Replacer {
       );
     }
     return andThen(toEdits(module, hits, fileAt), (edits) => {
-      if (options.assets && !isAsset(module.id)) insertions.note(module.language, hits, edits);
+      if (options.assets && !module.isEmitted) insertions.note(module.language, hits, edits);
       return {
         edits,
         uses: hits.map(({ rule, start }) => ({ key: rule, start })),

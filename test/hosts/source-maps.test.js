@@ -85,6 +85,36 @@ test.each(['Rollup 3', 'Rollup 4'])(
   },
 );
 
+describe.each(['Rolldown', 'Vite 8'])('%s', (host) => {
+  const PLUGINS = [(values) => replace(values), define];
+
+  test('later plugins and the output get the same code with a map and without', async () => {
+    for (const plugin of PLUGINS) {
+      const seen = [];
+      for (const sourcemap of [false, 'hidden']) {
+        const spy = {
+          name: 'spy',
+          transform: (code, id) => void (id.endsWith('main.js') && seen.push(code)),
+        };
+        const built = await bundle('out(LONG_KEY);', [plugin({ LONG_KEY: 1 }), spy], {
+          host,
+          output: { sourcemap },
+        });
+        seen.push(built.code.replace(/project-\w+/g, ''));
+      }
+      expect(seen).toEqual(['out(1);', seen[1], 'out(1);', seen[1]]);
+    }
+  });
+
+  test.each(['\u2028', '\r', '\u2029'])('%j in the code does not shift the map', async (character) => {
+    const code = `/* a${character}b */ out(SHORT, first);\nout(SHORT, afterShort);`;
+    const traceWith = async (plugins) =>
+      trace(await bundle(code, plugins, { host, output: { sourcemap: true } }), 'afterShort');
+    const { line, column } = await traceWith([]);
+    for (const plugin of PLUGINS) expect(await traceWith([plugin(VALUES)])).toMatchObject({ line, column });
+  });
+});
+
 test('many edits give the same code with a map and without', () => {
   const edit = (sourcemap) =>
     replace({ patterns: [{ find: /A|(?=;)/g, replacement: '<$&>' }], sourcemap }).transform(

@@ -154,6 +154,38 @@ describe.each(['Vite 6', ...VITE])('%s', (host) => {
     expect(trace(page, 'after').column).toBe(positionOf(code, 'after').column);
   });
 
+  test("inherits the app's commonjsOptions, as Vite's own workers do", async () => {
+    const files = {
+      'src/main.ts': `${register('./worker.ts')} new Worker(new URL('./worker.ts', import.meta.url));`,
+      'src/worker.ts': 'import old from "./old.js"; out(old.a);',
+      'src/old.js': 'exports.a = 1;',
+      'package.json': '{}',
+    };
+    const built = await build(host, files, {}, { build: { commonjsOptions: { include: [/old/] } } });
+    const own = Object.keys(built.files).find((name) => name.includes('worker-'));
+    expect([run(built.files['sw.js']), run(built.files[own])]).toEqual([[1], [1]]);
+  });
+
+  test('no name in user code collides with a marker', async () => {
+    const names = [
+      '__SERVICE_WORKER_ROOT__',
+      '__SERVICE_WORKER_SCRIPT__',
+      '__SERVICE_WORKER_0__',
+      '__precacheList',
+    ];
+    const uses = `${names.map((name) => `var ${name} = "${name}";`).join('')} out(${names.map((name) => `${name} + Date.now() * 0`)});`;
+    const files = {
+      'src/main.ts': `${uses} ${register('./worker.ts')}`,
+      'src/worker.ts': `${uses} out(self.__WB_MANIFEST.length > 0);`,
+    };
+    const built = await build(host, files, { precache: true }, { base: './', build: NO_POLYFILL });
+    const shown = names.map((name) => `${name}0`);
+    expect([registeredByBuild(built), run(built.files['sw.js'])]).toEqual([
+      [...shown, 'https://app.test/sw.js'],
+      [...shown, true],
+    ]);
+  });
+
   test('a worklet is a hashed module', async () => {
     const files = { 'src/main.ts': "CSS.paintWorklet.addModule(new URL('./worker.ts', import.meta.url));" };
     const built = await build(host, files, {}, { build: NO_POLYFILL });

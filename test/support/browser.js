@@ -5,7 +5,7 @@ import { chromium } from 'playwright-core';
 import { onTestFinished } from 'vitest';
 import { TOOLS, userEnvironment } from './project.js';
 
-function findChromium() {
+export function findChromium() {
   const candidates = process.env.PATH.split(delimiter).flatMap((folder) =>
     ['chromium', 'chromium-browser'].map((name) => join(folder, name)),
   );

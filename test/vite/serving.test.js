@@ -74,3 +74,16 @@ test.each(VITE)('%s: a value that fails gives an error page, and binary files pa
   expect((await request('/a.yaml')).status).toBe(500);
   expect(Buffer.from(await (await request('/a.bin')).arrayBuffer()).equals(big)).toBe(true);
 });
+
+test.each(EVERY_VITE)('%s: a range past the length on disk gets the replaced bytes', async (host) => {
+  const { request } = await viteServe(host, createProject(FILES), [publish()]);
+  const answerTo = async (range) => {
+    const response = await request('/a.yaml', { headers: { range } });
+    return [response.status, await response.text()];
+  };
+  expect(await Promise.all(['bytes=10-', 'bytes=-2', 'bytes=99-'].map(answerTo))).toEqual([
+    [206, 'ry'],
+    [200, 'name: canary'],
+    [416, ''],
+  ]);
+});

@@ -1,0 +1,87 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { findChromium } from '../support/browser.js';
+import { createProject, runTool } from '../support/project.js';
+
+const VALUES = `{ __DEV__: 'false', __MAX__: process.env.MAX ?? '5', __CFG__: '{"a":[1]}',
+  'process.env.TEAM': '"blue"', 'import.meta.env.TIER': '"free"' }`;
+const WAYS = {
+  "Vitest's own": `define: ${VALUES}`,
+  ours: `plugins: [define(${VALUES})]`,
+  // Vitest cannot be given functions.
+  'ours with functions': `plugins: [define(Object.fromEntries(Object.entries(${VALUES}).map(([key, value]) => [key, () => value])))]`,
+};
+const BROWSER = `browser: { enabled: true, headless: true, screenshotFailures: false, api: { host: '127.0.0.1' }, instances: [{ browser: 'chromium' }],
+  provider: playwright({ launchOptions: { executablePath: process.env.CHROMIUM_PATH } }) }`;
+
+/** Each test puts what it saw in its `meta`, which the report shows. */
+const FILES = {
+  'read.js':
+    'export const read = () => [__DEV__, __MAX__, __CFG__.a, process.env.TEAM, import.meta.env.TIER];',
+  'read.test.js': `import { test, vi } from 'vitest';
+    import { read } from './read.js';
+    const see = (change) => test('', ({ task }) => { change(); task.meta.seen = read(); });
+    see(() => {});
+    see(() => { vi.stubGlobal('__MAX__', 6); vi.stubEnv('TIER', 'paid'); });
+    see(() => { vi.unstubAllGlobals(); vi.unstubAllEnvs(); });
+    see(() => { __DEV__ = true; });
+    see(() => { __DEV__ = false; });`,
+};
+const seen = (max = 5) => [
+  [false, max, [1], 'blue', 'free'],
+  [false, 6, [1], 'blue', 'paid'],
+  [false, max, [1], 'blue', 'free'],
+  [true, max, [1], 'blue', 'free'],
+  [false, max, [1], 'blue', 'free'],
+];
+
+function project(way, settings) {
+  const root = createProject({
+    ...FILES,
+    'vitest.config.js': `import { playwright } from '@vitest/browser-playwright';
+      import { define } from 'rollup-plugin-substitute';
+      export default { ${WAYS[way]}, test: { ${settings} } };`,
+  });
+  const read = (file) => JSON.parse(readFileSync(join(root, file), 'utf8'));
+  function run(env) {
+    runTool('vitest', ['run', '--reporter=json', '--outputFile=report.json'], root, env);
+    return read('report.json').testResults[0].assertionResults.map(({ meta }) => meta.seen);
+  }
+  return { run, read };
+}
+
+describe.each(['ours', 'ours with functions'])('%s', (way) => {
+  test.each([
+    ['forks', "pool: 'forks'"],
+    ['threads', "pool: 'threads'"],
+    ['vmThreads', "pool: 'vmThreads'"],
+    ['projects', "projects: [{ extends: true, test: { name: 'one' } }]"],
+  ])("with %s, tests read, stub and assign as with Vitest's own", (_mode, settings) => {
+    expect([project(way, settings).run(), project("Vitest's own", settings).run()]).toEqual([seen(), seen()]);
+  });
+
+  test('in browser mode, no key is undefined', () => {
+    const env = { CHROMIUM_PATH: findChromium() };
+    const [ours, own] = [way, "Vitest's own"].map((one) => project(one, BROWSER).run(env));
+    expect([ours[0], own[0]]).toEqual([seen()[0], seen()[0]]);
+    expect(ours).toEqual(own);
+  });
+
+  test('with fsModuleCache, a changed value is seen', () => {
+    const { run } = project(way, "experimental: { fsModuleCache: true, fsModuleCachePath: '.cache' }");
+    expect([run({ MAX: '1' }), run({ MAX: '2' })]).toEqual([seen(1), seen(2)]);
+  });
+
+  test.each(['v8', 'istanbul'])('%s counts no branch and no function of ours', (provider) => {
+    const [ours, own] = [way, "Vitest's own"].map((one) => {
+      const { run, read } = project(
+        one,
+        `coverage: { enabled: true, provider: '${provider}', reporter: 'json-summary', include: ['read.js'] }`,
+      );
+      run();
+      return read('coverage/coverage-summary.json').total;
+    });
+    expect([ours.branches, ours.statements.pct, ours.functions.pct]).toEqual([own.branches, 100, 100]);
+  });
+});
