@@ -79,6 +79,8 @@ describe('recipes', () => {
       expect(read('dist/main.js', root)).not.toContain('canary');
     },
     'Values from a .env file'(root) {
+      writeFiles(root, { '.env': '' });
+      expect(() => build(root)).toThrow('APP_GREETING is missing from .env');
       writeFiles(root, { '.env': 'APP_GREETING=\'Say "hi"\'' });
       build(root);
       expect(node(root, 'dist/main.js')).toBe('Say "hi"');

@@ -1,3 +1,4 @@
+import { isFile, withoutQuery } from '../files.js';
 import { didYouMean } from '../text/nearest.js';
 import { displayPosition } from '../text/position.js';
 import type { Checks } from './findings.js';
@@ -24,7 +25,12 @@ function mayBeValue({ name, isInSource }: Leftover, inserted: readonly string[])
 
 function adviceFor({ name, source }: Leftover, { keys, filter }: Checks): string {
   const labels = keys.filter((key) => !key.isDerived).map((key) => key.label);
-  if (!labels.includes(name)) return didYouMean(name, labels);
+  if (!labels.includes(name)) {
+    const isGenerated = source !== undefined && !isFile(withoutQuery(source));
+    const orSpare =
+      ' A plugin generates this module. To spare it, add a RegExp of its id to `forbid.exclude`.';
+    return didYouMean(name, labels) + (isGenerated ? orSpare : '');
+  }
   return source !== undefined && !filter.accepts(source, true)
     ? ' It is a key, but `include` and `exclude` leave this file out.'
     : ' It is a key, but not in a place where one is replaced: it may be written to, or be part of something longer.';

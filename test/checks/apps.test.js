@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { define, replace } from '../../src/index.ts';
-import { bundle, EVERY_VITE, MODERN, VITE, viteBuild } from '../support/hosts.js';
+import { bundle, EVERY_VITE, MODERN, virtualModule, VITE, viteBuild } from '../support/hosts.js';
 import { createProject } from '../support/project.js';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 
@@ -42,6 +42,22 @@ describe.each(Object.keys(PLUGINS))('%s', (name) => {
         'main.js (2:5): __BOTH__',
         'main.js (2:16): __APY__',
       ]);
+    });
+
+    test('a generated module is named as such, and can be spared', async () => {
+      const generated = virtualModule('virtual:data', 'out(self.__DATA__);');
+      const buildWith = (exclude) =>
+        failureOf(
+          bundle(
+            'import "virtual:data";',
+            [generated, PLUGINS[name]({ A: 1 }, { forbid: { pattern: PATTERN, exclude } })],
+            { host },
+          ),
+        );
+      expect(await buildWith(forbid.exclude)).toMatch(
+        /__DATA__.*A plugin generates this module.*`forbid.exclude`/,
+      );
+      expect(await buildWith(/^virtual:/)).toBe('');
     });
 
     test('`include` and `exclude` are blamed when they are the cause', async () => {

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openPage, serve } from '../support/browser.js';
-import { execute, repository, runTool } from '../support/project.js';
+import { filesIn } from '../support/docs.js';
+import { createProject, execute, repository, runTool } from '../support/project.js';
 
 const fixture = (name) => join(repository, 'fixtures', name);
 const node = (cwd, ...args) => execute(process.execPath, args, cwd).stdout.trim();
@@ -66,4 +67,31 @@ test('the Rolldown CLI, with two outputs and one report', () => {
 test('a Vitest run sees the constants', () => {
   const { stdout } = runTool('vitest', ['run', '--reporter=json'], fixture('vitest-project'));
   expect(JSON.parse(stdout)).toMatchObject({ numTotalTests: 2, numPassedTests: 2 });
+});
+
+test.each([
+  [
+    'React',
+    'main.jsx',
+    'import { createRoot } from "react-dom/client"; createRoot(document.body).render(<a href="KEY" />);',
+  ],
+  ['Vue', 'App.vue', '<template><a href="KEY" /></template>'],
+])('the `forbid` recipe passes on a %s app in Vite, and fails on a typo', (_name, file, code) => {
+  const recipe = readFileSync(join(repository, 'docs/recipes.md'), 'utf8').split('## Fail CI')[1];
+  const project = (key) =>
+    createProject({
+      'recipe.js': filesIn(recipe)['rollup.config.js'],
+      'vite.config.js':
+        'import vue from "@vitejs/plugin-vue"; import recipe from "./recipe.js"; export default { plugins: [vue(), recipe.plugins] };',
+      'index.html': '<script type="module" src="/main.jsx"></script>',
+      'main.jsx':
+        'import { createApp } from "vue"; import App from "./App.vue"; createApp(App).mount("body");',
+      [file]: code.replace('KEY', key),
+    });
+  for (const tool of ['vite7', 'vite']) {
+    runTool(tool, ['build'], project('__API_URL__'));
+    expect(() => runTool(tool, ['build'], project('__API_ULR__'))).toThrow(
+      new RegExp(`${file} \\(1:\\d+\\): __API_ULR__`),
+    );
+  }
 });

@@ -1,12 +1,20 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { extname, join } from 'node:path';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { openPage } from '../support/browser.js';
 import { useFrameworks } from '../support/frameworks.js';
 import { writeFiles } from '../support/project.js';
 
 const install = useFrameworks();
-const SHOWN = 'Tom & "Co" 1.4.0 north free blue';
+const NAME = 'Tom & "Co" <b>';
+const SHOWN = `${NAME} 1.4.0 north free blue`;
+const IN_MARKUP = /"__NAME__" stands in .*markup/;
+const COMPONENTS = {
+  sveltekit: 'src/routes/+page.svelte',
+  astro: 'src/pages/index.astro',
+  'react-router': 'app/home.tsx',
+  vitepress: 'Shown.vue',
+};
 const ADDRESS = '--host $HOST --port $PORT';
 const COMPLAINT =
   /transformIndexHtml|Unused, with|not replaced|sourcemap is likely|broken sourcemap|is not bundled|publicFiles/i;
@@ -15,6 +23,7 @@ async function expectShown(url) {
   const page = await openPage();
   await page.goto(url);
   await expect.poll(() => page.locator('#shown').textContent(), { timeout: 60_000 }).toBe(SHOWN);
+  expect(await page.locator('#shown').getAttribute('title')).toBe(NAME);
   return page;
 }
 
@@ -71,10 +80,10 @@ describe.each([
       reports: 2,
     },
   ],
-  [
-    'svelte-vite7',
+  ...['svelte-vite7', 'solid', 'lit'].map((name) => [
+    name,
     { build: 'vite build', serve: `vite preview ${ADDRESS}`, dev: `vite dev ${ADDRESS}`, reports: 1 },
-  ],
+  ]),
 ])('%s', (name, commands) => {
   let project;
   beforeAll(() => void (project = install(name)));
@@ -82,8 +91,12 @@ describe.each([
   async function expectRunning(command, isBuilt) {
     const { url, printed } = await project.start(command);
     const page = await expectShown(url);
-    if (name !== 'nuxt')
-      expect(await (await fetch(`${url}/app.webmanifest`)).json()).toEqual({ name: 'Tom & "Co"' });
+    if (name !== 'nuxt') expect(await (await fetch(`${url}/app.webmanifest`)).json()).toEqual({ name: NAME });
+    // VitePress takes its page's title from the config, which is no module.
+    if (name !== 'vitepress') expect(await page.title()).toBe(NAME);
+    if (name === 'sveltekit') expect(isBuilt || IN_MARKUP.test(printed()), printed()).toBe(true);
+    else if (name !== 'vitepress')
+      expect(await page.locator('meta[name=author]').getAttribute('content')).toBe(NAME);
     expect(printed()).not.toMatch(COMPLAINT);
     if (!commands.hasServiceWorker) return;
     const [scope, version, precached] = await askServiceWorker(page);
@@ -99,15 +112,40 @@ describe.each([
     const printed = project.run(commands.build);
     expect(printed).not.toMatch(COMPLAINT);
     expect(printed.match(/Replacements in /g), printed).toHaveLength(commands.reports);
+    // SvelteKit embeds app.html in a module, as a string.
+    expect(IN_MARKUP.test(printed), printed).toBe(name === 'sveltekit');
     await expectRunning(commands.serve, true);
   });
 
   test('dev', () => expectRunning(commands.dev, false));
 
+  /** Edits a file of the fixture for one test. */
+  function edit(file, before, after) {
+    const original = readFileSync(join(project.root, file), 'utf8');
+    writeFiles(project.root, { [file]: original.replace(before, after) });
+    onTestFinished(() => writeFiles(project.root, { [file]: original }));
+  }
+
+  if (name in COMPONENTS)
+    test('`forbid` fails on a typo', () => {
+      edit(COMPONENTS[name], 'title="__NAME__"', 'title="__NAEM__"');
+      expect(() => project.run(commands.build)).toThrow(
+        new RegExp(
+          `${extname(COMPONENTS[name])} \\(\\d+:\\d+\\): __NAEM__ is still in the output. Did you mean __NAME__`,
+        ),
+      );
+    });
+
+  if (name === 'lit')
+    test('a key in the markup of a template gets a warning', () => {
+      edit('main.js', '${shown}</p>', '${shown} __NAME__</p>');
+      expect(project.run(commands.build)).toMatch(new RegExp(`main\\.js \\(6:\\d+\\): ${IN_MARKUP.source}`));
+    });
+
   if (name !== 'nuxt') return;
   test('`publicFiles` warns, and a service worker is refused, each with the way out', () => {
     const config = readFileSync(join(project.root, 'nuxt.config.js'), 'utf8');
-    writeFiles(project.root, { 'nuxt.config.js': config.replace('{ publicFiles: undefined }', '') });
+    writeFiles(project.root, { 'nuxt.config.js': config.replace('publicFiles: undefined,', '') });
     expect(project.run(commands.build)).toContain('`publicFiles` has no effect');
     writeFiles(project.root, {
       'app/sw.js': '',
@@ -155,4 +193,21 @@ test('vite-plugin-pwa: a warning gives the line to add, and that line reaches th
   const page = await openPage();
   await page.goto((await start(`vite preview ${ADDRESS}`)).url);
   expect((await askServiceWorker(page)).slice(0, 2)).toEqual(['/', '1.4.0']);
+});
+
+test('vanilla-extract: a warning gives the option to add, and that option reaches the styles', async () => {
+  const { run, start } = install('vanilla-extract');
+  expect(run('vite build --mode forgotten')).toMatch(
+    /built font\.ts without this plugin.*unstable_pluginFilter/,
+  );
+  expect(run('vite build --mode unrelated') + run('vite build')).not.toContain('without this plugin');
+  const page = await openPage();
+  for (const command of ['preview', 'dev']) {
+    const { url, printed } = await start(`vite ${command} ${ADDRESS}`);
+    await page.goto(url);
+    await expect
+      .poll(() => page.locator('p').evaluate((p) => getComputedStyle(p).fontFamily), { timeout: 20_000 })
+      .toBe('fantasy');
+    expect(printed()).not.toContain('without this plugin');
+  }
 });

@@ -49,12 +49,12 @@ const EDITORS = {
 
 describe.each(VITE)('%s', (host) => {
   async function build(files, plugins = [], config = {}, precache = true) {
-    const root = createProject(files);
+    const root = config.root ?? createProject(files);
     const { logs } = await viteBuild(host, root, [serviceWorker({ precache }), plugins], {
       ...config,
       build: { write: true, ...config.build },
     });
-    const folder = join(root, 'dist');
+    const folder = join(root, config.build?.outDir ?? 'dist');
     return { folder, logs, list: run(readFileSync(join(folder, 'sw.js'), 'utf8'))[0] };
   }
 
@@ -86,9 +86,11 @@ describe.each(VITE)('%s', (host) => {
   });
 
   test.each(Object.keys(EDITORS))('an entry follows the written bytes of %s', async (kind) => {
-    const builds = [];
+    const [root, builds] = [createProject(APP), []];
     for (const mark of ['1', '2'])
-      builds.push(await build(APP, { name: 'editor', ...EDITORS[kind](mark) }, { build: { minify: true } }));
+      builds.push(
+        await build(APP, { name: 'editor', ...EDITORS[kind](mark) }, { root, build: { outDir: mark } }),
+      );
     await expectAsWorkbox(builds[0]);
     const changedBy = (read) =>
       builds[0].list.filter(
