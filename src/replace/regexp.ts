@@ -1,5 +1,5 @@
 import { compileNarrowed } from '../text/narrowing.js';
-import { anyOf, compileSkip, groupBy } from '../text/search.js';
+import { anyOf, groupBy } from '../text/search.js';
 import { ASSIGNMENT_SOURCE, isDeclaredAt } from './assignment.js';
 import { countGroups, createUnwrapper, type Delimiters } from './delimiters.js';
 import type { Rule } from './rules.js';
@@ -90,12 +90,8 @@ export function compileKeys(
   function compile(present: readonly string[]): { search: Search; holdsWord(text: string): boolean } {
     const keys = anyOf(present);
     const regExp = new RegExp(sourceFor(keys), 'g');
-    const skip = compileSkip(present);
     const search: Search = (code, from, applies) => {
-      const earliest = skip(code, from);
-      if (earliest === -1) return undefined;
-      // A left delimiter can be of any length.
-      regExp.lastIndex = delimiters?.[0] ? from : earliest;
+      regExp.lastIndex = from;
       for (let match = regExp.exec(code); match; match = regExp.exec(code)) {
         const hit = isBarred(code, match.index) ? undefined : toHit(match, applies);
         if (hit) return hit;
@@ -104,7 +100,7 @@ export function compileKeys(
       return undefined;
     };
     const mention = new RegExp(keys);
-    return { search, holdsWord: (text) => skip(text, 0) !== -1 && mention.test(text) };
+    return { search, holdsWord: (text) => mention.test(text) };
   }
 
   const narrow = compileNarrowed(words, compile);

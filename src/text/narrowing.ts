@@ -1,6 +1,9 @@
-/** Up to this many words, one RegExp of them all is the fastest search. */
-export const FEW_WORDS = 200;
+import { anyOf } from './search.js';
 
+/** V8 stops optimising a RegExp whose source passes 20 kB, and it gets 25 times as slow. Delimiters need room too. */
+const LONGEST_SOURCE = 18_000;
+const MOST_WORDS = 5000;
+const FEW_SHORT_WORDS = 200;
 const GRAM = 4;
 const SHORTEST_INDEXED = 5;
 const LONGEST_WINDOW = 24;
@@ -8,14 +11,14 @@ const TABLE_BITS = 19;
 const CACHED_SUBSETS = 64;
 
 /**
- * Gives, for a text, a search compiled from just the words that may occur in it, or nothing when none does.
- * The result equals that of a search for all words, but a huge RegExp is slow both to compile and to run.
+ * Gives the search for a text. That is one RegExp of all the words, unless there are so many that it would be slow.
+ * Then it is compiled from just those that may occur in the text, with the same result, or is nothing when none does.
  */
 export function compileNarrowed<Search>(
   words: readonly string[],
   compile: (words: readonly string[]) => Search,
 ): (text: string) => Search | undefined {
-  if (words.length <= FEW_WORDS) {
+  if (words.length <= MOST_WORDS && anyOf(words).length <= LONGEST_SOURCE) {
     const search = words.length > 0 ? compile(words) : undefined;
     return () => search;
   }
@@ -97,7 +100,7 @@ function indexWords(words: readonly string[]): (text: string) => Iterable<string
 
 /** Words too short to skip over. A few are simply always searched for; many are looked up by their start. */
 function createShortWordFinder(words: readonly string[]): (text: string) => Iterable<string> {
-  if (words.length <= FEW_WORDS) return () => words;
+  if (words.length <= FEW_SHORT_WORDS) return () => words;
   const known = new Set(words);
   const pairAt = (text: string, at: number) =>
     (text.charCodeAt(at) ^ (text.charCodeAt(at + 1) << 8)) & 0xffff;

@@ -48,35 +48,6 @@ export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) =
   return groups;
 }
 
-const LANDMARK_LENGTH = 8;
-const MOST_LANDMARKS = 32;
-const COMMON_IN_CODE = /[a-z\s.,;()]/;
-
-function rarestPart(word: string): { text: string; offset: number } {
-  const commonness = (text: string) => text.split(COMMON_IN_CODE).length;
-  let best = { text: word.slice(0, LANDMARK_LENGTH), offset: 0 };
-  for (let offset = 1; offset + LANDMARK_LENGTH <= Math.min(word.length, 100); offset++) {
-    const text = word.slice(offset, offset + LANDMARK_LENGTH);
-    if (commonness(text) < commonness(best.text)) best = { text, offset };
-  }
-  return best;
-}
-
-/**
- * Gives an offset before which none of the words starts, or -1 if none occurs. V8 skips through a text by a
- * pattern's first eight characters, and goes twice as fast for `NODE_ENV` as for `process.`.
- */
-export function compileSkip(words: readonly string[]): (text: string, from: number) => number {
-  if (words.length > MOST_LANDMARKS) return (_text, from) => from;
-  const parts = words.map(rarestPart);
-  const landmarks = new RegExp(anyOf(parts.map(({ text }) => text)), 'g');
-  const reach = LANDMARK_LENGTH + Math.max(...parts.map(({ offset }) => offset));
-  return (text, from) => {
-    landmarks.lastIndex = from;
-    return landmarks.test(text) ? Math.max(from, landmarks.lastIndex - reach) : -1;
-  };
-}
-
 /** The index of the first of the ascending numbers that is not below `value`. */
 export function lowerBound(ascending: readonly number[], value: number): number {
   let low = 0;

@@ -141,27 +141,32 @@ test.each([
   expectSame(options, 'f(A, B, patterns)');
 });
 
-test('hundreds of keys, long and short, give what the incumbent gives', () => {
-  const word = (minLength, maxLength) =>
-    fc.string({ unit: fc.constantFrom(...'abcde_.é日'), minLength, maxLength });
-  const keys = fc.oneof(
-    ...[word(1, 6), word(5, 9), word(26, 30)].map((one) =>
-      fc.uniqueArray(one, { minLength: 420, maxLength: 450 }),
-    ),
-  );
-  const picks = fc.array(fc.tuple(fc.nat(), fc.constantFrom('', ' ', '.', '<@', '@>')), { minLength: 30 });
-  fc.assert(
-    fc.property(keys, picks, fc.constantFrom(...DELIMITERS), (names, chosen, delimiters) => {
-      const values = Object.fromEntries(names.map((name, index) => [name, index]));
-      expectSame({ values, delimiters }, chosen.map(([n, gap]) => gap + names[n % names.length]).join(''));
-    }),
-    { seed: 2, numRuns: 40 },
-  );
-});
+test.each(['one RegExp', 'the hashed scan'])(
+  'with %s, hundreds of keys give what the incumbent gives',
+  (way) => {
+    // These make the RegExp of all keys too long.
+    const ballast = way === 'one RegExp' ? [] : [...'qrst'].map((letter) => letter.repeat(5000));
+    const word = (minLength, maxLength) =>
+      fc.string({ unit: fc.constantFrom(...'abcde_.é日'), minLength, maxLength });
+    const keys = fc.oneof(
+      ...[word(1, 6), word(5, 9), word(26, 30)].map((one) =>
+        fc.uniqueArray(one, { minLength: 420, maxLength: 450 }),
+      ),
+    );
+    const picks = fc.array(fc.tuple(fc.nat(), fc.constantFrom('', ' ', '.', '<@', '@>')), { minLength: 30 });
+    fc.assert(
+      fc.property(keys, picks, fc.constantFrom(...DELIMITERS), (names, chosen, delimiters) => {
+        const values = Object.fromEntries([...names, ...ballast].map((name, index) => [name, index]));
+        expectSame({ values, delimiters }, chosen.map(([n, gap]) => gap + names[n % names.length]).join(''));
+      }),
+      { seed: 2, numRuns: 30 },
+    );
+  },
+);
 
-test('with hundreds of keys, one is found at any offset of a large module', () => {
+test('with thousands of keys, one is found at any offset of a large module', () => {
   const plugin = replace({
-    values: Object.fromEntries(Array.from({ length: 300 }, (_, n) => [`KEY_${n}`, n])),
+    values: Object.fromEntries(Array.from({ length: 6000 }, (_, n) => [`KEY_${n}`, n])),
     sourcemap: false,
   });
   for (let offset = 2 ** 15 - 10; offset < 2 ** 15 + 3; offset++) {
