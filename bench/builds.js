@@ -50,7 +50,6 @@ export async function builds() {
     'unplugin-replace': () => unplugin({ ...options, includeComments: true }),
   });
   return {
-    chart: { title: 'Whole Rolldown build, with maps', bars: results[0] },
     text: tabulate('plugin', results, NATIVE),
   };
 }

@@ -28,11 +28,11 @@ function reduce(corpus) {
 export async function defines() {
   const corpus = loadCorpus();
   const asJsx = corpus.map(({ id, code }) => ({ id: `${id}x`, code }));
-  // The copy that the plugin hands to this host, which is what a build runs.
+  // The stand-in that the plugin hands to this host, which is what a build runs.
   const ours = (parse, meta) => () => {
     const plugin = define(SIX_KEYS);
-    const [copy] = plugin.options.call({ meta }, { plugins: [plugin] }).plugins;
-    return transformAll(copy, corpus, { parse, meta });
+    const [standIn] = plugin.options.call({ meta }, { plugins: [plugin] }).plugins;
+    return transformAll(standIn, corpus, { parse, meta });
   };
   const contenders = {
     oxc: () =>
@@ -57,7 +57,6 @@ export async function defines() {
     ...[result, warm].map((one) => `${ms(one[name])} (${times(one[name] / one.oxc)})`),
   ];
   return {
-    chart: { title: 'Code-aware transform, with maps', bars: result },
     text: table(['transform', 'with maps', 'with maps, warm'], Object.keys(result).map(row)),
   };
 }

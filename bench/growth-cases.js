@@ -83,6 +83,10 @@ export const CASES = Object.fromEntries([
   ...withCode('one minified line of 1 MB', (scale) =>
     fill(`{${STATEMENT}}`.repeat(20) + 'f(__DEV__);', scale * MB),
   ),
+  ...withCode(
+    'one line of 200 kB, full of `/` and `<`',
+    (scale) => `${fill('a=b/c+d<e;', (scale * MB) / 5)}f(__DEV__);`,
+  ),
   ...withCode('20,000 matches', (scale) => 'f(process.env.NODE_ENV);\n'.repeat(scale * 20_000)),
   ...withCode(
     '1 MB of whitespace around keys',

@@ -26,7 +26,6 @@ export async function hooks() {
     name in result ? `${ms(result[name])} (${times(result[name] / result[OURS])})` : '-';
   const size = corpus.reduce((total, { code }) => total + code.length, 0);
   return {
-    chart: { title: 'Transform hook, with maps', bars: mapped },
     text: table(
       [`${corpus.length} modules, ${(size / 1e6).toFixed(1)} MB`, 'with maps', 'with maps, warm', 'without'],
       Object.keys(mapped).map((name) => [name, cell(mapped, name), cell(warm, name), cell(plain, name)]),

@@ -3,11 +3,24 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { builds, defineBuilds } from './builds.js';
 import { drawChart } from './chart.js';
 import { defines } from './define.js';
+import { freshRollup, freshVite } from './fresh.js';
 import { growth, imports, memory } from './growth.js';
 import { hooks, keys } from './hooks.js';
 import { viteApp } from './vite.js';
 
-const SECTIONS = { hooks, keys, builds, defines, defineBuilds, viteApp, growth, memory, imports };
+const SECTIONS = {
+  freshRollup,
+  freshVite,
+  hooks,
+  keys,
+  builds,
+  defines,
+  defineBuilds,
+  viteApp,
+  growth,
+  memory,
+  imports,
+};
 const page = new URL('../docs/benchmarks.md', import.meta.url);
 
 const shouldWrite = process.argv.includes('--write');
