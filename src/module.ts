@@ -80,3 +80,20 @@ export function isScript(language: Language): language is ScriptLanguage {
 export function needsCompiler(language: Language): boolean {
   return /^(?:vue|svelte|astro|xml|unknown)$/.test(language);
 }
+
+export const RAW_IMPORT = /[?&]raw(?:&|$)/;
+/** The script and style blocks of a component name their language at the end of the query. */
+const QUERY_EXTENSION = /[?&](?:lang|index=\d+)\.(\w+)(?:&|$)/;
+
+/** By the conventions for ids that plugins follow in every bundler, and by the `moduleType` where a host has one. */
+export function languageOfId(id: string, moduleType = 'js'): Language {
+  if (RAW_IMPORT.test(id)) return 'text';
+  // The query names what the template will be compiled to.
+  if (id.includes('vue&type=template')) return 'unknown';
+  const inQuery = QUERY_EXTENSION.exec(id)?.[1] ?? (/[?&]type=style\b/.test(id) ? 'css' : undefined);
+  const byName = inQuery ? languageOfExtension(inQuery) : (languageOfFile(id) ?? 'js');
+  // The host knows best, but takes any file that it does not know for JavaScript.
+  if (moduleType === 'js') return byName;
+  const declared = languageOfExtension(moduleType);
+  return isScript(declared) ? declared : isScript(byName) || byName === 'unknown' ? 'text' : byName;
+}

@@ -10,6 +10,7 @@ import type { Connect, Plugin, ResolvedConfig, ViteDevServer } from 'vite';
  * A plugin that another `options` hook has added gets no call of its own `options`, so it cannot add a stage
  * after the compilers. Its `transform` must stay a plain function, and has an `order` only while the host
  * sorts the hooks: Rolldown does after `outputOptions`, and Rollup after `buildStart`.
+ * https://rolldown.rs/apis/plugin-api
  * Test: test/define/languages.test.js
  */
 export function createLateOrder(plugin: Pick<RollupPlugin, 'transform'>) {
@@ -132,7 +133,7 @@ export function isVitest({ plugins }: { plugins: readonly { name?: string }[] })
 
 /**
  * Vitest rewrites `import.meta.env` before any other plugin. It is moved behind those that have keys there.
- * Test: test/ecosystem/fixtures.test.js
+ * Test: test/ecosystem/vitest.test.js, test/ecosystem/fixtures.test.js
  */
 export function delayVitestRewrite(list: Plugin[]): void {
   const index = list.findIndex(({ name }) => VITEST_REWRITE.test(name));

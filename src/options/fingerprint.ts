@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { digestOf } from '../text/digest.js';
 import { isRegExp } from './read.js';
 
 function describe(_name: string, value: unknown): unknown {
@@ -11,7 +11,7 @@ function describe(_name: string, value: unknown): unknown {
 export function createFingerprint(settings: () => unknown): () => string {
   let digest: string | undefined;
   return () => {
-    digest ??= createHash('sha256').update(JSON.stringify(settings(), describe)).digest('hex').slice(0, 16);
+    digest ??= digestOf(JSON.stringify(settings(), describe)).toString('hex', 0, 8);
     return digest;
   };
 }

@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
 import { posix } from 'node:path';
 import type { NormalizedOutputOptions, OutputAsset } from 'rollup';
 import { replaceInFile } from '../replace/file.js';
 import type { Replacer } from '../replace/replacer.js';
+import { digestOf } from '../text/digest.js';
 import { escapeRegExp } from '../text/search.js';
 import type { Build, OutputStep } from './build.js';
 import type { BuildChecks } from './check-hooks.js';
@@ -34,7 +34,7 @@ function hasBundlerHash(asset: OutputAsset, { assetFileNames }: NormalizedOutput
 /** A plugin may have hashed the content by itself. */
 function hasOwnHash({ fileName, source }: OutputAsset): boolean {
   return ['md5', 'sha1', 'sha256'].some((algorithm) => {
-    const digest = createHash(algorithm).update(source).digest();
+    const digest = digestOf(source, algorithm);
     return [digest.toString('hex'), digest.toString('base64url')].some((text) =>
       fileName.includes(text.slice(0, 6)),
     );

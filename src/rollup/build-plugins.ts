@@ -22,6 +22,8 @@ export interface BuildPlugins {
   helpers: [Role, Plugin][];
 }
 
+/** Gives the build that a call belongs to, and a typical one without a context. */
+type BuildOf = (context?: Context) => StartedBuild;
 type Handler = (this: Context, ...args: never[]) => unknown;
 
 const HOOK_NAMES = [
@@ -46,6 +48,10 @@ function filterFor(words: BuildHooks['words']): { filter?: { code: RegExp } } {
   return isUsable ? { filter: { code: new RegExp(anyOf(words)) } } : {};
 }
 
+function toHook(form: HookForm, handler: Handler, settings: object): object {
+  return form === 'plain' ? handler : { ...settings, handler };
+}
+
 export function startBuild(listed: Plugin, build: Build): StartedBuild {
   return { ...apiOf(listed)!.createHooks(build), build };
 }
@@ -58,18 +64,11 @@ export function callHook(hook: unknown, context: Context, args: unknown[]): unkn
 
 /**
  * The stand-in calls the listed plugin's hooks as they are at that moment, so it does not matter who has wrapped
- * them, or when. `buildOf` gives the build that a call belongs to, and a typical one without a context.
+ * them, or when.
  */
-export function createBuildPlugins(
-  listed: Plugin,
-  buildOf: (context?: Context) => StartedBuild,
-  form: HookForm,
-): BuildPlugins {
+export function createBuildPlugins(listed: Plugin, buildOf: BuildOf, form: HookForm): BuildPlugins {
   const api = apiOf(listed)!;
-  const { words, early, late, editAssets, checkOutput } = buildOf();
-  const filter = form === 'filtered' ? filterFor(words) : {};
-  const hook = (handler: Handler, settings: object): object =>
-    form === 'plain' ? handler : { ...settings, handler };
+  const filter = form === 'filtered' ? filterFor(buildOf().words) : {};
 
   function callThrough(name: keyof Hooks) {
     const given: unknown = listed[name];
@@ -80,10 +79,11 @@ export function createBuildPlugins(
     // A wrapper may want to see all code, and lacks this mark.
     const isFilterable =
       /^(?:transform|renderChunk)$/.test(name) && 'ignoresCodeWithoutKeys' in (given as Handler);
-    return isFilterable ? hook(handler, filter) : handler;
+    return isFilterable ? toHook(form, handler, filter) : handler;
   }
 
   // Rolldown builds once for each output, after this hook. Outputs may overlap, so one that wants a map decides.
+  // https://rolldown.rs/apis/plugin-api
   const withMap = new WeakSet<Build>();
   function outputOptions(this: Context, output: OutputOptions) {
     const { build } = buildOf(this);
@@ -99,53 +99,37 @@ export function createBuildPlugins(
     api: { ...listed.api, substitute: { ...api, getListed: () => listed } },
   } as Plugin;
 
+  return { standIn, helpers: createHelpers(listed, buildOf, form, filter) };
+}
+
+function createHelpers(
+  listed: Plugin,
+  buildOf: BuildOf,
+  form: HookForm,
+  filter: object,
+): BuildPlugins['helpers'] {
+  const { early, late, editAssets, checkOutput } = buildOf();
+  const { name, cacheKey } = listed;
   const helpers: BuildPlugins['helpers'] = [];
-  const ofBuild = (pick: (started: StartedBuild) => Handler | undefined) =>
-    function (this: Context, ...args: unknown[]) {
+
+  function add(role: Role, pick: (started: StartedBuild) => Handler | undefined, settings: object) {
+    function handler(this: Context, ...args: unknown[]) {
       return callHook(pick(buildOf(this)), this, args);
-    };
-  function addTransform(role: Role, suffix: string, handler: Handler, settings: object) {
-    const name = `${listed.name}:${suffix}`;
-    helpers.push([role, { name, cacheKey: listed.cacheKey, transform: hook(handler, settings) } as Plugin]);
-  }
-  function addOutputStep(role: Role, handler: Handler) {
-    helpers.push([role, { name: listed.name, generateBundle: hook(handler, { order: 'post' }) } as Plugin]);
+    }
+    const hook = toHook(form, handler, settings);
+    const helper =
+      role === 'assets' || role === 'checks'
+        ? { name, generateBundle: hook }
+        : { name: `${name}:${role === 'early' ? 'early' : 'late'}`, cacheKey, transform: hook };
+    helpers.push([role, helper as Plugin]);
   }
 
-  if (early) {
-    const settings = { order: 'pre', filter: { id: early.ids } };
-    addTransform(
-      'early',
-      'early',
-      ofBuild((started) => started.early?.handler),
-      settings,
-    );
-  }
-  if (late) {
-    addTransform(
-      'after compilers',
-      'late',
-      ofBuild((started) => started.late?.['after compilers']),
-      filter,
-    );
-    addTransform(
-      'last',
-      'late',
-      ofBuild((started) => started.late?.last),
-      { ...filter, order: 'post' },
-    );
-  }
-  if (editAssets)
-    addOutputStep(
-      'assets',
-      ofBuild((started) => started.editAssets),
-    );
-  if (checkOutput)
-    addOutputStep(
-      'checks',
-      ofBuild((started) => started.checkOutput),
-    );
-  return { standIn, helpers };
+  if (early) add('early', (build) => build.early?.handler, { order: 'pre', filter: { id: early.ids } });
+  if (late) add('after compilers', (build) => build.late?.['after compilers'], filter);
+  if (late) add('last', (build) => build.late?.last, { ...filter, order: 'post' });
+  if (editAssets) add('assets', (build) => build.editAssets, { order: 'post' });
+  if (checkOutput) add('checks', (build) => build.checkOutput, { order: 'post' });
+  return helpers;
 }
 
 const roleOf = (plugin: Plugin): Role | undefined => plugin.api?.substituteRole;

@@ -84,28 +84,21 @@ export function createBuildChecks(core: Core, build: Build, hasBuildHooks: boole
   const notesByCore = new Map<Core, ModuleNotes<Findings>>();
 
   function notesOf(owner: Core): ModuleNotes<Findings> {
-    if (!notesByCore.has(owner))
-      notesByCore.set(
-        owner,
-        createModuleNotes(() => `${instanceKey(owner, build.plugins())}:checks`),
-      );
+    const createKey = () => `${instanceKey(owner, build.plugins())}:checks`;
+    if (!notesByCore.has(owner)) notesByCore.set(owner, createModuleNotes(createKey));
     return notesByCore.get(owner)!;
   }
 
-  const recordModule: BuildChecks['recordModule'] = (
-    context,
-    { id, code },
-    changes,
-    result,
-    pass,
-    neighbours = [],
-  ) =>
-    (host.isDevServer ? [] : [core, ...neighbours]).reduce((noted, owner) => {
+  const recordModule: BuildChecks['recordModule'] = (context, module, changes, result, pass, neighbours) => {
+    if (host.isDevServer) return result;
+    for (const owner of [core, ...(neighbours ?? [])]) {
       const wanted = owner === core ? checks : owner.checks;
-      if (!wanted) return noted;
-      const findings = toFindings(wanted, id, code, changes);
-      return notesOf(owner).attach(context, id, noted, findings, `${core.identity()}:${pass}`);
-    }, result);
+      if (!wanted) continue;
+      const findings = toFindings(wanted, module.id, module.code, changes);
+      result = notesOf(owner).attach(context, module.id, result, findings, `${core.identity()}:${pass}`);
+    }
+    return result;
+  };
 
   if (!checks) return { hooks: {}, checkOutput: undefined, recordModule, recordOutput() {} };
 

@@ -63,14 +63,8 @@ export function createDefineTransforms(definer: Definer, build: Build, parts: Bu
     function finish(changes: Changes, isParsed: boolean): HookResult {
       if (changes.edits.length === 0) return null;
       const result = toResult(context, definer, build, request, changes, isParsed ? undefined : meta);
-      return checks.recordModule(
-        context,
-        request,
-        changes,
-        result,
-        stage,
-        isParsed ? neighbours().cores : [],
-      );
+      const others = isParsed ? neighbours().cores : [];
+      return checks.recordModule(context, request, changes, result, stage, others);
     }
 
     const scanned = language === 'js' || isLowered ? definer.scan(request, mention, rules) : undefined;

@@ -4,7 +4,7 @@ import type { Plugin as RolldownPlugin } from 'rolldown';
 import type { NormalizedInputOptions, NormalizedOutputOptions, OutputBundle } from 'rollup';
 import type { HostRules } from '../define/definer.js';
 import type { Edit } from '../edit/apply.js';
-import { isScript, type Language, languageOfExtension, languageOfFile, type Module } from '../module.js';
+import { type Language, languageOfId, type Module } from '../module.js';
 import type { HookOutput } from '../../types/api.cjs';
 import { type Context, warn } from './context.js';
 import { sourcePosition } from './source-position.js';
@@ -73,29 +73,9 @@ export interface Host {
   ): Promise<string | undefined>;
 }
 
-export const RAW_IMPORT = /[?&]raw(?:&|$)/;
-/** The script and style blocks of a component name their language at the end of the query. */
-const QUERY_EXTENSION = /[?&](?:lang|index=\d+)\.(\w+)(?:&|$)/;
-
-export function languageOf(id: string, meta: TransformMeta | undefined): Language {
-  if (RAW_IMPORT.test(id)) return 'text';
-  // The query names what the template will be compiled to.
-  if (id.includes('vue&type=template')) return 'unknown';
-  const inQuery = QUERY_EXTENSION.exec(id)?.[1];
-  const byName = inQuery
-    ? languageOfExtension(inQuery)
-    : /[?&]type=style\b/.test(id)
-      ? 'css'
-      : (languageOfFile(id) ?? 'js');
-  // Rolldown knows best, but takes any file that it does not know for JavaScript.
-  if (meta?.moduleType === undefined || meta.moduleType === 'js') return byName;
-  const declared = languageOfExtension(meta.moduleType);
-  return isScript(declared) ? declared : isScript(byName) || byName === 'unknown' ? 'text' : byName;
-}
-
 /** A plugin may have turned a text file into a module that exports it. */
 export function languageOfCode(code: string, id: string, meta: TransformMeta | undefined): Language {
-  const language = languageOf(id, meta);
+  const language = languageOfId(id, meta?.moduleType);
   return language === 'text' && meta?.moduleType !== 'text' && /^export default ["'`]/.test(code)
     ? 'js'
     : language;

@@ -14,7 +14,7 @@ export function flattenPlugins(plugins: unknown): MaybePromise<Plugin[]> {
   return flat.some(isThenable) ? Promise.all(flat).then(flattenPlugins) : (flat as Plugin[]);
 }
 
-/** Rolldown's watcher calls `options` once for each output. The calls must share one build, to report once. */
+/** Rolldown 1's watcher calls `options` once for each output. The calls must share one build, to report once. */
 const sharedByOutputs = new WeakMap<object, Map<Plugin, { plugins: BuildPlugins; callsLeft: number }>>();
 
 function pluginsFor(context: Context, input: RollupOptions, listed: Plugin, list: Plugin[]): BuildPlugins {

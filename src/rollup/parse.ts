@@ -55,7 +55,7 @@ function parseWithHost(context: Context, code: string, language: ScriptLanguage)
 
 /** The host's own parser is loaded already and is faster, so it goes first wherever it takes the language. */
 export function parseModule(context: Context, code: string, language: ScriptLanguage): Parsed {
-  // Rollup's parser leaves a byte-order mark out of its offsets, and Vite's dev server passes one on.
+  // Rollup 4's parser leaves a byte-order mark out of its offsets, and Vite's dev server passes one on.
   const source = code.startsWith('\uFEFF') ? ` ${code.slice(1).replace(/^#!/, '//')}` : code;
   if (isRolldown(context)) return parseWithHost(context, source, language);
   const mayBeMisread = language.startsWith('ts') && MAY_HOLD_TYPE_ARGUMENTS.test(source);

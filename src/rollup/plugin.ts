@@ -85,21 +85,34 @@ export function createPlugin<Compiled extends Core>(
   } as Plugin;
   Object.assign(plugin, extension.fieldsOf(plugin));
 
-  if (core.name === 'define') {
-    // Added by another plugin's `options` hook, it gets no helpers, and so goes after the compilers itself.
-    const order = createLateOrder(plugin);
-    const orderHooks: Hooks = {
-      buildStart(input) {
-        const isListed = input?.plugins?.includes(plugin) && !extension.findHost(this);
-        if (isListed && !isRolldown(this) && !isRollupBefore(this, 3)) order.set();
-      },
-      buildEnd: order.unset,
-    };
-    Object.assign(plugin, joinHooks(hooks, orderHooks), {
-      outputOptions(this: Context) {
-        if (isRolldown(this) && !hadOptionsCall && !extension.findHost(this)) order.set();
-      },
-    });
-  }
+  if (core.name === 'define')
+    goLateWithoutHelpers(
+      plugin,
+      hooks,
+      (context) => !extension.findHost(context),
+      () => hadOptionsCall,
+    );
   return plugin as SubstitutePlugin;
+}
+
+/** A plugin that another one's `options` hook has added gets no helpers, and so goes after the compilers itself. */
+function goLateWithoutHelpers(
+  plugin: Plugin,
+  hooks: Hooks,
+  isBundlerAlone: (context: Context) => boolean,
+  hadOptionsCall: () => boolean,
+): void {
+  const order = createLateOrder(plugin);
+  const orderHooks: Hooks = {
+    buildStart(input) {
+      const isListed = input?.plugins?.includes(plugin) && isBundlerAlone(this);
+      if (isListed && !isRolldown(this) && !isRollupBefore(this, 3)) order.set();
+    },
+    buildEnd: order.unset,
+  };
+  Object.assign(plugin, joinHooks(hooks, orderHooks), {
+    outputOptions(this: Context) {
+      if (isRolldown(this) && !hadOptionsCall() && isBundlerAlone(this)) order.set();
+    },
+  });
 }

@@ -34,13 +34,8 @@ export function createReplaceHooks(replacer: Replacer, build: Build): BuildHooks
       return andThen(replacer.replaceIn({ ...request, ...earlier }), (changes) => {
         if (!changes) return once.noteUnchanged(this, id, pass);
         const result = toResult(this, replacer, build, request, changes, meta);
-        return checks.recordModule(
-          this,
-          request,
-          changes,
-          once.noteChanges(this, request, changes, result, pass),
-          pass,
-        );
+        const noted = once.noteChanges(this, request, changes, result, pass);
+        return checks.recordModule(this, request, changes, noted, pass);
       });
     };
 

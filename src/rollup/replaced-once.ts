@@ -55,13 +55,8 @@ export function createReplacedOnce(replacer: Replacer, build: Build): ReplacedOn
       if (phase === 'auto' && !hasModuleMeta(context) && filter.excludes(id, ignoresQuery)) {
         // Rollup before 2.30 will not show the chunk pass an excluded module's code, so its keys are noted now.
         const excludedRules = [...new Set(matcher.find(code).map(({ rule }) => rule.index))];
-        return void notes.attach(
-          context,
-          id,
-          null,
-          excludedRules.length > 0 ? { excludedRules } : undefined,
-          pass,
-        );
+        const note = excludedRules.length > 0 ? { excludedRules } : undefined;
+        return void notes.attach(context, id, null, note, pass);
       }
       if (pass === 'early' || !isEarlyId) {
         if (host.isMarkup?.(id, code)) insideMarkup.set(id, []);

@@ -9,6 +9,7 @@ const POLL_INTERVAL = 200;
 /**
  * Vite's watcher ignores `.git`, `node_modules` and `outDir`, and Rolldown's does not notice that a file appears.
  * So each file of `watch` is polled too, and a change is passed on by a signal file that no watcher ignores.
+ * https://github.com/vitejs/vite/issues/5023
  */
 interface Signal {
   path: string;

@@ -53,7 +53,10 @@ function launcherOf(file: string): Plugin {
   };
 }
 
-/** An app that uses a library bundles none of its other files, so Vite inlines a library's assets. This does too. */
+/**
+ * An app that uses a library bundles none of its other files, so Vite inlines a library's assets. This does too.
+ * https://github.com/vitejs/vite/issues/3295
+ */
 export function isInlined({ build }: ResolvedConfig, { kind }: WorkerEntry): boolean {
   return Boolean(build.lib) && kind === 'worklet';
 }

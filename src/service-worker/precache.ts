@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { ResolvedConfig } from 'vite';
 import { listFiles } from '../files.js';
 import { createPathMatcher } from '../options/filter.js';
+import { digestOf } from '../text/digest.js';
 import { displayPath, errorAt } from '../text/position.js';
 import { uses } from '../unofficial.js';
 import type { Bundled } from './bundle.js';
@@ -102,10 +102,7 @@ export function listPrecache(
       return [];
     }
     // Also for a name with a hash, since a plugin may have edited or renamed the file after it was hashed.
-    const revision = createHash('sha256')
-      .update(built ?? readFileSync(join(publicDir, name)))
-      .digest('hex')
-      .slice(0, 32);
+    const revision = digestOf(built ?? readFileSync(join(publicDir, name))).toString('hex', 0, 16);
     return { url: urlOf(config, name, publicNames.has(name)), revision };
   });
 }

@@ -2,7 +2,7 @@ import type { Plugin, Rollup } from 'vite';
 import type { HookOutput } from '../../types/api.cjs';
 import { applyEdits, type Edit } from '../edit/apply.js';
 import { type Context, mapOptionsFor, warn } from '../rollup/context.js';
-import { languageOf } from '../rollup/host.js';
+import { languageOfId } from '../module.js';
 import { parseModule } from '../rollup/parse.js';
 import { sourcePosition } from '../rollup/source-position.js';
 import { isWorkerWrapper } from '../vite/requests.js';
@@ -89,11 +89,7 @@ export function createSourceHooks(app: AppSettings, registry: Registry, urlOf: U
   ): Promise<HookOutput | null> {
     if (entryOfImport(id, options.filename)) return null;
     registry.delete(id);
-    if (
-      !MAY_REGISTER.test(code) ||
-      isWorkerWrapper(id) ||
-      /^(?:css|json|html|text)$/.test(languageOf(id, undefined))
-    )
+    if (!MAY_REGISTER.test(code) || isWorkerWrapper(id) || /^(?:css|json|html|text)$/.test(languageOfId(id)))
       return null;
     if (isDependency(id, config) && !code.includes('import.meta')) return null;
     const parsed = parseModule(this as Context, code, 'js');

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { InputOptions } from 'rollup';
 import type { ConfigEnv, Environment, Plugin, ResolvedConfig, UserConfig } from 'vite';
 import type { Core } from '../core.js';
@@ -31,7 +30,7 @@ export interface ViteAdditions {
 /** Browsers cache dependencies for good under a hash, which covers the names of the optimizer's plugins. */
 function dependencyCacheKey(core: Core, context: Context): UserConfig['optimizeDeps'] {
   // What a function will return is unknown, so each start counts as a change.
-  const name = `${core.name}:${core.fingerprint()}${core.hasLiveValues ? randomUUID() : ''}`;
+  const name = `${core.name}:${core.fingerprint()}${core.hasLiveValues ? Math.random() : ''}`;
   return isRolldown(context)
     ? { rolldownOptions: { plugins: [{ name }] } }
     : { esbuildOptions: { plugins: [{ name, setup() {} }] } };
@@ -61,7 +60,7 @@ export function extendForVite(core: Core, additions: ViteAdditions): Extension {
     ...additions.host(build),
   });
 
-  function installIn(list: Plugin[], describe: ReturnType<typeof describer>): void {
+  function installIn(list: Plugin[], describe: (environment: Environment | undefined) => ViteBuild): void {
     const own = list.filter((plugin) => coreOf(plugin) === core);
     for (const plugin of own) {
       if (isNeedlessInWorker(plugin, list)) list.splice(list.indexOf(plugin), 1);

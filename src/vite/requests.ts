@@ -2,9 +2,9 @@ import type { ResolvedConfig, ViteDevServer } from 'vite';
 import type { Core } from '../core.js';
 import { editedText } from '../edit/apply.js';
 import { withoutQuery } from '../files.js';
-import type { Module } from '../module.js';
+import { type Module, RAW_IMPORT } from '../module.js';
 import { coreOf } from '../rollup/api.js';
-import { RAW_IMPORT, type Request } from '../rollup/host.js';
+import type { Request } from '../rollup/host.js';
 import { displayPosition, positionAt } from '../text/position.js';
 
 export const STYLESHEET = /\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/;

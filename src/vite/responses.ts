@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { withoutQuery } from '../files.js';
+import { digestOf } from '../text/digest.js';
 
 /** The path that a request asks for, below `base`. Nothing for one that is malformed or could lead out of a folder. */
 export function requestedPath(request: IncomingMessage, base = '/'): string | undefined {
@@ -25,7 +25,7 @@ export function send(
     response.writeHead(status, all);
     response.end(part);
   };
-  const tag = `W/"${createHash('sha256').update(body).digest('base64url')}"`;
+  const tag = `W/"${digestOf(body).toString('base64url')}"`;
   if (request.headers['if-none-match'] === tag) return answer(304, {});
   const range = /^bytes=(\d+)-(\d*)$/.exec(request.headers.range ?? '');
   const start = Number(range?.[1] ?? 0);

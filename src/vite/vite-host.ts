@@ -1,6 +1,7 @@
 import type { Core } from '../core.js';
+import { RAW_IMPORT } from '../module.js';
 import { warn } from '../rollup/context.js';
-import { type Host, languageOfCode, type Request, RAW_IMPORT } from '../rollup/host.js';
+import { type Host, languageOfCode, type Request } from '../rollup/host.js';
 import { sourcePosition } from '../rollup/source-position.js';
 import { joinPatterns } from '../text/search.js';
 import { createAppChecks } from './app-checks.js';

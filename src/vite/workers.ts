@@ -19,6 +19,7 @@ export function listedOf(plugin: Plugin): RollupPlugin {
 /**
  * Vite's plugins do not reach a worker's bundle, so this is added to `worker.plugins`. `app` is for a bundle that
  * a separate run of Vite makes. Nothing for a plugin of another package.
+ * https://v6.vite.dev/config/worker-options
  */
 export function forWorker(plugin: Plugin, app?: ResolvedConfig): Plugin[] {
   if (!coreOf(plugin)?.options.workers) return [];

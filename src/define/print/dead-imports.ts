@@ -73,6 +73,7 @@ function fold(expression: Node, replaced: (node: Node) => Node | undefined): Kno
 /**
  * Vite 5 to 7 resolve an `import()` even where it can never run, and fail if that module is not installed. Their own
  * `define` gets by because esbuild drops such imports. So does this.
+ * https://github.com/vitejs/vite/issues/5676
  */
 export function editsForDeadImports({ code, globals, parse }: PrintSettings, edits: readonly Edit[]): Edit[] {
   const byStart = new Map(edits.map((edit) => [edit.start, edit]));
