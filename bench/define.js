@@ -1,8 +1,7 @@
 import { transformSync as esbuild } from 'esbuild';
 import { transformSync as oxc } from 'oxc-transform';
-import { parseAst as parseWithRolldown } from 'rolldown/parseAst';
 import { define } from 'rollup-plugin-substitute';
-import { parseAst as parseWithRollup } from 'rollup/parseAst';
+import { parseAst } from 'rollup/parseAst';
 import { loadCorpus, SIX_KEYS } from './corpus.js';
 import { assertSame, ms, race, table, times, transformAll } from './measure.js';
 
@@ -28,12 +27,7 @@ function reduce(corpus) {
 export async function defines() {
   const corpus = loadCorpus();
   const asJsx = corpus.map(({ id, code }) => ({ id: `${id}x`, code }));
-  // The stand-in that the plugin hands to this host, which is what a build runs.
-  const ours = (parse, meta) => () => {
-    const plugin = define(SIX_KEYS);
-    const [standIn] = plugin.options.call({ meta }, { plugins: [plugin] }).plugins;
-    return transformAll(standIn, corpus, { parse, meta });
-  };
+  const ours = (modules) => () => transformAll(define(SIX_KEYS), modules, { parse: parseAst });
   const contenders = {
     oxc: () =>
       transformAll(
@@ -45,10 +39,9 @@ export async function defines() {
         asPlugin((code) => esbuild(code, { define: SIX_KEYS, sourcemap: true })),
         corpus,
       ),
-    'define under Rollup': ours(parseWithRollup, { rollupVersion: '4.0.0' }),
-    'define under Rolldown': ours(parseWithRolldown, { rolldownVersion: '1' }),
+    define: ours(corpus),
     // No module is scanned under a name that says JSX.
-    'define, made to parse': () => transformAll(define(SIX_KEYS), asJsx, { parse: parseWithRollup }),
+    'define, made to parse': ours(asJsx),
   };
   const result = await race(contenders, 15, (outputs) => assertSame(outputs, reduce(corpus)));
   const warm = await race(contenders, 15, undefined, { collects: false });

@@ -6,7 +6,6 @@ import { defines } from './define.js';
 import { freshRollup, freshVite } from './fresh.js';
 import { growth, imports, memory } from './growth.js';
 import { hooks, keys } from './hooks.js';
-import { viteApp } from './vite.js';
 
 const SECTIONS = {
   freshRollup,
@@ -16,7 +15,6 @@ const SECTIONS = {
   builds,
   defines,
   defineBuilds,
-  viteApp,
   growth,
   memory,
   imports,
