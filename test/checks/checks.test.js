@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import terser from '@rollup/plugin-terser';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { define, replace } from '../../src/index.ts';
@@ -62,7 +62,7 @@ describe.each([
     expect(reports.map(brief)).toEqual([
       [['a.USED', 'b.js:1:4', 'main.js:2:4', 'main.js:2:12'], ['IDLE'], ['ALSO_IDLE']],
     ]);
-    expect(reports[0][0]).toMatchObject({ count: 3, files: [`${root}/b.js`, `${root}/main.js`] });
+    expect(reports[0][0]).toMatchObject({ count: 3, files: [join(root, 'b.js'), join(root, 'main.js')] });
     expect(JSON.stringify(reports)).not.toContain('canary');
   });
 

@@ -1,3 +1,4 @@
+import { basename, isAbsolute } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { replace } from '../../src/index.ts';
 import { bundle, ROLLUP_LIKE, startBuild } from '../support/hosts.js';
@@ -134,7 +135,7 @@ describe('values', () => {
 
   test('a function is called for each match, with the id or the chunk name', async () => {
     let calls = 0;
-    const plugin = replace({ A: (id) => `${++calls}:${id.replace(/^\/.*\//, '/')}` });
+    const plugin = replace({ A: (id) => `${++calls}:${isAbsolute(id) ? `/${basename(id)}` : id}` });
     const built = await bundle('out("A A")', [plugin], { output: { footer: 'out("A")' } });
     expect(built.run()).toEqual(['1:/main.js 2:/main.js', '3:main.js']);
   });

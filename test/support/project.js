@@ -20,7 +20,8 @@ export function createProject(files) {
   const parent = join(repository, '.tmp');
   mkdirSync(parent, { recursive: true });
   const root = mkdtempSync(join(parent, 'project-'));
-  onTestFinished(() => rmSync(root, { recursive: true, force: true }));
+  // Windows keeps a folder while a file in it is still being closed.
+  onTestFinished(() => rmSync(root, { recursive: true, force: true, maxRetries: 5 }));
   writeFiles(root, { 'package.json': '{ "type": "module" }' });
   mkdirSync(join(root, 'node_modules'));
   symlinkSync(repository, join(root, 'node_modules/rollup-plugin-substitute'), 'junction');
