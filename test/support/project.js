@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, symlinkSync, writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -21,7 +22,7 @@ export function createProject(files) {
   mkdirSync(parent, { recursive: true });
   const root = mkdtempSync(join(parent, 'project-'));
   // Windows keeps a folder while a file in it is still being closed.
-  onTestFinished(() => rmSync(root, { recursive: true, force: true, maxRetries: 5 }));
+  onTestFinished(() => rm(root, { recursive: true, force: true, maxRetries: 5 }));
   writeFiles(root, { 'package.json': '{ "type": "module" }' });
   mkdirSync(join(root, 'node_modules'));
   symlinkSync(repository, join(root, 'node_modules/rollup-plugin-substitute'), 'junction');
