@@ -1,10 +1,11 @@
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { define, replace, text } from '../src/index.ts';
 import { serviceWorker } from '../src/vite.ts';
 import { EVERY_VITE, loadVite, VITE, viteServe } from './support/hosts.js';
-import { createProject } from './support/project.js';
+import { createProject, writeFiles } from './support/project.js';
 import { saveUntil } from './support/watch.js';
 
 const FILES = {
@@ -107,6 +108,36 @@ test.each(VITE)('%s gives a dependency with a changed value a new URL', async (h
   expect(await asBrowser()).toEqual(['none']);
   // The server is away for a moment while it restarts.
   await saveUntil(root, { [FILE]: 'one' }, () => asBrowser().catch(() => ['away']), ['one']);
+});
+
+test.each(['.env', FILE])('under bundledDev, a change of %s restarts the server once', async (file) => {
+  const root = createProject({ 'index.html': '', [file]: 'A=one' });
+  let starts = 0;
+  // Makes a restart last until every plugin has noticed the change.
+  const slow = { name: 'slow', config: () => (starts++ > 0 ? sleep(600) : undefined) };
+  const plugins = [slow, ...Object.values(pluginsFor(root, file))];
+  const { logs } = await viteServe('Vite 8', root, plugins, { experimental: { bundledDev: true } });
+  await sleep(300);
+  writeFiles(root, { [file]: 'A=two' });
+  await expect.poll(() => JSON.stringify(logs), { timeout: 20_000 }).toContain('server restarted');
+  await sleep(500);
+  expect(starts).toBe(2);
+});
+
+test.each(VITE)('%s gives fresh values when its own restart for the file fails', async (host) => {
+  const root = createProject({ ...FILES, '.env': 'one' });
+  let starts = 0;
+  const failing = {
+    name: 'failing',
+    config: () => (starts++ > 0 ? sleep(600).then(() => Promise.reject(new Error('broken'))) : undefined),
+  };
+  const plugin = define({ VALUE: text(() => readFileSync(join(root, '.env'), 'utf8')) }, { watch: '.env' });
+  const { get } = await viteServe(host, root, [failing, plugin]);
+  const read = async () => marksIn(await get('/main.js'));
+  expect(await read()).toEqual(['one']);
+  await sleep(300);
+  writeFiles(root, { '.env': 'two' });
+  await expect.poll(read, { timeout: 20_000 }).toEqual(['two']);
 });
 
 test('a glob is refused', () => {

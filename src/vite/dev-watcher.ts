@@ -2,6 +2,35 @@ import type { Plugin, ViteDevServer } from 'vite';
 import type { Core } from '../core.js';
 import { pollFile, watchedFiles } from '../rollup/watch-hooks.js';
 
+/** In milliseconds: the time that Vite's own watcher gets to act on a change first. */
+const HEAD_START = 100;
+
+/**
+ * Calls `changed` for a change that no restart takes care of. Vite restarts by itself for a file such as `.env`, and
+ * a page that reloads into a second restart stays blank. There is no event for a restart, nor for the server's end.
+ */
+function followFiles(server: ViteDevServer, files: readonly string[], changed: () => void): void {
+  const { restart, watcher } = server;
+  const { close } = watcher;
+  let restarting: Promise<void> | undefined;
+  let isClosed = false;
+
+  async function afterRestart(): Promise<void> {
+    await Promise.allSettled([restarting]);
+    // A restart that fails leaves this server running.
+    if (!isClosed) changed();
+  }
+
+  const stops = files.map((file) => pollFile(file, () => setTimeout(() => void afterRestart(), HEAD_START)));
+  server.restart = (...args) => (restarting = restart.apply(server, args));
+  // Every version of Vite closes its watcher with the server.
+  watcher.close = () => {
+    isClosed = true;
+    for (const stop of stops) stop();
+    return close.call(watcher);
+  };
+}
+
 /**
  * Reloads the page with fresh values when a file of `watch` changes. `isInDependency` tells whether a function
  * gave a value in a pre-bundled dependency: browsers cache those for good, and only a restart renames them.
@@ -21,15 +50,8 @@ export function createWatchPlugin(core: Core, isInDependency: () => boolean): Pl
   return {
     name: `${core.name}:watch`,
     configureServer(server) {
-      const { config, watcher } = server;
-      if (config.server.watch === null) return;
-      const stops = watchedFiles(core, config.root).map((file) => pollFile(file, () => refresh(server)));
-      // Every version of Vite closes its watcher with the server, and none has an event for that.
-      const { close } = watcher;
-      watcher.close = () => {
-        for (const stop of stops) stop();
-        return close.call(watcher);
-      };
+      if (server.config.server.watch === null) return;
+      followFiles(server, watchedFiles(core, server.config.root), () => refresh(server));
     },
   };
 }
