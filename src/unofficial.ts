@@ -70,6 +70,25 @@ export function useBeforeFiles(server: ViteDevServer, handle: Connect.NextHandle
 }
 
 /**
+ * Vite has no event for a restart, nor for the server's end, but every version closes its watcher with the server.
+ * Gives a function that waits out any restart and tells whether this server is left, as it is when that has failed.
+ * Test: test/watch.test.js
+ */
+export function trackServer(server: ViteDevServer, onClose: () => void): () => Promise<boolean> {
+  const { restart, watcher } = server;
+  const { close } = watcher;
+  let restarting: Promise<void> | undefined;
+  let isClosed = false;
+  server.restart = (...args) => (restarting = restart.apply(server, args));
+  watcher.close = () => {
+    isClosed = true;
+    onClose();
+    return close.call(watcher);
+  };
+  return () => Promise.allSettled([restarting]).then(() => !isClosed);
+}
+
+/**
  * The ETag that Vite and SvelteKit give a file. It tells their answer for that file from a proxy's or a plugin's.
  * Test: test/vite/serving.test.js
  */

@@ -1,34 +1,22 @@
 import type { Plugin, ViteDevServer } from 'vite';
 import type { Core } from '../core.js';
 import { pollFile, watchedFiles } from '../rollup/watch-hooks.js';
+import { trackServer } from '../unofficial.js';
 
 /** In milliseconds: the time that Vite's own watcher gets to act on a change first. */
 const HEAD_START = 100;
 
 /**
  * Calls `changed` for a change that no restart takes care of. Vite restarts by itself for a file such as `.env`, and
- * a page that reloads into a second restart stays blank. There is no event for a restart, nor for the server's end.
+ * a page that reloads into a second restart stays blank.
  */
 function followFiles(server: ViteDevServer, files: readonly string[], changed: () => void): void {
-  const { restart, watcher } = server;
-  const { close } = watcher;
-  let restarting: Promise<void> | undefined;
-  let isClosed = false;
+  const stops = files.map((file) => pollFile(file, () => setTimeout(() => void afterRestart(), HEAD_START)));
+  const isStillRunning = trackServer(server, () => stops.forEach((stop) => stop()));
 
   async function afterRestart(): Promise<void> {
-    await Promise.allSettled([restarting]);
-    // A restart that fails leaves this server running.
-    if (!isClosed) changed();
+    if (await isStillRunning()) changed();
   }
-
-  const stops = files.map((file) => pollFile(file, () => setTimeout(() => void afterRestart(), HEAD_START)));
-  server.restart = (...args) => (restarting = restart.apply(server, args));
-  // Every version of Vite closes its watcher with the server.
-  watcher.close = () => {
-    isClosed = true;
-    for (const stop of stops) stop();
-    return close.call(watcher);
-  };
 }
 
 /**
