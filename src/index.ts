@@ -5,13 +5,13 @@ import type {
   RollupReplaceOptions,
   SubstitutePlugin,
 } from '../types/api.cjs';
-import { createDefiner } from './define/definer.js';
-import { createReplacer } from './replace/replacer.js';
+import { createDefiner } from './define/instance.js';
+import { createReplacer } from './replace/instance.js';
 import { createDefineHooks } from './rollup/define-hooks.js';
-import { createPlugin } from './rollup/plugin.js';
-import { createReplaceHooks } from './rollup/replace-hooks.js';
-import { extendDefineForVite } from './vite/for-define.js';
-import { extendReplaceForVite } from './vite/for-replace.js';
+import { createPlugin } from './host/plugin.js';
+import { createReplaceHooks } from './replace/plugin.js';
+import { extendDefineForVite } from './define/vite/rules.js';
+import { extendReplaceForVite } from './replace/features/pages.js';
 
 export function replace(options?: RollupReplaceOptions | FlatReplaceOptions): SubstitutePlugin {
   // The options become one RegExp, which `transform` and `renderChunk` run through magic-string.

@@ -1,8 +1,8 @@
 import type { ReportPosition } from '../../types/api.cjs';
-import type { Edit } from '../edit/apply.js';
+import type { Edit } from '../utils/edits.js';
 import type { FileFilter } from '../options/filter.js';
 import type { ResolvedSharedOptions } from '../options/read.js';
-import { createLocator } from '../text/position.js';
+import { createLocator } from '../utils/position.js';
 
 export interface CheckedKey {
   index: number;

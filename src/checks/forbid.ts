@@ -1,6 +1,6 @@
-import { isFile, withoutQuery } from '../files.js';
-import { didYouMean } from '../text/nearest.js';
-import { displayPosition } from '../text/position.js';
+import { isFile, withoutQuery } from '../utils/files.js';
+import { didYouMean } from '../utils/nearest.js';
+import { displayPosition } from '../utils/position.js';
 import type { Checks } from './findings.js';
 import type { Leftover } from './leftovers.js';
 

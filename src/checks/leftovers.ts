@@ -1,9 +1,9 @@
 import type { Position } from '../../types/api.cjs';
-import { readSource, withoutQuery } from '../files.js';
+import { readSource, withoutQuery } from '../utils/files.js';
 import { createFileFilter } from '../options/filter.js';
-import { createLocator, positionAt } from '../text/position.js';
-import { offsetsOf } from '../text/search.js';
-import { pairUp, type Surroundings, surroundingsOf } from '../text/surroundings.js';
+import { createLocator, positionAt } from '../utils/position.js';
+import { offsetsOf } from '../utils/search.js';
+import { pairUp, type Surroundings, surroundingsOf } from '../utils/surroundings.js';
 import type { Checks } from './findings.js';
 
 export interface OutputFile {

@@ -1,5 +1,5 @@
 import type { Position, ReportEntry, ReportPosition } from '../../types/api.cjs';
-import { displayPath } from '../text/position.js';
+import { displayPath } from '../utils/position.js';
 import type { CheckedKey, Use } from './findings.js';
 
 function byPosition(a: Position, b: Position): number {

@@ -1,6 +1,6 @@
 import type { Position } from '../../types/api.cjs';
-import { isThenable } from '../promise.js';
-import { errorAt } from '../text/position.js';
+import { isThenable } from '../utils/promise.js';
+import { errorAt } from '../utils/position.js';
 
 /**
  * Runs a user's value function and hands the result to `accept`: at once, or when the promise that this gives

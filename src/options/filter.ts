@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { createFilter } from '@rollup/pluginutils';
 import type { FilterPattern } from '../../types/api.cjs';
-import { withoutQuery } from '../files.js';
+import { withoutQuery } from '../utils/files.js';
 
 /** With `ignoresQuery`, a pattern may match the id either with or without its query. */
 export interface FileFilter {

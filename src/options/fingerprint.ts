@@ -1,4 +1,4 @@
-import { digestOf } from '../text/digest.js';
+import { digestOf } from '../utils/digest.js';
 import { isRegExp } from './read.js';
 
 function describe(_name: string, value: unknown): unknown {

@@ -1,5 +1,5 @@
 import type { Raw, Text, TextSource } from '../../types/api.cjs';
-import { isThenable } from '../promise.js';
+import { isThenable } from '../utils/promise.js';
 import { kindOf, optionError } from './read.js';
 
 // Registered, so that the ESM and CJS builds know each other's values.

@@ -1,6 +1,6 @@
 import type { FilterPattern, SharedOptions } from '../../types/api.cjs';
-import type { MapOptions } from '../edit/apply.js';
-import { didYouMean } from '../text/nearest.js';
+import type { MapOptions } from '../utils/edits.js';
+import { didYouMean } from '../utils/nearest.js';
 
 export type Unchecked = Readonly<Record<string, unknown>>;
 

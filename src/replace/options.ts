@@ -9,9 +9,9 @@ import {
   resolveSharedOptions,
   type Unchecked,
 } from '../options/read.js';
-import { didYouMean } from '../text/nearest.js';
+import { didYouMean } from '../utils/nearest.js';
 import { type Delimiters, readDelimiters } from './delimiters.js';
-import { readKeyRules, readPatternRules, type Rule } from './rules.js';
+import { readKeyRules, readPatternRules, type Rule } from './features/patterns/options.js';
 
 export interface ResolvedOptions extends ResolvedSharedOptions {
   /** Keys first, then patterns. */

@@ -1,8 +1,8 @@
-import { compileNarrowed } from '../text/narrowing.js';
-import { anyOf, groupBy } from '../text/search.js';
+import { compileNarrowed } from '../utils/narrowing.js';
+import { anyOf, groupBy } from '../utils/search.js';
 import { ASSIGNMENT_SOURCE, isDeclaredAt } from './assignment.js';
 import { countGroups, createUnwrapper, type Delimiters } from './delimiters.js';
-import type { Rule } from './rules.js';
+import type { Rule } from './features/patterns/options.js';
 
 export interface Hit {
   start: number;

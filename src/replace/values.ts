@@ -1,14 +1,14 @@
-import type { Edit } from '../edit/apply.js';
-import type { Escape } from '../escape/escape.js';
-import { createEscaper, type Text } from '../escape/languages.js';
-import type { Module } from '../module.js';
+import type { Edit } from '../utils/edits.js';
+import type { Escape } from './features/text/escape.js';
+import { createEscaper, type Text } from './features/text/languages.js';
+import type { Module } from '../utils/languages.js';
 import { evaluateValue } from '../options/evaluate.js';
 import { isText } from '../options/marks.js';
 import { isPlainObject } from '../options/read.js';
-import type { MaybePromise } from '../promise.js';
+import type { MaybePromise } from '../utils/promise.js';
 import { explainOverflow } from '../syntax/parser.js';
-import { errorAt } from '../text/position.js';
-import { isRegExpRule, type Rule } from './rules.js';
+import { errorAt } from '../utils/position.js';
+import { isRegExpRule, type Rule } from './features/patterns/options.js';
 import type { Hit } from './regexp.js';
 
 const REFERENCE = /\$(?:([$&`'])|(\d\d?)|<([^>]*)>)/g;

@@ -1,15 +1,15 @@
 import type { NormalizedInputOptions } from 'rollup';
-import type { Definer } from '../define/definer.js';
+import type { Definer } from '../define/instance.js';
 import { writeDeclarations } from '../define/dts/file.js';
 import { readHostKeys } from '../define/keys/table.js';
-import { displayPosition, errorAt } from '../text/position.js';
-import { type Build, type BuildHooks, type Hooks, joinHooks } from './build.js';
-import { createBuildChecks } from './check-hooks.js';
-import { flushWarnings } from './context.js';
-import { createDefineTransforms } from './define-transform.js';
-import { findNeighbours, type Neighbours } from './neighbours.js';
-import { parseExpression } from './parse.js';
-import { createWatchHooks } from './watch-hooks.js';
+import { displayPosition, errorAt } from '../utils/position.js';
+import { type Build, type BuildHooks, type Hooks, joinHooks } from '../host/hooks.js';
+import { createBuildChecks } from '../checks/index.js';
+import { flushWarnings } from '../host/context.js';
+import { createDefineTransforms } from '../define/plugin.js';
+import { findNeighbours, type Neighbours } from '../define/neighbours.js';
+import { parseExpression } from '../host/parse.js';
+import { createWatchHooks } from '../watch/index.js';
 
 export function createDefineHooks(definer: Definer, build: Build): BuildHooks {
   const { options } = definer;

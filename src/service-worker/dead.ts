@@ -1,9 +1,9 @@
 import { dirname, join, relative, resolve } from 'node:path';
 import { normalizePath } from '@rollup/pluginutils';
 import type { ResolvedConfig } from 'vite';
-import { isFile, readSource, withoutQuery } from '../files.js';
+import { isFile, readSource, withoutQuery } from '../utils/files.js';
 import { dottedName, type Node, staticText } from '../syntax/node.js';
-import { uses } from '../unofficial.js';
+import { uses } from '../host/unofficial.js';
 import type { Reader } from './find.js';
 import { type Importer, isDependency, type WorkerEntry } from './entries.js';
 

@@ -3,9 +3,9 @@ import { basename, dirname, extname, join, resolve } from 'node:path';
 import { normalizePath } from '@rollup/pluginutils';
 import type { ResolvedConfig } from 'vite';
 import type { Position } from '../../types/api.cjs';
-import { isFile, withoutQuery } from '../files.js';
-import { displayPath, errorAt } from '../text/position.js';
-import { uses } from '../unofficial.js';
+import { isFile, withoutQuery } from '../utils/files.js';
+import { displayPath, errorAt } from '../utils/position.js';
+import { uses } from '../host/unofficial.js';
 import type { Kind, Registration } from './find.js';
 
 /** A file to bundle. */

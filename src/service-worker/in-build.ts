@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Plugin, Rollup } from 'vite';
-import type { Edit } from '../edit/apply.js';
-import { type Context, isRolldown, keepOutOfCache } from '../rollup/context.js';
+import type { Edit } from '../utils/edits.js';
+import { type Context, isRolldown, keepOutOfCache } from '../host/context.js';
 import { type AppSettings, type Bundled, bundleEntry, isInlined } from './bundle.js';
 import { type Content, listPrecache, missingPlaceholderError, readsList, withList } from './precache.js';
 import { bundleKey, clashError, type WorkerEntry } from './entries.js';

@@ -1,11 +1,11 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { ResolvedConfig } from 'vite';
-import { listFiles } from '../files.js';
+import { listFiles } from '../utils/files.js';
 import { createPathMatcher } from '../options/filter.js';
-import { digestOf } from '../text/digest.js';
-import { displayPath, errorAt } from '../text/position.js';
-import { uses } from '../unofficial.js';
+import { digestOf } from '../utils/digest.js';
+import { displayPath, errorAt } from '../utils/position.js';
+import { uses } from '../host/unofficial.js';
 import type { Bundled } from './bundle.js';
 import type { PrecacheSettings } from './options.js';
 import type { WorkerEntry } from './entries.js';

@@ -1,11 +1,11 @@
 import type { Plugin, Rollup } from 'vite';
 import type { HookOutput } from '../../types/api.cjs';
-import { applyEdits, type Edit } from '../edit/apply.js';
-import { type Context, mapOptionsFor, warn } from '../rollup/context.js';
-import { languageOfId } from '../module.js';
-import { parseModule } from '../rollup/parse.js';
-import { sourcePosition } from '../rollup/source-position.js';
-import { isWorkerWrapper } from '../vite/requests.js';
+import { applyEdits, type Edit } from '../utils/edits.js';
+import { type Context, mapOptionsFor, warn } from '../host/context.js';
+import { languageOfId } from '../utils/languages.js';
+import { parseModule } from '../host/parse.js';
+import { sourcePosition } from '../host/source-position.js';
+import { isWorkerWrapper } from '../host/vite/requests.js';
 import type { AppSettings } from './bundle.js';
 import { findDeadRegistrations } from './dead.js';
 import { createReader, findRegistrations } from './find.js';

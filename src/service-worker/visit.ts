@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join, posix, resolve } from 'node:path';
 import type { ResolvedConfig, ViteDevServer } from 'vite';
-import { readSource } from '../files.js';
+import { readSource } from '../utils/files.js';
 
 /** The dev server serves any page under the root, whether or not the build lists it. */
 function findPages(config: ResolvedConfig, folder = ''): string[] {

@@ -2,7 +2,7 @@ import { declaredBy, declaredIn, isReference } from './bindings.js';
 import { isCalled, isWritten, memberRead } from './chain.js';
 import { isModule, nameOf, type Node } from './node.js';
 import { createProgramScope, type Scope, scopeOf } from './scope.js';
-import { groupBy } from '../text/search.js';
+import { groupBy } from '../utils/search.js';
 import { createWalker, type Site } from './walk.js';
 import { offsetsOfWords } from './words.js';
 

@@ -1,4 +1,4 @@
-import { lowerBound } from '../text/search.js';
+import { lowerBound } from '../utils/search.js';
 
 export type SpanKind =
   | 'string'

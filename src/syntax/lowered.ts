@@ -2,7 +2,7 @@
  * Reads what compilers make of `?.` and `??` for an old target. `a.b?.c` becomes
  * `(_a = a.b) == null ? void 0 : _a.c`, and the like, with a temporary variable and a guard against null.
  */
-import { lowerBound } from '../text/search.js';
+import { lowerBound } from '../utils/search.js';
 import { unwrapped } from './chain.js';
 import type { Globals, Variable } from './globals.js';
 import { dottedName, nameOf, type Node, type NodeOf, staticName, withoutWrappers } from './node.js';

@@ -1,5 +1,5 @@
-import type { ScriptLanguage } from '../module.js';
-import { lowerBound } from '../text/search.js';
+import type { ScriptLanguage } from '../utils/languages.js';
+import { lowerBound } from '../utils/search.js';
 import {
   EVENT_HANDLER,
   followForeignContent,

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as Babel from '@babel/parser';
-import type { Module, ScriptLanguage } from '../module.js';
-import { errorAt } from '../text/position.js';
+import type { Module, ScriptLanguage } from '../utils/languages.js';
+import { errorAt } from '../utils/position.js';
 import type { Node } from './node.js';
 
 /** A module's tree, or the parser's first complaint. */

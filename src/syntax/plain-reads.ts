@@ -1,4 +1,4 @@
-import { lowerBound } from '../text/search.js';
+import { lowerBound } from '../utils/search.js';
 import { endOfMatch, type Lexed, LINE_END, wordEndingAt } from './lexer.js';
 
 const GAP = /(?:\s+|\/\/.*|\/\*[^]*?\*\/)*/y;

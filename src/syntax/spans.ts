@@ -1,4 +1,4 @@
-import type { ScriptLanguage } from '../module.js';
+import type { ScriptLanguage } from '../utils/languages.js';
 import { lex, type Span } from './lexer.js';
 import { type Node, staticName } from './node.js';
 import { parseScript } from './parser.js';

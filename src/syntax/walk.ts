@@ -1,4 +1,4 @@
-import { lowerBound } from '../text/search.js';
+import { lowerBound } from '../utils/search.js';
 import { isWrapper, type Node } from './node.js';
 import { openScope, type Scope } from './scope.js';
 

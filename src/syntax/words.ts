@@ -1,4 +1,4 @@
-import { anyOf } from '../text/search.js';
+import { anyOf } from '../utils/search.js';
 
 const NAME_PART = /[$\w]/;
 

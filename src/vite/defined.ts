@@ -1,4 +1,4 @@
-import type { ViteBuild } from './environment.js';
+import type { ViteBuild } from '../host/vite/build.js';
 
 /** What Vite defines, as its docs list it. A string is code, and anything else is data. */
 export function definedByVite({ config, environment, name }: ViteBuild): Record<string, unknown> {

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { displayPath } from '../../text/position.js';
+import { displayPath } from '../../utils/position.js';
 import { printDeclarations } from './declarations.js';
 import type { Parse } from '../keys/expression.js';
 import type { KeyNode } from '../keys/table.js';

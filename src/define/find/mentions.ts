@@ -1,6 +1,6 @@
 import { wordFor } from '../../syntax/globals.js';
 import { forEachWord, IDENTIFIER, wordSearch } from '../../syntax/words.js';
-import { compileNarrowed } from '../../text/narrowing.js';
+import { compileNarrowed } from '../../utils/narrowing.js';
 import type { Key, KeyNode } from '../keys/table.js';
 
 export interface Mention {

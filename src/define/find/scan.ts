@@ -1,5 +1,5 @@
 import type { Changes } from '../../checks/findings.js';
-import type { Edit } from '../../edit/apply.js';
+import type { Edit } from '../../utils/edits.js';
 import { IMPORT_META, wordFor } from '../../syntax/globals.js';
 import { endOfMatch, type Lexed, lex, LINE_END, wordEndingAt } from '../../syntax/lexer.js';
 import { createReadProver, nextToken } from '../../syntax/plain-reads.js';

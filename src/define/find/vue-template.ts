@@ -1,4 +1,4 @@
-import { readSource, withoutQuery } from '../../files.js';
+import { readSource, withoutQuery } from '../../utils/files.js';
 import { analyseGlobals } from '../../syntax/globals.js';
 import { readMarkup } from '../../syntax/markup.js';
 import { nameOf, staticText } from '../../syntax/node.js';

@@ -1,9 +1,9 @@
 import type { CheckedKey } from '../../checks/findings.js';
 import type { TextSource } from '../../../types/api.cjs';
 import { isText, text } from '../../options/marks.js';
-import { isThenable } from '../../promise.js';
+import { isThenable } from '../../utils/promise.js';
 import { optionError, type Unchecked } from '../../options/read.js';
-import { describeLongKey, LONGEST_KEY } from '../../text/search.js';
+import { describeLongKey, LONGEST_KEY } from '../../utils/search.js';
 import { IMPORT_META } from '../../syntax/globals.js';
 import { IDENTIFIER_SOURCE } from '../../syntax/words.js';
 import { DEEPEST, readValue, type Value } from './value.js';

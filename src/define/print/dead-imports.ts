@@ -1,4 +1,4 @@
-import type { Edit } from '../../edit/apply.js';
+import type { Edit } from '../../utils/edits.js';
 import {
   nameOf,
   type Node,

@@ -1,7 +1,7 @@
-import type { Module } from '../../module.js';
+import type { Module } from '../../utils/languages.js';
 import { evaluateValue } from '../../options/evaluate.js';
-import type { MaybePromise } from '../../promise.js';
-import { errorAt } from '../../text/position.js';
+import type { MaybePromise } from '../../utils/promise.js';
+import { errorAt } from '../../utils/position.js';
 import { type ParsedModule, type Plan, planEdits } from './plan.js';
 import type { Key } from '../keys/table.js';
 import { readValue, UNDEFINED, type Value } from '../keys/value.js';

@@ -1,5 +1,5 @@
 /** The places where a value cannot simply take the place of an expression. */
-import type { Edit } from '../../edit/apply.js';
+import type { Edit } from '../../utils/edits.js';
 import { unwrapped } from '../../syntax/chain.js';
 import { dottedName, nameOf } from '../../syntax/node.js';
 import { ASSIGNMENT } from '../../syntax/precedence.js';

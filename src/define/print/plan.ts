@@ -1,5 +1,5 @@
 import type { Changes } from '../../checks/findings.js';
-import type { Edit } from '../../edit/apply.js';
+import type { Edit } from '../../utils/edits.js';
 import { isCalled, typeofAround } from '../../syntax/chain.js';
 import { IMPORT_META } from '../../syntax/globals.js';
 import { CALL } from '../../syntax/precedence.js';

@@ -1,4 +1,4 @@
-import type { Edit } from '../../edit/apply.js';
+import type { Edit } from '../../utils/edits.js';
 import type { Globals } from '../../syntax/globals.js';
 import { type Node, statementsOf } from '../../syntax/node.js';
 import { ASSIGNMENT } from '../../syntax/precedence.js';

@@ -1,4 +1,4 @@
-import { editedText } from '../../edit/apply.js';
+import { editedText } from '../../utils/edits.js';
 import type { Globals } from '../../syntax/globals.js';
 import type { Scope } from '../../syntax/scope.js';
 import { type Constant, type Constants, isChangeable } from '../keys/constants.js';

@@ -1,4 +1,4 @@
-import type { Edit } from '../../edit/apply.js';
+import type { Edit } from '../../utils/edits.js';
 import { isCalled, unwrapped } from '../../syntax/chain.js';
 import { isShorthand, nameOf, type Node, statementsOf } from '../../syntax/node.js';
 import {
@@ -14,7 +14,7 @@ import {
   UPDATE,
 } from '../../syntax/precedence.js';
 import type { Site } from '../../syntax/walk.js';
-import { lowerBound } from '../../text/search.js';
+import { lowerBound } from '../../utils/search.js';
 import type { Printed } from './printed.js';
 
 const TAKES_SEQUENCE =

@@ -1,0 +1,69 @@
+import type { MinimalPluginContext as RolldownContext } from 'rolldown';
+import type { PluginContextMeta, TransformPluginContext } from 'rollup';
+import type { Position } from '../../types/api.cjs';
+import type { MapOptions } from '../utils/edits.js';
+import { displayPosition } from '../utils/position.js';
+
+type Used =
+  | 'warn'
+  | 'info'
+  | 'cache'
+  | 'parse'
+  | 'emitFile'
+  | 'addWatchFile'
+  | 'getModuleInfo'
+  | 'getModuleIds'
+  | 'getCombinedSourcemap';
+
+/** A hook's `this`. Every part is optional: old hosts lack some, and a wrapper may pass none. */
+export type Context =
+  | (Partial<Pick<TransformPluginContext, Used>> & {
+      meta?: Partial<PluginContextMeta & RolldownContext['meta']>;
+    })
+  | undefined;
+
+/** Rolldown also reports a `rollupVersion`, so that cannot tell the two apart. */
+export function isRolldown(context: Context): boolean {
+  return context?.meta?.rolldownVersion !== undefined;
+}
+
+export function isRollupBefore(context: Context, major: number, minor = 0): boolean {
+  const version = context?.meta?.rollupVersion;
+  if (version === undefined || isRolldown(context)) return false;
+  const [hostMajor = 0, hostMinor = 0] = version.split('.').map(Number);
+  return hostMajor < major || (hostMajor === major && hostMinor < minor);
+}
+
+/** A map must count lines as the host that merges it does. A dev server merges maps by itself. */
+export function mapOptionsFor(context: Context, options: MapOptions, isDevServer: boolean): MapOptions {
+  return { ...options, countsOnlyLineFeeds: isRollupBefore(context, 5) && !isDevServer };
+}
+
+export function warn(context: Context, message: string, position?: Position, isDevServer = false): void {
+  if (!position) return context?.warn?.({ message });
+  // Rollup puts the position in front of the message by itself from 4.14.
+  const hostAddsPosition =
+    context?.meta !== undefined && !isRolldown(context) && !isDevServer && !isRollupBefore(context, 4, 14);
+  context?.warn?.({
+    message: hostAddsPosition ? message : `${displayPosition(position)}: ${message}`,
+    id: position.file,
+    // The dev server would trace this through the source map, which has been done already.
+    ...(!isDevServer && { loc: position }),
+  });
+}
+
+export function inform(context: Context, plugin: string, message: string): void {
+  if (context?.info) context.info(message);
+  // Rollup 1 and 2 have no info level, and their stdout may be the bundle.
+  else if (context?.meta) console.warn(`[plugin ${plugin}] ${message}`);
+}
+
+/** Rollup transforms a module again on every build once a transform has touched the plugin cache. */
+export function keepOutOfCache(context: Context): void {
+  if (!isRolldown(context)) context?.cache?.has('uncached');
+}
+
+/** Empties the list at the first call that comes from a host, so that each warning is given once. */
+export function flushWarnings(context: Context, pending: string[]): void {
+  if (context?.warn) for (const message of pending.splice(0)) warn(context, message);
+}

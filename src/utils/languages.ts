@@ -1,0 +1,99 @@
+import type { Position } from '../../types/api.cjs';
+import { withoutQuery } from './files.js';
+import { lowerBound } from './search.js';
+
+export type ScriptLanguage = 'js' | 'jsx' | 'ts' | 'tsx';
+export type Language =
+  | ScriptLanguage
+  | 'json'
+  | 'css'
+  | 'html'
+  | 'xml'
+  | 'vue'
+  | 'svelte'
+  | 'astro'
+  | 'text'
+  | 'unknown';
+
+/** Where one file's code lies inside a bundle of several. */
+export interface Part {
+  start: number;
+  end: number;
+  file: string;
+}
+
+/** Names the file that an offset of the bundle came from. What precedes every part is the bundle's own. */
+export function createFileFinder(parts: readonly Part[], bundleId: string): (offset: number) => string {
+  const starts = parts.map((part) => part.start);
+  return (offset) => parts[lowerBound(starts, offset + 1) - 1]?.file ?? bundleId;
+}
+
+/** A text to search, as the host describes it: a module, a chunk, a page or a public file. */
+export interface Module {
+  id: string;
+  code: string;
+  language: Language;
+  /** Whether `include` and `exclude` also try the id without its query. */
+  ignoresQuery: boolean;
+  /** Set when the code was bundled from other files, which the filters then apply to. Costly to call. */
+  findParts?(): Part[];
+  /** For messages: where the author wrote what stands at this offset. */
+  locate(offset: number): Position;
+  warn(message: string, position?: Position): void;
+}
+
+const EXTENSIONS: Record<Exclude<Language, 'unknown'>, string> = {
+  js: 'js mjs cjs',
+  jsx: 'jsx',
+  ts: 'ts mts cts',
+  tsx: 'tsx',
+  json: 'json json5 jsonc jsonld geojson webmanifest importmap',
+  css: 'css less sass scss styl stylus pcss postcss sss',
+  html: 'html htm',
+  xml: 'xml svg xhtml rss atom xsl',
+  vue: 'vue',
+  svelte: 'svelte',
+  astro: 'astro',
+  text: 'txt text',
+};
+const LANGUAGES = new Map(
+  Object.entries(EXTENSIONS).flatMap(([language, names]) =>
+    names.split(' ').map((name) => [name, language as Language]),
+  ),
+);
+
+export function languageOfExtension(extension: string): Language {
+  return LANGUAGES.get(extension.toLowerCase()) ?? 'unknown';
+}
+
+/** Nothing for a name without an extension. */
+export function languageOfFile(id: string): Language | undefined {
+  const extension = /\.([^./\\]+)$/.exec(withoutQuery(id))?.[1];
+  return extension === undefined ? undefined : languageOfExtension(extension);
+}
+
+export function isScript(language: Language): language is ScriptLanguage {
+  return /^[jt]sx?$/.test(language);
+}
+
+/** A file such as a Vue component is a script only after its compiler, however much it may look like one. */
+export function needsCompiler(language: Language): boolean {
+  return /^(?:vue|svelte|astro|xml|unknown)$/.test(language);
+}
+
+export const RAW_IMPORT = /[?&]raw(?:&|$)/;
+/** The script and style blocks of a component name their language at the end of the query. */
+const QUERY_EXTENSION = /[?&](?:lang|index=\d+)\.(\w+)(?:&|$)/;
+
+/** By the conventions for ids that plugins follow in every bundler, and by the `moduleType` where a host has one. */
+export function languageOfId(id: string, moduleType = 'js'): Language {
+  if (RAW_IMPORT.test(id)) return 'text';
+  // The query names what the template will be compiled to.
+  if (id.includes('vue&type=template')) return 'unknown';
+  const inQuery = QUERY_EXTENSION.exec(id)?.[1] ?? (/[?&]type=style\b/.test(id) ? 'css' : undefined);
+  const byName = inQuery ? languageOfExtension(inQuery) : (languageOfFile(id) ?? 'js');
+  // The host knows best, but takes any file that it does not know for JavaScript.
+  if (moduleType === 'js') return byName;
+  const declared = languageOfExtension(moduleType);
+  return isScript(declared) ? declared : isScript(byName) || byName === 'unknown' ? 'text' : byName;
+}
