@@ -1,33 +1,10 @@
 import type { ReportPosition } from '../../types/api.cjs';
-import type { Edit } from '../utils/edits.js';
-import type { FileFilter } from '../options/filter.js';
-import type { ResolvedSharedOptions } from '../options/read.js';
+import type { Changes } from '../host/changes.js';
+import type { Instance } from '../host/instance.js';
+import type { Source } from '../host/source.js';
 import { createLocator } from '../utils/position.js';
 
-export interface CheckedKey {
-  index: number;
-  label: string;
-  /** Made up by `objectGuards`, so nobody expects it to match. */
-  isDerived: boolean;
-}
-
-export interface Checks extends Pick<ResolvedSharedOptions, 'onUnused' | 'forbid' | 'report'> {
-  keys: readonly CheckedKey[];
-  /** The plugin's `include` and `exclude`. */
-  filter: FileFilter;
-  /** Whether `forbid` searches this output file, which is no chunk. */
-  searchesAsset?(fileName: string): boolean;
-}
-
-/** What a plugin does to one text. */
-export interface Changes {
-  edits: Edit[];
-  /** `isWhole`: the use puts the key's whole object into the bundle. */
-  uses: { key: CheckedKey; start: number; isWhole?: boolean }[];
-  /** A function gave one of the values, so the result must not be cached. */
-  isLive: boolean;
-}
-
+/** One place where a key was replaced. */
 export interface Use extends ReportPosition {
   /** The key's index. */
   key: number;
@@ -36,23 +13,19 @@ export interface Use extends ReportPosition {
 /** What the checks remember of the changes. It must survive JSON, as hosts cache it. */
 export interface Findings {
   uses: Use[];
-  /** Kept only so that `forbid` can avoid printing them. */
+  /** The values that were inserted. We keep them only so that a message of `forbid` never prints one. */
   inserted: string[];
 }
 
-export function countsUses({ onUnused, report }: Checks): boolean {
-  return onUnused !== 'ignore' || report !== false;
+export function countsUses({ options }: Instance): boolean {
+  return options.onUnused !== 'ignore' || options.report !== false;
 }
 
-/** Nothing when every check is off, so that none costs anything. */
-export function checksIfAny(checks: Checks): Checks | undefined {
-  return countsUses(checks) || checks.forbid ? checks : undefined;
-}
-
-export function toFindings(checks: Checks, file: string, code: string, { edits, uses }: Changes): Findings {
+/** Returns what the checks of `owner` must remember of the changes to one text. */
+export function toFindings(owner: Instance, { id: file, code }: Source, { edits, uses }: Changes): Findings {
   const locate = createLocator(code);
   // An object of one plugin may hold the keys of another.
-  const own = countsUses(checks) ? uses.filter(({ key }) => checks.keys[key.index]?.label === key.label) : [];
+  const own = countsUses(owner) ? uses.filter(({ key }) => owner.keys[key.index]?.label === key.label) : [];
   return {
     uses: own.map(({ key, start, isWhole }) => ({
       key: key.index,
@@ -60,7 +33,7 @@ export function toFindings(checks: Checks, file: string, code: string, { edits, 
       ...locate(start),
       ...(isWhole && { isWhole }),
     })),
-    inserted: checks.forbid ? [...new Set(edits.map((edit) => edit.unescaped ?? edit.text))] : [],
+    inserted: owner.options.forbid ? [...new Set(edits.map((edit) => edit.unescaped ?? edit.text))] : [],
   };
 }
 

@@ -1,7 +1,7 @@
 import { isFile, withoutQuery } from '../utils/files.js';
 import { didYouMean } from '../utils/nearest.js';
 import { displayPosition } from '../utils/position.js';
-import type { Checks } from './findings.js';
+import type { Instance } from '../host/instance.js';
 import type { Leftover } from './leftovers.js';
 
 const MOST_LISTED = 100;
@@ -23,7 +23,7 @@ function mayBeValue({ name, isInSource }: Leftover, inserted: readonly string[])
   });
 }
 
-function adviceFor({ name, source }: Leftover, { keys, filter }: Checks): string {
+function adviceFor({ name, source }: Leftover, { keys, filter }: Instance): string {
   const labels = keys.filter((key) => !key.isDerived).map((key) => key.label);
   if (!labels.includes(name)) {
     const isGenerated = source !== undefined && !isFile(withoutQuery(source));
@@ -31,13 +31,13 @@ function adviceFor({ name, source }: Leftover, { keys, filter }: Checks): string
       ' A plugin generates this module. To spare it, add a RegExp of its id to `forbid.exclude`.';
     return didYouMean(name, labels) + (isGenerated ? orSpare : '');
   }
-  return source !== undefined && !filter.accepts(source, true)
+  return source !== undefined && !filter.accepts({ id: source })
     ? ' It is a key, but `include` and `exclude` leave this file out.'
     : ' It is a key, but not in a place where one is replaced: it may be written to, or be part of something longer.';
 }
 
 export function describeLeftovers(
-  checks: Checks,
+  instance: Instance,
   leftovers: readonly Leftover[],
   inserted: readonly string[],
 ): string | undefined {
@@ -53,7 +53,7 @@ export function describeLeftovers(
     if (mayBeValue(leftover, inserted))
       return `${displayPosition(position)}: \`forbid\` matches text that may be a value, so it is not shown.`;
     const shown = name.length > 100 ? `${name.slice(0, 100)}...` : name;
-    return `${displayPosition(position)}: ${shown} is still in the output.${adviceFor(leftover, checks)}`;
+    return `${displayPosition(position)}: ${shown} is still in the output.${adviceFor(leftover, instance)}`;
   });
   const more = leftovers.length - listed.length;
   if (more > 0) lines.push(`\`forbid\` matches in ${more} more places.`);

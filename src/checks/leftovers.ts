@@ -4,24 +4,10 @@ import { createFileFilter } from '../options/filter.js';
 import { createLocator, positionAt } from '../utils/position.js';
 import { offsetsOf } from '../utils/search.js';
 import { pairUp, type Surroundings, surroundingsOf } from '../utils/surroundings.js';
-import type { Checks } from './findings.js';
+import type { Instance } from '../host/instance.js';
+import type { OutputFile, OutputModule } from './output-files.js';
 
-export interface OutputFile {
-  fileName: string;
-  isChunk: boolean;
-  /** For an entry chunk, its module. */
-  entryId: string | undefined;
-  read(): string;
-  /** Each module as it stands in the chunk and after its last transform, as far as the host keeps those. */
-  modules(): OutputModule[];
-}
-
-interface OutputModule {
-  id: string;
-  rendered: string | undefined;
-  transformed(): string | undefined;
-}
-
+/** One place in the output that `forbid` matches. */
 export interface Leftover {
   text: string;
   /** The whole name or dotted path that the match is part of. */
@@ -47,7 +33,7 @@ const ANNOTATION =
   /[@#]__(?:PURE|NO_SIDE_EFFECTS)__|\/\*\*? *[@#]__(?:KEY|KEEP|INLINE|NOINLINE|MANGLE_PROP)__ *\*\//g;
 const NAME_REST = /[\w$]*/y;
 
-/** False for a leftover in a worker that the app turned out not to need. */
+/** Returns false for a leftover in a worker that the app turned out not to need. */
 export function isInOutput({ text }: Leftover, files: readonly OutputFile[]): boolean {
   const spellings = [text, JSON.stringify(text).slice(1, -1)];
   return files.some(
@@ -62,13 +48,17 @@ function isInAnnotation(code: string, start: number, end: number): boolean {
   );
 }
 
-export function findLeftovers({ forbid, searchesAsset }: Checks, files: readonly OutputFile[]): Leftover[] {
+export function findLeftovers(
+  { options: { forbid }, reachesAsset }: Instance,
+  files: readonly OutputFile[],
+): Leftover[] {
   if (!forbid) return [];
   const everywhere = new RegExp(forbid.pattern.source, `${forbid.pattern.flags.replace(/[gy]/g, '')}g`);
   const { excludes } = createFileFilter(null, forbid.exclude);
-  const isExcluded = (id: string | undefined) => id !== undefined && excludes(id.replaceAll('\0', ''), true);
+  const isExcluded = (id: string | undefined) =>
+    id !== undefined && excludes({ id: id.replaceAll('\0', '') });
   return files.flatMap((file) => {
-    if (!file.isChunk && !searchesAsset?.(file.fileName)) return [];
+    if (!file.isChunk && !reachesAsset?.(file.fileName)) return [];
     const code = file.read().replace(MAP_COMMENT, '');
     const locate = createLocator(code);
     const byName = new Map<string, { text: string; offsets: number[]; positions: Position[] }>();

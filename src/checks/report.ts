@@ -1,16 +1,17 @@
 import type { Position, ReportEntry, ReportPosition } from '../../types/api.cjs';
 import { displayPath } from '../utils/position.js';
-import type { CheckedKey, Use } from './findings.js';
+import type { NamedKey } from '../host/instance.js';
+import type { Use } from './findings.js';
 
 function byPosition(a: Position, b: Position): number {
   if (a.file !== b.file) return a.file < b.file ? -1 : 1;
   return a.line - b.line || a.column - b.column;
 }
 
-/** One entry for each key, apart from derived keys that did not match. */
-export function summarise(keys: readonly CheckedKey[], uses: readonly Use[]): ReportEntry[] {
+/** Returns one entry for each key. A key that `objectGuards` made up gets one only if it has matched. */
+export function summarise(keys: readonly NamedKey[], uses: readonly Use[]): ReportEntry[] {
   const positionsByKey = keys.map((): ReportPosition[] => []);
-  // Sorted because modules finish in no fixed order. A module that a page and a worker share comes twice.
+  // We sort because modules finish in no fixed order. A module that a page and a worker share comes twice.
   for (const { key, ...position } of [...uses].sort(byPosition)) {
     const positions = positionsByKey[key]!;
     const previous = positions.at(-1);

@@ -2,7 +2,8 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Plugin, ResolvedConfig, Rollup } from 'vite';
-import type { Core } from '../host/instance.js';
+import type { Feature } from '../host/features.js';
+import type { Instance } from '../host/instance.js';
 import { isFile, readSource, withoutQuery } from '../utils/files.js';
 import { isScript, languageOfFile } from '../utils/languages.js';
 import type { Context } from '../host/context.js';
@@ -21,7 +22,7 @@ interface Watch {
 interface Tool {
   name: string;
   fix(plugin: string): string;
-  hooks(core: Core, config: ResolvedConfig, watch: Watch): Omit<Plugin, 'name'>;
+  hooks(instance: Instance, config: ResolvedConfig, watch: Watch): Omit<Plugin, 'name'>;
 }
 
 /** How often Vite has been started with each set of keys. A nested run shows as one more. */
@@ -31,19 +32,19 @@ const PWA: Tool = {
   name: 'vite-plugin-pwa',
   fix: (plugin) =>
     `\`injectManifest: { buildPlugins: { vite: [${plugin}(...)] } }\` to its options, with the same arguments`,
-  hooks(core, { root, build, publicDir }, watch) {
+  hooks(instance, { root, build, publicDir }, watch) {
     const ownFiles = new Set<string>();
     let folder: string | undefined;
     // Vite has replaced what it does not know of these with undefined, so the output cannot tell.
     const hasEnvironmentKeys = () =>
-      core.listKeys().some(({ label }) => /^(?:process|import\.meta)\.env(?!\.NODE_ENV$)/.test(label));
+      instance.listGlobals().some(({ label }) => /^(?:process|import\.meta)\.env(?!\.NODE_ENV$)/.test(label));
 
     function mayMissKeys(name: string, file: string): boolean {
       if (!/\.m?js$/.test(name) || /^workbox-|^registerSW/.test(name) || ownFiles.has(name)) return false;
       const code = readSource(file) ?? '';
       const isPublic =
         publicDir && isFile(join(publicDir, name)) && readSource(join(publicDir, name)) === code;
-      return !isPublic && (core.mentions(code) || (holdsInjectedManifest(code) && hasEnvironmentKeys()));
+      return !isPublic && (instance.mentions(code) || (holdsInjectedManifest(code) && hasEnvironmentKeys()));
     }
 
     function findWorker(): string | undefined {
@@ -67,14 +68,14 @@ const PWA: Tool = {
 /** The first file that mentions a key, among a module and the project's modules that it imports. */
 async function findMention(
   context: Rollup.PluginContext,
-  core: Core,
+  instance: Instance,
   id: string,
 ): Promise<string | undefined> {
   const files = new Set([withoutQuery(id)]);
   for (const file of files) {
     const [code, language = 'unknown'] = [readSource(file), languageOfFile(file)];
     if (code === undefined || !isScript(language) || file.includes('/node_modules/')) continue;
-    if (core.mentions(code) && core.filter.accepts(file, true)) return file;
+    if (instance.mentions(code) && instance.filter.accepts({ id: file })) return file;
     const parsed = parseModule(context as Context, code, language);
     for (const statement of 'program' in parsed ? statementsOf(parsed.program) : []) {
       const source = 'source' in statement && statement.source?.type === 'Literal' && statement.source.value;
@@ -88,24 +89,24 @@ async function findMention(
 const VANILLA_EXTRACT: Tool = {
   name: 'vanilla-extract',
   fix: (plugin) => `\`unstable_pluginFilter: ({ name }) => name === '${plugin}'\` to its options`,
-  hooks: (core, _config, watch) => ({
+  hooks: (instance, _config, watch) => ({
     buildStart: { order: 'pre', handler: watch.begin },
     transform: {
       order: 'post',
       filter: { id: /\.css\.[cm]?[jt]sx?(?:$|\?)/ },
       async handler(code, id) {
-        if (isEvaluatedStylesheet(id, code)) await watch.end(() => findMention(this, core, id));
+        if (isEvaluatedStylesheet(id, code)) await watch.end(() => findMention(this, instance, id));
       },
     },
   }),
 };
 
 /** The plugins that warn where such a tool builds a file with a key. Call once for each start of Vite. */
-export function checkSeparateCompilers(core: Core, config: ResolvedConfig): Plugin[] {
-  const starts = () => startsByIdentity.get(core.identity()) ?? 0;
-  startsByIdentity.set(core.identity(), starts() + 1);
+function checkSeparateCompilers(instance: Instance, config: ResolvedConfig): Plugin[] {
+  const starts = () => startsByIdentity.get(instance.identity()) ?? 0;
+  startsByIdentity.set(instance.identity(), starts() + 1);
   const tools = [
-    ...(config.command === 'build' && core.options.workers && uses(config, 'pwa') ? [PWA] : []),
+    ...(config.command === 'build' && instance.options.workers && uses(config, 'pwa') ? [PWA] : []),
     ...(uses(config, 'vanillaExtract') ? [VANILLA_EXTRACT] : []),
   ];
   return tools.map(({ name, fix, hooks }) => {
@@ -118,10 +119,14 @@ export function checkSeparateCompilers(core: Core, config: ResolvedConfig): Plug
         if (!file || hasWarned) return;
         hasWarned = true;
         config.logger.warn(
-          `[plugin ${core.name}] ${name} built ${displayPath(file)} without this plugin, so no key is replaced in it. Add ${fix(core.name)}.`,
+          `[plugin ${instance.name}] ${name} built ${displayPath(file)} without this plugin, so no key is replaced in it. Add ${fix(instance.name)}.`,
         );
       },
     };
-    return { name: `${core.name}:${name}`, ...hooks(core, config, watch) };
+    return { name: `${instance.name}:${name}`, ...hooks(instance, config, watch) };
   });
 }
+
+export const separateCompilers: Feature = {
+  vitePlugins: ({ instance, config }) => checkSeparateCompilers(instance, config),
+};

@@ -1,12 +1,23 @@
-import type { ResolvedConfig, ViteBuilder } from 'vite';
-import { mergeFindings, type Use } from './findings.js';
-import { isInOutput } from './leftovers.js';
-import type { Core } from '../host/instance.js';
-import { instanceKey } from '../host/plugin-list.js';
+/**
+ * Vite builds an app as several bundles: one for each environment and one for each worker. A key is unused only if
+ * none of them uses it, so this file collects their findings, and puts off the verdict until the last one is built.
+ */
+import type { ResolvedConfig, UserConfig, ViteBuilder } from 'vite';
 import type { Context } from '../host/context.js';
-import type { Conclude, Host, OutputFindings } from '../host/host.js';
-import { editablePlugins, uses, wrapBuildApp } from '../host/unofficial.js';
+import type { ViteApp } from '../host/features.js';
+import type { Instance } from '../host/instance.js';
+import { instanceKey } from '../host/plugin-list.js';
+import { configNote, editablePlugins, readConfigNote, uses, wrapBuildApp } from '../host/unofficial.js';
+import { stateOfApp } from '../host/vite/app.js';
 import type { ViteBuild } from '../host/vite/build.js';
+import type { Conclude } from './conclusion.js';
+import { type Findings, mergeFindings, type Use } from './findings.js';
+import { isInOutput, type Leftover } from './leftovers.js';
+import type { OutputFile } from './output-files.js';
+
+export interface OutputFindings extends Findings {
+  leftovers: Leftover[];
+}
 
 interface WorkerFindings extends OutputFindings {
   /** A service worker or worklet. Vite drops other workers when the code that starts them is dead. */
@@ -15,10 +26,10 @@ interface WorkerFindings extends OutputFindings {
 
 /** What the checks of one plugin have found in the bundles of one app. */
 interface AppFindings {
-  /** By entry. They outlive a build, as Vite's watcher reuses unchanged workers. */
+  /** The keys are the workers' entries. The findings outlive a build, because Vite's watcher reuses unchanged workers. */
   workers: Map<string, WorkerFindings>;
   usesByEnvironment: Map<string, readonly Use[]>;
-  /** Set while a conclusion is due. */
+  /** Set from the first environment's output until the verdict is given. */
   conclude?: Conclude | undefined;
 }
 
@@ -28,16 +39,8 @@ interface AppState {
   environments?: string[];
 }
 
-/**
- * Vite may load the config file anew for each environment, so an app's builds share no plugin object. They do
- * share the `inlineConfig` that Vite was started with.
- */
-const apps = new WeakMap<object, AppState>();
-
-function appOf({ inlineConfig }: ResolvedConfig): AppState {
-  if (!apps.has(inlineConfig)) apps.set(inlineConfig, { findings: new Map() });
-  return apps.get(inlineConfig)!;
-}
+const createAppState = (): AppState => ({ findings: new Map() });
+const appOf = (config: ResolvedConfig) => stateOfApp(config, createAppState);
 
 /** `key` is a plugin's `instanceKey`. */
 function findingsOf(config: ResolvedConfig, key: string): AppFindings {
@@ -69,70 +72,78 @@ async function finishApp(context: Context, { config, environments }: ViteBuilder
     if (app.environments && built.length > 0) app.environments = built;
     return;
   }
-  // Not only this plugin's: the config may give it other keys in each environment.
+  // We conclude for every instance, because the config may have made another one for each environment.
   for (const findings of app.findings.values()) {
     const failure = await concludeApp(context, findings);
     if (failure) throw new Error(failure);
   }
 }
 
-/** For `configResolved`, which Vite runs for every environment before it builds any. */
-export function followApp(core: Core, config: ResolvedConfig, hasBuildAppHook: boolean): void {
-  apps.delete(config.inlineConfig);
-  if (!config.builder || !core.checks) return;
+/** Lets the checks see where a builder, as in `vite build --app`, starts and ends. */
+export function followApp({ instance, config, isVite7OrLater }: ViteApp): void {
+  if (!config.builder) return;
   const { logger } = config;
   const context = {
     warn: (log: unknown) => logger.warn((log as Error).message),
     info: (log: unknown) => logger.info(String(log)),
   };
   const finish = (builder: ViteBuilder) => finishApp(context, builder);
-  if (!hasBuildAppHook) return wrapBuildApp(config, startApp, finish);
-  const name = `${core.name}:app`;
+  if (!isVite7OrLater) return wrapBuildApp(config, startApp, finish);
+  const name = `${instance.name}:app`;
   editablePlugins(config).unshift({ name, buildApp: { order: 'pre', handler: startApp } });
   editablePlugins(config).push({ name, buildApp: { order: 'post', handler: finish } });
 }
 
-/** Whether there are signs that another run of Vite builds another part of the app. */
-function isPartOfApp({ config, topLevel, declaresEnvironments }: ViteBuild): boolean {
+/** The resolved config always has an `ssr` environment, so only the user's config tells whether one was asked for. */
+export function noteEnvironments({ environments = {} }: UserConfig): UserConfig {
+  return Object.keys(environments).some((name) => name !== 'client')
+    ? configNote('hasEnvironments', true)
+    : {};
+}
+
+/** Returns whether there are signs that another run of Vite builds another part of the app. */
+function isPartOfApp({ config, topLevel }: ViteBuild): boolean {
   return (
-    Boolean(config.build.ssr || config.build.ssrManifest || declaresEnvironments) ||
+    Boolean(config.build.ssr || config.build.ssrManifest || readConfigNote(topLevel, 'hasEnvironments')) ||
     uses(topLevel, 'separateBuilds')
   );
 }
 
-/** Makes the checks judge an app as a whole, with its workers and all its environments. */
-export function createAppChecks(
-  core: Core,
+function ownFindings(instance: Instance, { config, topLevel }: ViteBuild): AppFindings {
+  return findingsOf(config, instanceKey(instance, topLevel.plugins));
+}
+
+/** Adds what the app's workers have found. For a worker, keeps the findings for the app and returns `undefined`. */
+export function joinWorkers(
+  instance: Instance,
   build: ViteBuild,
-): Pick<Host, 'joinFindings' | 'concludeWithApp'> {
-  const { config, topLevel, name, worker } = build;
-  const ownFindings = () => findingsOf(config, instanceKey(core, topLevel.plugins));
-  return {
-    joinFindings(own, files) {
-      if (worker?.checkedBy) {
-        const entry = files.find(({ entryId }) => entryId)?.entryId;
-        findingsOf(worker.app ?? config, worker.checkedBy.key).workers.set(entry ?? '', {
-          ...own,
-          isAlwaysEmitted: worker.app !== undefined,
-        });
-        return undefined;
-      }
-      const workers = worker ? [] : [...ownFindings().workers.values()];
-      const inWorkers = workers.flatMap(({ leftovers, isAlwaysEmitted }) =>
-        leftovers.filter((leftover) => isAlwaysEmitted || isInOutput(leftover, files)),
-      );
-      return { ...mergeFindings([own, ...workers]), leftovers: [...inWorkers, ...own.leftovers] };
-    },
-    async concludeWithApp(context, used, label, conclude) {
-      const { environments } = appOf(config);
-      if (worker) return conclude(context, used, label, true);
-      if (!environments) return conclude(context, used, label, !isPartOfApp(build));
-      const findings = ownFindings();
-      findings.usesByEnvironment.set(name, used);
-      findings.conclude = conclude;
-      return environments.every((one) => findings.usesByEnvironment.has(one))
-        ? concludeApp(context, findings)
-        : undefined;
-    },
+  own: OutputFindings,
+  files: readonly OutputFile[],
+): OutputFindings | undefined {
+  const { config, worker } = build;
+  if (worker?.owner) {
+    const entry = files.find(({ entryId }) => entryId)?.entryId;
+    const findings = { ...own, isAlwaysEmitted: worker.app !== undefined };
+    findingsOf(worker.app ?? config, worker.owner.key).workers.set(entry ?? '', findings);
+    return undefined;
+  }
+  const workers = worker ? [] : [...ownFindings(instance, build).workers.values()];
+  const inWorkers = workers.flatMap(({ leftovers, isAlwaysEmitted }) =>
+    leftovers.filter((leftover) => isAlwaysEmitted || isInOutput(leftover, files)),
+  );
+  return { ...mergeFindings([own, ...workers]), leftovers: [...inWorkers, ...own.leftovers] };
+}
+
+/** Returns a `conclude` that waits for the app's other environments. */
+export function concludeWithApp(instance: Instance, build: ViteBuild, conclude: Conclude): Conclude {
+  return async (context, used, label) => {
+    const { environments } = appOf(build.config);
+    if (build.worker) return conclude(context, used, label, true);
+    if (!environments) return conclude(context, used, label, !isPartOfApp(build));
+    const findings = ownFindings(instance, build);
+    findings.usesByEnvironment.set(build.name, used);
+    findings.conclude = conclude;
+    const areAllBuilt = environments.every((name) => findings.usesByEnvironment.has(name));
+    return areAllBuilt ? concludeApp(context, findings) : undefined;
   };
 }

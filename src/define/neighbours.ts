@@ -1,37 +1,64 @@
-import type { Plugin } from 'rollup';
-import type { Core } from '../host/instance.js';
-import type { Layers } from './keys/constants.js';
+/**
+ * Others may define globals below the same object as this plugin. With our key `process.env.A` and Vite's
+ * `process.env.NODE_ENV`, code that takes `process.env` whole must get both. This file finds those others: the
+ * bundler itself, and the build's other instances of `define` and `replace`.
+ */
+import type { NormalizedInputOptions } from 'rollup';
+import type { Host } from '../host/host.js';
+import type { Instance } from '../host/instance.js';
+import { instancesIn } from '../host/plugin-list.js';
+import type { MentionFinder } from './find/mentions.js';
+import { definedBy } from './hosts.js';
 import type { Definer } from './instance.js';
-import { type KeyNode, readOtherKeys } from './keys/table.js';
-import { coresIn } from '../host/plugin-list.js';
+import type { Layers } from './keys/constants.js';
+import { globalsOf } from './keys/other-instances.js';
+import { type KeyNode, readHostKeys } from './keys/table.js';
 
 export interface Neighbours {
-  /** The other plugins that define something below the same globals. */
-  cores: Core[];
+  /** Finds our keys, and also the bundler's objects that our keys add to. */
+  mentions: MentionFinder;
+  /** Returns the other instances that define something below the same globals. */
+  instances(): Instance[];
+  /** Returns the keys of everyone who defines globals in this module, in their order. */
   layersFor(id: string): Layers;
+  /** Call this when a build starts. */
+  reset(input: NormalizedInputOptions | undefined): void;
 }
 
-/** The other plugins of this package in one build, and the host, as far as they define what `definer` does. */
-export function findNeighbours(
-  definer: Definer,
-  plugins: readonly Pick<Plugin, 'api'>[],
-  hostKeys: KeyNode,
-): Neighbours {
-  const own = definer.options.table.root;
-  const cores = coresIn(plugins);
-  const position = cores.indexOf(definer);
-  const others = cores
-    .map((core, index) => ({ core, isEarlier: index < position }))
-    .filter(({ core }) => core !== definer)
-    .map((other) => ({ ...other, root: readOtherKeys(other.core.listKeys(), own) }))
-    .filter(({ root }) => root.children);
+interface Found {
+  hostKeys: KeyNode;
+  others: { instance: Instance; isEarlier: boolean; root: KeyNode }[];
+}
 
-  function layersFor(id: string): Layers {
-    const applying = others.filter(({ core }) => core.filter.accepts(id, true));
-    const rootsOf = (isEarlier: boolean) =>
-      applying.filter((other) => other.isEarlier === isEarlier).map(({ root }) => root);
-    return { own, earlier: rootsOf(true), later: [...rootsOf(false), hostKeys] };
+export function createNeighbours(definer: Definer, host: Host): Neighbours {
+  const own = definer.options.table.root;
+  let input: NormalizedInputOptions | undefined;
+  let found: Found | undefined;
+  const readHost = () => readHostKeys(definedBy(host, input), own);
+
+  function find(): Found {
+    const instances = instancesIn(host.plugins());
+    const position = instances.indexOf(definer);
+    const others = instances
+      .flatMap((instance, index) =>
+        instance === definer ? [] : { instance, isEarlier: index < position, root: globalsOf(instance, own) },
+      )
+      .filter(({ root }) => root.children);
+    return { hostKeys: readHost(), others };
   }
 
-  return { cores: others.map(({ core }) => core), layersFor };
+  return {
+    mentions: definer.finder.withObjectsOf(readHost(), own),
+    instances: () => (found ??= find()).others.map(({ instance }) => instance),
+    layersFor(id) {
+      const { hostKeys, others } = (found ??= find());
+      const applying = others.filter(({ instance }) => instance.filter.accepts({ id }));
+      const rootsOf = (isEarlier: boolean) =>
+        applying.filter((other) => other.isEarlier === isEarlier).map(({ root }) => root);
+      return { own, earlier: rootsOf(true), later: [...rootsOf(false), hostKeys] };
+    },
+    reset(given) {
+      [input, found] = [given, undefined];
+    },
+  };
 }

@@ -14,7 +14,7 @@ import { describeMistakes } from './keys/mistakes.js';
 export interface ResolvedOptions extends ResolvedSharedOptions {
   table: KeyTable;
   dts: string | undefined;
-  /** Undefined when unset, which warns for the build's environment alone. */
+  /** When this is unset, only an object that holds the build's environment variables gets a warning. */
   onWhole: DefineOptions['onWhole'];
   warnings: string[];
 }

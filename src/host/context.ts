@@ -1,5 +1,6 @@
 import type { MinimalPluginContext as RolldownContext } from 'rolldown';
 import type { PluginContextMeta, TransformPluginContext } from 'rollup';
+import type { Environment } from 'vite';
 import type { Position } from '../../types/api.cjs';
 import type { MapOptions } from '../utils/edits.js';
 import { displayPosition } from '../utils/position.js';
@@ -22,6 +23,11 @@ export type Context =
     })
   | undefined;
 
+/** Vite 6 and later tell a hook which environment it runs for. */
+export function environmentOf(context: Context): Environment | undefined {
+  return (context as { environment?: Environment } | undefined)?.environment;
+}
+
 /** Rolldown also reports a `rollupVersion`, so that cannot tell the two apart. */
 export function isRolldown(context: Context): boolean {
   return context?.meta?.rolldownVersion !== undefined;
@@ -34,7 +40,7 @@ export function isRollupBefore(context: Context, major: number, minor = 0): bool
   return hostMajor < major || (hostMajor === major && hostMinor < minor);
 }
 
-/** A map must count lines as the host that merges it does. A dev server merges maps by itself. */
+/** A map must count lines as the tool that merges it does. Rollup before 5 counts only `\n`, and a dev server all. */
 export function mapOptionsFor(context: Context, options: MapOptions, isDevServer: boolean): MapOptions {
   return { ...options, countsOnlyLineFeeds: isRollupBefore(context, 5) && !isDevServer };
 }
@@ -63,7 +69,7 @@ export function keepOutOfCache(context: Context): void {
   if (!isRolldown(context)) context?.cache?.has('uncached');
 }
 
-/** Empties the list at the first call that comes from a host, so that each warning is given once. */
+/** Gives the warnings about the options, and empties the list, so that each is given once. */
 export function flushWarnings(context: Context, pending: string[]): void {
   if (context?.warn) for (const message of pending.splice(0)) warn(context, message);
 }

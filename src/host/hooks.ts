@@ -1,49 +1,33 @@
-import type { RolldownMagicString } from 'rolldown';
+import type { RolldownMagicString, Plugin as RolldownPlugin } from 'rolldown';
 import type {
   NormalizedInputOptions,
   NormalizedOutputOptions,
   OutputBundle,
-  Plugin,
+  OutputOptions,
   RenderedChunk,
 } from 'rollup';
 import type { HookOutput } from '../../types/api.cjs';
-import type { Checks } from '../checks/findings.js';
-import { andThen, type MaybePromise } from '../utils/promise.js';
+import type { MaybePromise } from '../utils/promise.js';
 import type { Context } from './context.js';
-import type { Host, TransformMeta } from './host.js';
 
-/** What is known about the build that a set of hooks serves. */
-export interface Build {
-  host: Host;
-  /** The hooks serve this build alone, and the host also runs the helpers of `BuildHooks`. */
-  isExclusive: boolean;
-  checks: Checks | undefined;
-  /** True until the host says otherwise. */
-  wantsMap: boolean;
-  /** How many outputs there will be at least. */
-  outputCount: number;
-  /** The plugins of the build, as far as they are known. */
-  plugins(): readonly Pick<Plugin, 'api'>[];
-}
+/** What Rolldown passes to `transform` after the code and the id. */
+export type TransformMeta = Partial<
+  Pick<Parameters<Extract<RolldownPlugin['transform'], Function>>[2], 'moduleType' | 'magicString'>
+>;
 
+/** What `transform` and `renderChunk` return. `null` leaves the code as it is. */
 export type HookResult =
-  | ((HookOutput | { code: RolldownMagicString }) & {
-      meta?: Record<string, unknown>;
-    })
+  | ((HookOutput | { code: RolldownMagicString }) & { meta?: Record<string, unknown> })
   | null;
-export type Transform = (
-  this: Context,
-  code: string,
-  id: string,
-  meta?: TransformMeta,
-) => MaybePromise<HookResult>;
 
+/** The Rollup hooks that the plugins use. Some arguments are optional, because a wrapper may leave them out. */
 export interface Hooks {
   buildStart?(this: Context, options?: NormalizedInputOptions): MaybePromise<void>;
-  transform?: Transform;
+  transform?(this: Context, code: string, id: string, meta?: TransformMeta): MaybePromise<HookResult>;
   buildEnd?(this: Context, error?: Error): void;
   watchChange?(this: Context, id: string): void;
   closeWatcher?(): void;
+  outputOptions?(this: Context, output: OutputOptions): void;
   renderStart?(
     this: Context,
     output?: NormalizedOutputOptions,
@@ -56,50 +40,28 @@ export interface Hooks {
     chunk: RenderedChunk,
     output?: NormalizedOutputOptions,
   ): MaybePromise<HookResult>;
-  generateBundle?: OutputStep;
+  generateBundle?(this: Context, output: NormalizedOutputOptions, bundle: OutputBundle): MaybePromise<void>;
 }
 
-export type OutputStep = (
-  this: Context,
-  output: NormalizedOutputOptions,
-  bundle: OutputBundle,
-) => MaybePromise<void>;
+/**
+ * A place in the bundler's list of plugins. In their order:
+ *
+ * - `first`: before every other plugin, so a module is still as its author wrote it.
+ * - `listed`: where the user has put the plugin.
+ * - `after compilers`: after the plugins that users list, and before Vite rewrites `import.meta.env`. Vite only.
+ * - `last`: after every other plugin's `transform`.
+ * - `edit output`: after the other plugins have emitted their files.
+ * - `read output`: after every instance has edited the output.
+ * - `end`: after all of those.
+ */
+export type ListPosition = 'listed' | HelperPosition;
+export type HelperPosition = 'first' | 'after compilers' | 'last' | 'edit output' | 'read output' | 'end';
 
-/** The places in the list of plugins from which a module may be transformed, in their order. */
-export const STAGES = ['listed', 'after compilers', 'last'] as const;
-export type Stage = (typeof STAGES)[number];
-
-/** The hooks for one build. All but `hooks` run in helper plugins, elsewhere in the list. */
-export interface BuildHooks {
-  hooks: Hooks;
-  /** Code that holds none of these needs no call of a hook. Undefined when any code may. */
-  words: readonly string[] | undefined;
-  /** Runs on the ids that match, before any other plugin. */
-  early?: { ids: RegExp; handler: Transform } | undefined;
-  /** For modules that had to wait for their compiler. */
-  late?: Record<Exclude<Stage, 'listed'>, Transform>;
-  /** Runs once every other plugin has emitted its files. */
-  editAssets?: OutputStep | undefined;
-  /** Runs after the `editAssets` of every plugin. */
-  checkOutput?: OutputStep | undefined;
-}
-
-export function createBuild(settings: Pick<Build, 'host' | 'isExclusive' | 'checks' | 'plugins'>): Build {
-  return { ...settings, wantsMap: true, outputCount: 1 };
-}
-
-type AnyHook = (this: Context, ...args: unknown[]) => MaybePromise<unknown>;
-
-/** Where both have a hook, the first one's runs first. Only hooks without a result may be in both. */
-export function joinHooks(first: Hooks, second: Hooks): Hooks {
-  const joined: Record<string, AnyHook> = { ...(first as Record<string, AnyHook>) };
-  for (const [name, later] of Object.entries(second as Record<string, AnyHook>)) {
-    const earlier = joined[name];
-    joined[name] = earlier
-      ? function (...args) {
-          return andThen(earlier.apply(this, args), () => later.apply(this, args));
-        }
-      : later;
-  }
-  return joined;
+/** The hooks of a helper: a small plugin that works for the listed one at another position. */
+export interface HelperHooks extends Hooks {
+  /**
+   * Lets the bundler skip `transform` for other modules. Without it, modules that hold no key are skipped.
+   * Old bundlers ignore filters, so the hook must also test for itself.
+   */
+  filter?: { id?: RegExp; code?: RegExp };
 }

@@ -1,25 +1,42 @@
-import type { Checks } from '../checks/findings.js';
-import type { OtherKey } from '../define/keys/table.js';
 import type { FileFilter } from '../options/filter.js';
 import type { ResolvedSharedOptions } from '../options/read.js';
 
-/** The compiled options of either plugin, which all its builds share. */
-export interface Core {
+/** One key or pattern of a plugin, as messages and reports name it. */
+export interface NamedKey {
+  /** Its place in the plugin's list of keys. */
+  index: number;
+  label: string;
+  /** `objectGuards` made this key up, so nobody expects it to match. */
+  isDerived: boolean;
+}
+
+/** A key that may name a global, such as `process.env.A`. Only `define` knows how to read the value. */
+export interface GlobalKey extends NamedKey {
+  value: unknown;
+}
+
+/**
+ * One call of `replace()` or `define()`: its options, compiled once. Every build that uses the plugin object shares
+ * this, so it holds no state. The members are what instances, and the features of both plugins, know of each other.
+ */
+export interface Instance {
   name: 'replace' | 'define';
   options: ResolvedSharedOptions & { warnings: string[] };
-  /** Undefined when every check is off. */
-  checks: Checks | undefined;
+  keys: readonly NamedKey[];
   filter: FileFilter;
-  /** A function or promise gives one of the values. */
+  /** A function or a promise gives one of the values, so the value may differ from one call to the next. */
   hasLiveValues: boolean;
-  /** The keys that may be globals, with their values. */
-  listKeys(): OtherKey[];
-  /** The keys whose value is the key itself, which asks the host to leave them as written too. */
-  keptAsWritten?(): Record<string, string>;
-  /** Whether the code may hold a key. */
+  /** The plugin may be listed in `output.plugins`, where Rollup warns about every build hook. So it must have none. */
+  isForOutputOnly?: boolean;
+  listGlobals(): GlobalKey[];
+  /** Returns whether the code may hold a key. */
   mentions(code: string): boolean;
-  /** A digest of the keys and filters. It stays the same when a value, such as a timestamp, changes. */
+  /** Returns whether one of the values that are known by now matches the pattern. */
+  hasValueMatching(pattern: RegExp): boolean;
+  /** Returns whether the plugin's keys are also meant for this output file, which is not a chunk. */
+  reachesAsset?(fileName: string): boolean;
+  /** Returns a digest of the keys and filters. It stays the same when a value, such as a timestamp, changes. */
   identity(): string;
-  /** A digest of all that decides the edits. */
+  /** Returns a digest of everything that decides the edits, values included. */
   fingerprint(): string;
 }

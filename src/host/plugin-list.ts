@@ -1,37 +1,89 @@
+/** Finds this package's plugins in a bundler's list of plugins, and adds helpers to that list. */
 import type { Plugin } from 'rollup';
-import type { Core } from './instance.js';
-import { createFingerprint } from '../options/fingerprint.js';
-import type { Build, BuildHooks, Hooks } from './hooks.js';
+import type { ResolvedConfig } from 'vite';
+import { fingerprintOf } from '../options/fingerprint.js';
 import type { Context } from './context.js';
+import type { StartedBuild } from './features.js';
+import type { HelperPosition } from './hooks.js';
+import type { Instance } from './instance.js';
+import { insertAfterCompilers } from './unofficial.js';
 
-/** A plugin's `api.substitute`. Not for outside use. It holds only functions, since Nuxt copies a config deeply. */
-export interface PluginApi {
-  getCore(): Core;
-  createHooks(build: Build): BuildHooks;
-  /** While `call` runs, and later for this context, the listed plugin's hooks do the work of these. */
-  callFor(hooks: Hooks, context: Context, call: () => unknown): unknown;
-  /** Set on a stand-in: the plugin as it was listed. */
-  getListed?(): Plugin;
+type Listed = Pick<Plugin, 'api'>;
+
+/**
+ * What our plugins carry in `api.substitute`. A user's copy of a plugin, such as `{ ...plugin, enforce: 'pre' }`,
+ * carries it too, and so is still recognised. It holds only functions, because Nuxt copies a config deeply.
+ */
+interface Marks {
+  instance(): Instance;
+  /** Returns the build that a call with this context belongs to. */
+  buildFor(context: Context): StartedBuild;
+  /** Set on a stand-in. Returns the plugin as the user listed it. */
+  listed?(): Plugin;
+  /** Set on the copy that we add to a worker's bundle. Returns the app, if a separate run of Vite makes that bundle. */
+  appOfWorker?(): ResolvedConfig | undefined;
 }
 
-export function apiOf<Api extends PluginApi = PluginApi>(plugin: Pick<Plugin, 'api'>): Api | undefined {
-  return plugin.api?.substitute;
+/** Returns the `api` for one of our plugins, or for a copy of `plugin` with further marks. */
+export function apiWith(marks: Partial<Marks>, plugin?: Listed): Plugin['api'] {
+  return { ...plugin?.api, substitute: { ...plugin?.api?.substitute, ...marks } };
 }
 
-/** Also for a copy that a user has made of the plugin, and for another copy of this package. */
-export function coreOf(plugin: Pick<Plugin, 'api'>): Core | undefined {
-  return apiOf(plugin)?.getCore?.();
+function marksOf(plugin: Listed): Partial<Marks> {
+  return plugin.api?.substitute ?? {};
 }
 
-export function coresIn(plugins: readonly Pick<Plugin, 'api'>[]): Core[] {
-  return [...new Set(plugins.flatMap((plugin) => coreOf(plugin) ?? []))];
+/** Returns `undefined` for a plugin that is not ours. The ESM and CJS builds of this package know each other's. */
+export function instanceOf(plugin: Listed): Instance | undefined {
+  return marksOf(plugin).instance?.();
 }
 
-/** Tells a plugin from every other in its build, and is the same in the next run, which may get its cached notes. */
-export function instanceKey(core: Core, plugins: readonly Pick<Plugin, 'api'>[]): string {
-  const settingsOf = ({ name, identity, options: { onUnused, forbid, report, workers } }: Core) =>
-    `${name}:${createFingerprint(() => [identity(), onUnused, forbid, report, workers])()}`;
-  const settings = settingsOf(core);
-  const alike = coresIn(plugins).filter((other) => settingsOf(other) === settings);
-  return `${settings}:${Math.max(0, alike.indexOf(core))}`;
+export function instancesIn(plugins: readonly Listed[]): Instance[] {
+  return [...new Set(plugins.flatMap((plugin) => instanceOf(plugin) ?? []))];
+}
+
+export function buildOf(plugin: Listed, context: Context): StartedBuild | undefined {
+  return marksOf(plugin).buildFor?.(context);
+}
+
+export function isStandIn(plugin: Listed): boolean {
+  return marksOf(plugin).listed !== undefined;
+}
+
+/** For a stand-in, returns the plugin as the user listed it. Any other plugin is returned as it is. */
+export function listedOf<AnyPlugin extends Listed>(plugin: AnyPlugin): AnyPlugin {
+  return (marksOf(plugin).listed?.() as AnyPlugin | undefined) ?? plugin;
+}
+
+export function isAddedToWorker(plugin: Listed): boolean {
+  return marksOf(plugin).appOfWorker !== undefined;
+}
+
+export function appOfWorker(plugin: Listed): ResolvedConfig | undefined {
+  return marksOf(plugin).appOfWorker?.();
+}
+
+/** Returns a name that no other instance in the list has. It is the same in the next run, which may read our cached notes. */
+export function instanceKey(instance: Instance, plugins: readonly Listed[]): string {
+  const settingsOf = ({ name, identity, options: { onUnused, forbid, report, workers } }: Instance) =>
+    `${name}:${fingerprintOf([identity(), onUnused, forbid, report, workers])}`;
+  const settings = settingsOf(instance);
+  const alike = instancesIn(plugins).filter((other) => settingsOf(other) === settings);
+  return `${settings}:${Math.max(0, alike.indexOf(instance))}`;
+}
+
+/** The positions at the end of the list, in their order. */
+const FINAL_POSITIONS: readonly HelperPosition[] = ['last', 'edit output', 'read output', 'end'];
+
+const positionOf = (plugin: Listed): HelperPosition => plugin.api?.substitutePosition;
+
+/** Adds a helper to the list. Helpers for the same position stay in the order in which they were added. */
+export function insertHelper(list: Plugin[], position: HelperPosition, plugin: Plugin): void {
+  const helper = { ...plugin, api: { substitutePosition: position } };
+  if (position === 'after compilers') return insertAfterCompilers(list, helper);
+  const later = FINAL_POSITIONS.slice(FINAL_POSITIONS.indexOf(position) + 1);
+  const next = list.findIndex((other) =>
+    position === 'first' ? positionOf(other) !== 'first' : later.includes(positionOf(other)),
+  );
+  list.splice(next === -1 ? list.length : next, 0, helper);
 }

@@ -1,118 +1,103 @@
 import type { InputOptions, Plugin } from 'rollup';
 import type { SubstitutePlugin } from '../../types/api.cjs';
-import type { Core } from './instance.js';
-import { createLateOrder } from './unofficial.js';
-import type { PluginApi } from './plugin-list.js';
-import { type Build, type BuildHooks, createBuild, type Hooks, joinHooks } from './hooks.js';
-import { type Context, isRolldown, isRollupBefore } from './context.js';
-import { type Host, ROLLUP } from './host.js';
-import { addBuildPlugins } from './rollup.js';
+import { andThen } from '../utils/promise.js';
+import { type Context, environmentOf } from './context.js';
+import { joinHooks, type PluginParts, type StartedBuild } from './features.js';
+import type { Hooks } from './hooks.js';
+import { apiWith } from './plugin-list.js';
+import { addBuildPlugins, createHost } from './rollup.js';
+import { type Builds, markOriginal } from './stand-in.js';
+import { createViteSide, type ViteSide } from './vite/hooks.js';
 
-/** What a tool on top of Rollup's plugin API adds to the plugin. */
-export interface Extension {
-  /** Further hooks and settings. */
-  fieldsOf(plugin: Plugin): object;
-  /** Nothing when the call does not come from that tool. */
-  findHost(context: Context): Host | undefined;
-  /** Takes the place of the `options` hook, and says so by giving a result. */
-  options(context: Context, input: InputOptions): InputOptions | null | undefined;
+const VITE_HOOKS = ['config', 'configResolved', 'applyToEnvironment', 'configureVitest'] as const;
+
+/** Returns the hooks that the plugin object must offer. It is made before we know which bundler will run it. */
+function hookNamesOf({ startBuild }: PluginParts): (keyof Hooks)[] {
+  const { hooks } = startBuild(createHost({}));
+  // Rollup 1 and 2 name a chunk before `renderChunk`, and can be told of its changes only through these two.
+  const forOldRollup = hooks.renderChunk ? ['renderStart', 'augmentChunkHash'] : [];
+  return [...new Set([...Object.keys(hooks), ...forOldRollup])] as (keyof Hooks)[];
 }
 
 /**
- * The object that users list. Its hooks are plain functions, which every host and wrapper can call. They keep
- * no state: each call goes to the hooks of the build that it comes from.
+ * Returns the object that users list. Its hooks are plain functions, which every bundler and wrapper can call. They
+ * keep no state: each one passes the call on to the hook of the build that it comes from. See stand-in.ts.
  */
-export function createPlugin<Compiled extends Core>(
-  core: Compiled,
-  createHooks: (core: Compiled, build: Build) => BuildHooks,
-  extension: Extension,
-): SubstitutePlugin {
-  const hooksByContext = new WeakMap<object, Hooks>();
-  const sharedByHost = new WeakMap<Host, Hooks>();
-  // For a wrapper that passes no context.
-  let calling: Hooks | undefined;
-  let hadOptionsCall = false;
+export function createPlugin(parts: PluginParts): SubstitutePlugin {
+  const { instance, features, enforce } = parts;
+  const buildsByContext = new WeakMap<object, StartedBuild>();
+  /** Set while a stand-in calls us. A wrapper in between may not pass the context on. */
+  let calling: StartedBuild | undefined;
+  let shared: StartedBuild | undefined;
+  let viteSide: ViteSide | undefined;
+  let isWrapped = false;
 
-  const api: PluginApi = {
-    getCore: () => core,
-    createHooks: (build) => createHooks(core, build),
-    callFor(hooks, context, call) {
-      if (context) hooksByContext.set(context, hooks);
-      calling = hooks;
-      try {
-        return call();
-      } finally {
-        calling = undefined;
-      }
-    },
+  const callFor: Builds['callFor'] = (build, context, call) => {
+    if (context) buildsByContext.set(context, build);
+    calling = build;
+    try {
+      return call();
+    } finally {
+      calling = undefined;
+    }
   };
+  const vite = () => (viteSide ??= createViteSide(parts, plugin, callFor));
 
-  /** For a build that has no stand-in: an output plugin, or one that another plugin wraps or adds. */
-  function sharedHooks(host: Host): Hooks {
-    if (sharedByHost.has(host)) return sharedByHost.get(host)!;
+  /** Serves the calls that come without a stand-in: to an output plugin, or one that another plugin wraps or adds. */
+  function startSharedBuild(): StartedBuild {
     let plugins: readonly Plugin[] = [];
-    const build = createBuild({ host, isExclusive: false, checks: core.checks, plugins: () => plugins });
-    const { hooks, editAssets, checkOutput } = createHooks(core, build);
+    const build = parts.startBuild(
+      createHost({
+        isShared: true,
+        mayBeOldRollup: true,
+        plugins: () => plugins,
+        unwrappedPlugin: () => (isWrapped ? undefined : plugin),
+      }),
+    );
     const notePlugins: Hooks = { buildStart: (input) => void (plugins = input?.plugins ?? []) };
-    const steps = [editAssets, checkOutput].flatMap((step) => (step ? { generateBundle: step } : []));
-    sharedByHost.set(host, [hooks.buildStart ? notePlugins : {}, hooks, ...steps].reduce(joinHooks));
-    return sharedByHost.get(host)!;
+    return { ...build, hooks: joinHooks(notePlugins, build.hooks) };
   }
 
-  const forward = (name: keyof Hooks) =>
-    function (this: Context, ...args: unknown[]): unknown {
-      const hooks = calling ?? hooksByContext.get(this!) ?? sharedHooks(extension.findHost(this) ?? ROLLUP);
-      return hooks[name] && Reflect.apply(hooks[name], this, args);
-    };
+  function buildFor(context: Context): StartedBuild {
+    const known = calling ?? buildsByContext.get(context!);
+    if (known) return known;
+    const environment = environmentOf(context);
+    return environment ? vite().buildWithoutStandIn(environment) : (shared ??= startSharedBuild());
+  }
 
   function options(this: Context, input: InputOptions) {
-    hadOptionsCall = true;
-    const extended = extension.options(this, input);
-    return extended === undefined ? addBuildPlugins(this, input, core) : extended;
+    const isVitePossible = viteSide !== undefined || environmentOf(this) !== undefined;
+    const fromVite = isVitePossible ? vite().options(this, input) : undefined;
+    if (fromVite !== undefined) return fromVite;
+    return andThen(addBuildPlugins(parts, callFor, this, input), (changed) => {
+      isWrapped ||= changed === null;
+      return changed;
+    });
   }
 
-  const names = Object.keys(sharedHooks(ROLLUP)) as (keyof Hooks)[];
-  const hooks: Hooks = Object.fromEntries(
-    names.map((name) => [name, Object.assign(forward(name), { ignoresCodeWithoutKeys: true })]),
-  );
-  const plugin = {
-    name: core.name,
+  const toBuild = (name: keyof Hooks) =>
+    markOriginal(function (this: Context, ...args: unknown[]): unknown {
+      const hook = buildFor(this).hooks[name];
+      return hook && Reflect.apply(hook, this, args);
+    });
+  const toVite = (name: (typeof VITE_HOOKS)[number]) =>
+    markOriginal(function (this: unknown, ...args: unknown[]): unknown {
+      return Reflect.apply(vite()[name], this, args);
+    });
+
+  const hookNames = hookNamesOf(parts);
+  const plugin: Plugin = {
+    name: instance.name,
     // Rollup denies its cache to plugins that share a name, unless they have a key.
-    cacheKey: core.name,
-    api: { substitute: api },
-    ...hooks,
-    ...(hooks.transform && { options }),
-  } as Plugin;
-  Object.assign(plugin, extension.fieldsOf(plugin));
-
-  if (core.name === 'define')
-    goLateWithoutHelpers(
-      plugin,
-      hooks,
-      (context) => !extension.findHost(context),
-      () => hadOptionsCall,
-    );
-  return plugin as SubstitutePlugin;
-}
-
-/** A plugin that another one's `options` hook has added gets no helpers, and so goes after the compilers itself. */
-function goLateWithoutHelpers(
-  plugin: Plugin,
-  hooks: Hooks,
-  isBundlerAlone: (context: Context) => boolean,
-  hadOptionsCall: () => boolean,
-): void {
-  const order = createLateOrder(plugin);
-  const orderHooks: Hooks = {
-    buildStart(input) {
-      const isListed = input?.plugins?.includes(plugin) && isBundlerAlone(this);
-      if (isListed && !isRolldown(this) && !isRollupBefore(this, 3)) order.set();
-    },
-    buildEnd: order.unset,
+    cacheKey: instance.name,
+    api: apiWith({ instance: () => instance, buildFor }),
+    ...(enforce && { enforce }),
+    // Rollup warns about an output plugin that has a build hook, and `options` is one.
+    ...(hookNames.includes('transform') && { options }),
+    ...Object.fromEntries(hookNames.map((name) => [name, toBuild(name)])),
+    ...Object.fromEntries(VITE_HOOKS.map((name) => [name, toVite(name)])),
   };
-  Object.assign(plugin, joinHooks(hooks, orderHooks), {
-    outputOptions(this: Context) {
-      if (isRolldown(this) && !hadOptionsCall() && isBundlerAlone(this)) order.set();
-    },
-  });
+  if (process.env.VITEST && features.some((feature) => feature.precedesVitest))
+    Object.assign(plugin, { config: { order: 'pre', handler: toVite('config') } });
+  return plugin as SubstitutePlugin;
 }

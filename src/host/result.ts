@@ -1,37 +1,35 @@
-import type { Changes } from '../checks/findings.js';
-import type { Core } from './instance.js';
-import { applyEdits, applyTo } from '../utils/edits.js';
-import type { Build, HookResult } from './hooks.js';
-import { type Context, isRolldown, keepOutOfCache, mapOptionsFor } from './context.js';
-import type { Request, TransformMeta } from './host.js';
+import { applyEdits, applyTo, type MapOptions } from '../utils/edits.js';
+import type { Changes } from './changes.js';
+import { isRolldown, keepOutOfCache, mapOptionsFor } from './context.js';
+import type { HookResult } from './hooks.js';
+import type { Host } from './host.js';
+import type { Source } from './source.js';
 
-/** Rolldown 1.5's own magic-string gives wrong positions for code with one of these. */
+/** Rolldown 1.5's own magic-string gives wrong positions for code with one of these characters. */
 const MISCOUNTED = /\r(?!\n)|[\u2028\u2029\p{Surrogate}]/u;
 
-/** What a transform hands back for the core's changes: the code and map that magic-string makes of them. */
-export function toResult(
-  context: Context,
-  { options }: Core,
-  { host, wantsMap, isExclusive }: Build,
-  request: Request,
-  { edits, isLive }: Changes,
-  meta?: TransformMeta,
+/** Runs the edits through magic-string, and returns the code and the source map as a hook must return them. */
+export function applyChanges(
+  changes: Changes,
+  source: Source,
+  host: Host,
+  mapOptions: MapOptions | undefined,
 ): HookResult {
-  if (isLive) {
-    keepOutOfCache(context);
-    request.onLive?.();
-  }
-  if (request.wrap) return request.wrap(edits);
-  const mapOptions = wantsMap ? options.mapOptions : undefined;
-  // Rolldown's own implementation makes the map without passing it through JavaScript.
+  const { edits, isLive } = changes;
+  const { code, context, meta } = source;
+  if (isLive && source.kind === 'module') keepOutOfCache(context);
+  if (source.wrap) return source.wrap(changes);
+  if (!source.wantsMap || !mapOptions) return applyEdits(code, edits);
+
+  // Rolldown offers a magic-string of its own, which makes the map without passing it through JavaScript.
   const native =
-    mapOptions?.hires === 'boundary' &&
+    mapOptions.hires === 'boundary' &&
     isRolldown(context) &&
-    isExclusive &&
+    !host.isShared &&
     !host.isDevServer &&
-    !MISCOUNTED.test(request.code) &&
+    !MISCOUNTED.test(code) &&
     !edits.some(({ text }) => MISCOUNTED.test(text)) &&
     meta?.magicString;
   if (native) return { code: applyTo(native, edits) };
-  return applyEdits(request.code, edits, mapOptions && mapOptionsFor(context, mapOptions, host.isDevServer));
+  return applyEdits(code, edits, mapOptionsFor(context, mapOptions, host.isDevServer));
 }

@@ -1,29 +1,32 @@
+/**
+ * A user may list one plugin object in several builds, so that object can keep no state. Its hooks must also stay
+ * plain functions, without a filter, because wrappers call them. So each build gets a stand-in: a copy that takes the
+ * listed plugin's place, has the filters, and calls the listed plugin's hooks on behalf of that one build.
+ */
 import type { OutputOptions, Plugin } from 'rollup';
 import { anyOf } from '../utils/search.js';
-import { insertAfterCompilers } from './unofficial.js';
-import { apiOf } from './plugin-list.js';
-import type { Build, BuildHooks, Hooks } from './hooks.js';
 import { type Context, isRolldown } from './context.js';
+import type { Helper, StartedBuild } from './features.js';
+import type { HelperPosition, Hooks } from './hooks.js';
+import { apiWith, insertHelper } from './plugin-list.js';
 
-export interface StartedBuild extends BuildHooks {
-  build: Build;
-}
-
-/** Rollup 1 and 2 take only `plain` function hooks. Filters pay where the host is native code. */
+/** Rollup 1 and 2 take only `plain` functions as hooks. Later ones take an order. Filters pay off in native code. */
 export type HookForm = 'plain' | 'ordered' | 'filtered';
-
-/** The helpers that go to the end of the list, in their order. */
-const FINAL_ROLES = ['last', 'assets', 'checks', 'precache'] as const;
-type Role = 'early' | 'after compilers' | (typeof FINAL_ROLES)[number];
 
 /** The plugins that serve a build in the place of the listed one. */
 export interface BuildPlugins {
   standIn: Plugin;
-  helpers: [Role, Plugin][];
+  helpers: { position: HelperPosition; plugin: Plugin }[];
 }
 
-/** Gives the build that a call belongs to, and a typical one without a context. */
-type BuildOf = (context?: Context) => StartedBuild;
+/** How a stand-in reaches its builds. Vite uses one stand-in for all the environments of an app. */
+export interface Builds {
+  /** Returns the build that a call belongs to. Without a context it returns a typical one. */
+  of(context?: Context): StartedBuild;
+  /** While `call` runs, and later for this context, the listed plugin's hooks work for `build`. */
+  callFor(build: StartedBuild, context: Context, call: () => unknown): unknown;
+}
+
 type Handler = (this: Context, ...args: never[]) => unknown;
 
 const HOOK_NAMES = [
@@ -32,125 +35,123 @@ const HOOK_NAMES = [
   'buildEnd',
   'watchChange',
   'closeWatcher',
+  'outputOptions',
   'renderStart',
   'augmentChunkHash',
   'renderChunk',
   'generateBundle',
 ] satisfies (keyof Hooks)[];
+/** Rolldown passes every chunk to JavaScript for these hooks, so a stand-in has them only if its build needs them. */
+const COSTLY_WHEN_IDLE: readonly (keyof Hooks)[] = ['augmentChunkHash', 'generateBundle'];
 const MOST_FILTER_WORDS = 200;
-/** Rolldown tests a filter in Rust, on UTF-8, which has no half of a surrogate pair. */
+/** Rolldown tests a filter in Rust, on UTF-8, which cannot hold half of a surrogate pair. */
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
-/** A hook filter spares Rolldown a call into JavaScript for each module without a key. */
-function filterFor(words: BuildHooks['words']): { filter?: { code: RegExp } } {
-  const isUsable =
-    words?.length && words.length <= MOST_FILTER_WORDS && !words.some((word) => LONE_SURROGATE.test(word));
-  return isUsable ? { filter: { code: new RegExp(anyOf(words)) } } : {};
+/** Marks a hook as ours, so that `isOriginal` can tell it from a wrapper that a user has put in its place. */
+export function markOriginal<Hook extends object>(hook: Hook): Hook {
+  return Object.assign(hook, { isOriginal: true });
 }
 
-function toHook(form: HookForm, handler: Handler, settings: object): object {
-  return form === 'plain' ? handler : { ...settings, handler };
+export function isOriginal(hook: unknown): boolean {
+  return typeof hook === 'function' && 'isOriginal' in hook;
 }
 
-export function startBuild(listed: Plugin, build: Build): StartedBuild {
-  return { ...apiOf(listed)!.createHooks(build), build };
-}
-
-/** Calls a hook in either of its forms. */
+/** Calls a hook, whether it is a function or an object with a `handler`. */
 export function callHook(hook: unknown, context: Context, args: unknown[]): unknown {
   const handler = (hook as { handler?: Handler } | undefined)?.handler ?? (hook as Handler | undefined);
   return handler && Reflect.apply(handler, context, args);
 }
 
-/**
- * The stand-in calls the listed plugin's hooks as they are at that moment, so it does not matter who has wrapped
- * them, or when.
- */
-export function createBuildPlugins(listed: Plugin, buildOf: BuildOf, form: HookForm): BuildPlugins {
-  const api = apiOf(listed)!;
-  const filter = form === 'filtered' ? filterFor(buildOf().words) : {};
+/** A hook filter spares Rolldown a call into JavaScript for each module without a key. */
+function filterFor(words: StartedBuild['words']): { code: RegExp } | undefined {
+  const isUsable =
+    words?.length && words.length <= MOST_FILTER_WORDS && !words.some((word) => LONE_SURROGATE.test(word));
+  return isUsable ? { code: new RegExp(anyOf(words)) } : undefined;
+}
 
-  function callThrough(name: keyof Hooks) {
+/** The stand-in looks up the listed plugin's hook at each call, so it does not matter who wraps that hook, or when. */
+function createStandIn(listed: Plugin, builds: Builds, form: HookForm, filter: object | undefined): Plugin {
+  const callListed = (name: keyof Hooks, context: Context, args: unknown[]) =>
+    builds.callFor(builds.of(context), context, () => callHook(listed[name], context, args));
+
+  function hookFor(name: keyof Hooks) {
     const given: unknown = listed[name];
     function handler(this: Context, ...args: unknown[]) {
-      return api.callFor(buildOf(this).hooks, this, () => callHook(listed[name], this, args));
+      return callListed(name, this, args);
     }
     if (typeof given === 'object') return { ...given, handler };
-    // A wrapper may want to see all code, and lacks this mark.
-    const isFilterable =
-      /^(?:transform|renderChunk)$/.test(name) && 'ignoresCodeWithoutKeys' in (given as Handler);
-    return isFilterable ? toHook(form, handler, filter) : handler;
+    // A wrapper may want to see every call, also those that we have no use for.
+    if (!isOriginal(given)) return handler;
+    if (COSTLY_WHEN_IDLE.includes(name) && !builds.of().hooks[name]) return undefined;
+    return filter && (name === 'transform' || name === 'renderChunk') ? { filter, handler } : handler;
   }
 
   // Rolldown builds once for each output, after this hook. Outputs may overlap, so one that wants a map decides.
   // https://rolldown.rs/apis/plugin-api
-  const withMap = new WeakSet<Build>();
+  const withMap = new WeakSet<StartedBuild>();
   function outputOptions(this: Context, output: OutputOptions) {
-    const { build } = buildOf(this);
+    const build = builds.of(this);
     if (output.sourcemap) withMap.add(build);
-    if (isRolldown(this)) build.wantsMap = withMap.has(build);
-    return callHook(listed.outputOptions, this, [output]);
+    if (isRolldown(this)) build.host.wantsMap = withMap.has(build);
+    return callListed('outputOptions', this, [output]);
   }
 
-  const standIn = {
-    ...listed,
-    ...Object.fromEntries(HOOK_NAMES.filter((name) => listed[name]).map((name) => [name, callThrough(name)])),
-    ...(form === 'filtered' && { outputOptions: { order: 'post', handler: outputOptions } }),
-    api: { ...listed.api, substitute: { ...api, getListed: () => listed } },
-  } as Plugin;
-
-  return { standIn, helpers: createHelpers(listed, buildOf, form, filter) };
+  const standIn: Plugin = { ...listed, api: apiWith({ listed: () => listed, buildFor: builds.of }, listed) };
+  for (const name of HOOK_NAMES.filter((one) => listed[one])) {
+    const hook = hookFor(name);
+    if (hook) Object.assign(standIn, { [name]: hook });
+    else delete standIn[name];
+  }
+  if (form === 'filtered')
+    Object.assign(standIn, { outputOptions: { order: 'post', handler: outputOptions } });
+  return standIn;
 }
 
-function createHelpers(
-  listed: Plugin,
-  buildOf: BuildOf,
+function createHelper(
+  { name, cacheKey }: Plugin,
+  builds: Builds,
   form: HookForm,
-  filter: object,
-): BuildPlugins['helpers'] {
-  const { early, late, editAssets, checkOutput } = buildOf();
-  const { name, cacheKey } = listed;
-  const helpers: BuildPlugins['helpers'] = [];
+  { feature, position, filter, ...hooks }: Helper,
+  wordFilter: object | undefined,
+): Plugin {
+  const order = position === 'first' ? 'pre' : position === 'after compilers' ? undefined : 'post';
+  const isSame = (other: Helper) => other.feature === feature && other.position === position;
 
-  function add(role: Role, pick: (started: StartedBuild) => Handler | undefined, settings: object) {
+  function hookFor(hookName: keyof Hooks) {
     function handler(this: Context, ...args: unknown[]) {
-      return callHook(pick(buildOf(this)), this, args);
+      return callHook(builds.of(this).helpers.find(isSame)?.[hookName], this, args);
     }
-    const hook = toHook(form, handler, settings);
-    const helper =
-      role === 'assets' || role === 'checks'
-        ? { name, generateBundle: hook }
-        : { name: `${name}:${role === 'early' ? 'early' : 'late'}`, cacheKey, transform: hook };
-    helpers.push([role, helper as Plugin]);
+    const wanted = hookName === 'transform' && (filter ?? wordFilter);
+    return form === 'plain'
+      ? handler
+      : { handler, ...(order && { order }), ...(wanted && { filter: wanted }) };
   }
 
-  if (early) add('early', (build) => build.early?.handler, { order: 'pre', filter: { id: early.ids } });
-  if (late) add('after compilers', (build) => build.late?.['after compilers'], filter);
-  if (late) add('last', (build) => build.late?.last, { ...filter, order: 'post' });
-  if (editAssets) add('assets', (build) => build.editAssets, { order: 'post' });
-  if (checkOutput) add('checks', (build) => build.checkOutput, { order: 'post' });
-  return helpers;
+  const names = hooks.transform
+    ? { name: `${name}:${position === 'first' ? 'early' : 'late'}`, cacheKey }
+    : { name };
+  const hookNames = Object.keys(hooks) as (keyof Hooks)[];
+  return { ...names, ...Object.fromEntries(hookNames.map((one) => [one, hookFor(one)])) } as Plugin;
 }
 
-const roleOf = (plugin: Plugin): Role | undefined => plugin.api?.substituteRole;
-
-/** Helpers with one role stay in the order in which their plugins are listed. */
-export function insertHelper(list: Plugin[], role: Role, plugin: Plugin): void {
-  const helper = { ...plugin, api: { substituteRole: role } };
-  if (role === 'after compilers') return insertAfterCompilers(list, helper);
-  const laterRoles: readonly unknown[] =
-    role === 'early' ? [] : FINAL_ROLES.slice(FINAL_ROLES.indexOf(role) + 1);
-  const next = list.findIndex((other) =>
-    role === 'early' ? roleOf(other) !== role : laterRoles.includes(roleOf(other)),
-  );
-  list.splice(next === -1 ? list.length : next, 0, helper);
+export function createBuildPlugins(listed: Plugin, builds: Builds, form: HookForm): BuildPlugins {
+  const { words, helpers } = builds.of();
+  const filter = form === 'filtered' ? filterFor(words) : undefined;
+  return {
+    standIn: createStandIn(listed, builds, form, filter),
+    helpers: helpers.map((helper) => ({
+      position: helper.position,
+      plugin: createHelper(listed, builds, form, helper, filter),
+    })),
+  };
 }
 
+/** Puts the stand-in in the place of `replaced`, and each helper at its position. */
 export function installBuildPlugins(
   list: Plugin[],
   replaced: Plugin,
   { standIn, helpers }: BuildPlugins,
 ): void {
   list[list.indexOf(replaced)] = standIn;
-  for (const [role, helper] of helpers) insertHelper(list, role, helper);
+  for (const { position, plugin } of helpers) insertHelper(list, position, plugin);
 }

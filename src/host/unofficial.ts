@@ -4,7 +4,7 @@
  */
 import type { Stats } from 'node:fs';
 import type { Plugin as RollupPlugin } from 'rollup';
-import type { Connect, Plugin, ResolvedConfig, ViteDevServer } from 'vite';
+import type { Connect, Plugin, ResolvedConfig, UserConfig, ViteDevServer } from 'vite';
 
 /**
  * A plugin that another `options` hook has added gets no call of its own `options`, so it cannot add a stage
@@ -13,16 +13,18 @@ import type { Connect, Plugin, ResolvedConfig, ViteDevServer } from 'vite';
  * https://rolldown.rs/apis/plugin-api
  * Test: test/define/languages.test.js
  */
-export function createLateOrder(plugin: Pick<RollupPlugin, 'transform'>) {
-  let plain: RollupPlugin['transform'];
+export function createLateOrder() {
+  let restore: (() => void) | undefined;
   return {
-    set() {
-      if (typeof plugin.transform !== 'function') return;
-      plain = plugin.transform;
+    set(plugin: Pick<RollupPlugin, 'transform'>) {
+      const plain = plugin.transform;
+      if (typeof plain !== 'function') return;
       plugin.transform = { order: 'post', handler: plain };
+      restore = () => (plugin.transform = plain);
     },
     unset() {
-      if (plain) [plugin.transform, plain] = [plain, undefined];
+      restore?.();
+      restore = undefined;
     },
   };
 }
@@ -46,6 +48,14 @@ export function insertAfterCompilers<Listed extends { name: string }>(
 ): void {
   const index = list.findIndex(({ name }) => name === 'vite:define');
   list.splice(index === -1 ? list.length : index, 0, ...plugins);
+}
+
+/**
+ * Returns whether the plugin at this index runs after the place where `insertAfterCompilers` adds one.
+ * Test: test/define/late-keys.test.js
+ */
+export function followsCompilers(list: readonly { name: string }[], index: number): boolean {
+  return isViteList(list.slice(0, index));
 }
 
 /**
@@ -172,3 +182,18 @@ export function wrapBuildApp({ builder }: ResolvedConfig, before: BuildApp, afte
 }
 
 type BuildApp = NonNullable<ResolvedConfig['builder']>['buildApp'];
+
+const CONFIG_NOTES = 'rollup-plugin-substitute';
+
+/**
+ * Vite has no way to pass a fact from the `config` hook to the build, but it keeps the settings that it does not know.
+ * Returns such a setting, for `readConfigNote`. A variable in the plugin would not do: one object may serve two apps.
+ * Test: test/checks/environments.test.js
+ */
+export function configNote(name: string, value: unknown): UserConfig {
+  return { [CONFIG_NOTES]: { [name]: value } } as UserConfig;
+}
+
+export function readConfigNote(config: ResolvedConfig, name: string): unknown {
+  return (config as { [CONFIG_NOTES]?: Record<string, unknown> })[CONFIG_NOTES]?.[name];
+}

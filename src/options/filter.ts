@@ -3,27 +3,30 @@ import { createFilter } from '@rollup/pluginutils';
 import type { FilterPattern } from '../../types/api.cjs';
 import { withoutQuery } from '../utils/files.js';
 
-/** With `ignoresQuery`, a pattern may match the id either with or without its query. */
+/** A pattern may match the id with or without its query, unless `keepsQuery` is set. */
+export interface FilteredFile {
+  id: string;
+  keepsQuery?: boolean | undefined;
+}
+
 export interface FileFilter {
-  /** Passes `include` and `exclude`. */
-  accepts(id: string, ignoresQuery: boolean): boolean;
-  /** Is named by `exclude`. */
-  excludes(id: string, ignoresQuery: boolean): boolean;
+  /** Returns whether the file passes both `include` and `exclude`. */
+  accepts(file: FilteredFile): boolean;
+  /** Returns whether `exclude` names the file. */
+  excludes(file: FilteredFile): boolean;
 }
 
 function createMatcher(patterns: NonNullable<FilterPattern>): FileFilter['accepts'] {
   const matches = createFilter(patterns);
-  return (id, ignoresQuery) => matches(id) || (ignoresQuery && id.includes('?') && matches(withoutQuery(id)));
+  return ({ id, keepsQuery }) =>
+    matches(id) || (!keepsQuery && id.includes('?') && matches(withoutQuery(id)));
 }
 
 /** No pattern matches a virtual module, so one is accepted only when there is no `include`. */
 export function createFileFilter(include: FilterPattern, exclude: FilterPattern): FileFilter {
   const includes = include === null ? () => true : createMatcher(include);
   const excludes = exclude === null ? () => false : createMatcher(exclude);
-  return {
-    accepts: (id, ignoresQuery) => includes(id, ignoresQuery) && !excludes(id, ignoresQuery),
-    excludes,
-  };
+  return { accepts: (file) => includes(file) && !excludes(file), excludes };
 }
 
 /** Tests paths inside `folder`. Globs are relative to it, or to `root`. A RegExp may match either form. */

@@ -7,11 +7,11 @@ function describe(_name: string, value: unknown): unknown {
   return isLostInJson ? `${typeof value} ${String(value)}` : value;
 }
 
-/** A digest of the settings that decide a plugin's edits: equal for equal settings, and computed on demand. */
-export function createFingerprint(settings: () => unknown): () => string {
-  let digest: string | undefined;
-  return () => {
-    digest ??= digestOf(JSON.stringify(settings(), describe)).toString('hex', 0, 8);
-    return digest;
-  };
+/** Returns a short digest that is equal for equal settings. Functions and RegExps count by their text. */
+export function fingerprintOf(settings: unknown): string {
+  return digestOf(describeSettings(settings)).toString('hex', 0, 8);
+}
+
+export function describeSettings(settings: unknown): string {
+  return JSON.stringify(settings, describe);
 }

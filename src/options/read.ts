@@ -1,3 +1,7 @@
+/**
+ * This folder reads what users pass to the factories: the options that both plugins take, the file filters, and the
+ * `text()` and `raw()` marks. Start here. Each reader throws an error that names the option and the fix.
+ */
 import type { FilterPattern, SharedOptions } from '../../types/api.cjs';
 import type { MapOptions } from '../utils/edits.js';
 import { didYouMean } from '../utils/nearest.js';
@@ -117,4 +121,9 @@ export function resolveSharedOptions(plugin: string, options: Unchecked): Resolv
     watch: readWatch(plugin, options.watch),
     workers: readChoice(plugin, 'workers', options.workers, [true, false]) ?? true,
   };
+}
+
+/** Returns whether `onUnused`, `forbid` or `report` asks for anything. */
+export function hasChecks({ onUnused, forbid, report }: ResolvedSharedOptions): boolean {
+  return onUnused !== 'ignore' || forbid !== undefined || report !== false;
 }

@@ -1,13 +1,13 @@
 import { optionError } from '../options/read.js';
 
+/** Two RegExp sources, which must match on the left and on the right of a key. They are replaced with it. */
 export type Delimiters = readonly [left: string, right: string];
 
-/** What is left of a RegExp's room beside the longest key. */
+/** V8 limits the size of a RegExp. This much is left beside the longest key. */
 const LONGEST_DELIMITERS = 2000;
 const PURE_LITERAL = /^(?:\\[^\dA-Za-z]|(?!\{\d+,?\d*\})[^\\^$.*+?()[|])*$/;
 
-export function readDelimiters(name: string, value: unknown): Delimiters | undefined {
-  if (value === undefined) return undefined;
+export function readDelimiters(name: string, value: unknown): Delimiters {
   if (!Array.isArray(value) || value.length !== 2 || !value.every((side) => typeof side === 'string')) {
     throw optionError(
       'replace',
@@ -36,9 +36,12 @@ export function countGroups(source: string): number {
   return new RegExp(`${source}|`).exec('')!.length - 1;
 }
 
-/** For a key that is written with its literal delimiters, the part between them. */
-export function createUnwrapper(delimiters: Delimiters | undefined): (key: string) => string | undefined {
-  if (!delimiters?.every((side) => PURE_LITERAL.test(side))) return () => undefined;
+/**
+ * People often write a key with its delimiters, as `<@A@>` under `['<@', '@>']`. Returns a function that gives the
+ * part between them, `A`, or `undefined` for a key that is not written that way.
+ */
+export function createUnwrapper(delimiters: Delimiters): (key: string) => string | undefined {
+  if (!delimiters.every((side) => PURE_LITERAL.test(side))) return () => undefined;
   const [left = '', right = ''] = delimiters.map((side) => side.replace(/\\([^])/g, '$1'));
   const added = left.length + right.length;
   return (key) =>

@@ -1,4 +1,7 @@
 import type { FilterPattern, ReplaceSettings } from '../../types/api.cjs';
+import type { NamedKey } from '../host/instance.js';
+import type { FileFilter } from '../options/filter.js';
+import { isText } from '../options/marks.js';
 import {
   isRecord,
   kindOf,
@@ -10,25 +13,39 @@ import {
   type Unchecked,
 } from '../options/read.js';
 import { didYouMean } from '../utils/nearest.js';
+import { describeLongKey, LONGEST_KEY } from '../utils/search.js';
 import { type Delimiters, readDelimiters } from './delimiters.js';
-import { readKeyRules, readPatternRules, type Rule } from './features/patterns/options.js';
+
+/** One thing to replace, and what it becomes. `{ A: 1 }` is one rule, with the label `A` and the value 1. */
+export interface Rule extends NamedKey {
+  /** A `key` comes from `values`. The other two come from `patterns`. */
+  kind: 'key' | 'string pattern' | 'RegExp pattern';
+  value: unknown;
+  /** The value was marked with `text()`, and `value` is what the mark holds. */
+  isText: boolean;
+  /** The files that the rule is for, if it has an `include` or `exclude` of its own. */
+  filter?: FileFilter | undefined;
+  /** Only its first match in a file is replaced, as for a RegExp without the `g` flag. */
+  matchesOnce?: boolean;
+}
 
 export interface ResolvedOptions extends ResolvedSharedOptions {
-  /** Keys first, then patterns. */
+  /** One rule for each key. */
   rules: Rule[];
   delimiters: Delimiters | undefined;
-  /** Undefined when unset, which warns where it matters. */
+  /** When this is unset, an assignment to a key is replaced and gets a warning. */
   preventAssignment: boolean | undefined;
-  /** Undefined when unset, which is `'auto'` with a notice where it matters. */
+  /** When this is unset it works as `'auto'`, with a notice where that differs from @rollup/plugin-replace. */
   phase: ReplaceSettings['phase'];
   enforce: ReplaceSettings['enforce'];
   publicFiles: FilterPattern;
   assets: FilterPattern;
-  /** As given, for the fingerprint. */
+  /** As the user gave it. Its feature reads it. */
   patterns: unknown;
   warnings: string[];
 }
 
+/** The options of @rollup/plugin-replace. They may stand beside flat keys: `replace({ A: 1, include: 'src/**' })`. */
 const ESTABLISHED = [
   'values',
   'delimiters',
@@ -39,6 +56,7 @@ const ESTABLISHED = [
   'sourcemap',
   'sourceMap',
 ];
+/** These are options only beside `values` or `patterns`. An older config may use any of the names as a flat key. */
 const NEWER = [
   'phase',
   'hires',
@@ -56,7 +74,7 @@ const ALL_OPTIONS = [...ESTABLISHED, ...NEWER];
 
 const quoteAll = (names: readonly string[]) => names.map((name) => `\`${name}\``).join(', ');
 
-/** Tells options from keys. A config that predates the newer options must keep its meaning. */
+/** Sorts the names in the user's object into options and keys. `table` is the object that holds the keys' values. */
 function separate(input: Unchecked) {
   const { patterns } = input;
   // `condition && { ... }` gives false or '', and an empty array has no keys either.
@@ -96,6 +114,42 @@ function describeIgnored(flatKeys: readonly string[], hasValues: boolean): strin
   ];
 }
 
+const NAME = '[$A-Z_a-z\\xA0-\\uFFFF][$\\w\\xA0-\\uFFFF]*';
+const DOTTED_PATH = new RegExp(`^${NAME}(?:\\.${NAME})+$`);
+
+/** For `objectGuards`: the key `process.env.A` gives `typeof process` and `typeof process.env`. */
+function guardsOf(key: string): string[] {
+  if (!DOTTED_PATH.test(key)) return [];
+  return [...key.matchAll(/\./g)].map((dot) => `typeof ${key.slice(0, dot.index)}`);
+}
+
+export function readValue(value: unknown): Pick<Rule, 'value' | 'isText'> {
+  return typeof value === 'object' && isText(value)
+    ? { value: value.text, isText: true }
+    : { value, isText: false };
+}
+
+function readKeys(values: Unchecked, keys: readonly string[], objectGuards: boolean): Rule[] {
+  if (keys.includes('')) {
+    throw optionError(
+      'replace',
+      'a key in `values` is empty, and would match everywhere. Name it or remove it.',
+    );
+  }
+  const tooLong = keys.find((key) => key.length > LONGEST_KEY);
+  if (tooLong) throw optionError('replace', describeLongKey(tooLong));
+  // A guard takes the place of a key with the same text, as in @rollup/plugin-replace.
+  const guards = new Set(objectGuards ? keys.flatMap(guardsOf) : []);
+  const labels = guards.size > 0 ? [...new Set([...keys, ...guards])] : keys;
+  return labels.map((label, index) => ({
+    kind: 'key',
+    index,
+    label,
+    ...readValue(guards.has(label) ? '"object"' : values[label]),
+    isDerived: index >= keys.length,
+  }));
+}
+
 export function resolveOptions(input: unknown = {}): ResolvedOptions {
   if (!isRecord(input)) {
     throw optionError(
@@ -105,11 +159,11 @@ export function resolveOptions(input: unknown = {}): ResolvedOptions {
   }
   const { options, table, keys, warnings } = separate(input);
   const shared = resolveSharedOptions('replace', options);
-  const delimiters = readDelimiters('delimiters', options.delimiters);
-  const keyRules = readKeyRules(table, keys, shared.objectGuards);
+  const delimiters =
+    options.delimiters === undefined ? undefined : readDelimiters('delimiters', options.delimiters);
   return {
     ...shared,
-    rules: keyRules.concat(readPatternRules(options.patterns, keyRules.length, delimiters)),
+    rules: readKeys(table, keys, shared.objectGuards),
     delimiters,
     preventAssignment: options.preventAssignment == null ? undefined : Boolean(options.preventAssignment),
     phase: readChoice('replace', 'phase', options.phase, ['auto', 'modules', 'chunks', 'both']),

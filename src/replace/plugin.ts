@@ -1,92 +1,108 @@
-import { applyEdits } from '../utils/edits.js';
-import { isVirtual } from '../utils/files.js';
-import type { Module } from '../utils/languages.js';
-import { andThen } from '../utils/promise.js';
-import type { Replacer } from './instance.js';
-import { appliesTo, matchesOnce } from './features/patterns/options.js';
-import { positionAt } from '../utils/position.js';
-import { createAssetStep } from './features/files/assets.js';
-import { type Build, type BuildHooks, type Hooks, joinHooks, type Transform } from '../host/hooks.js';
-import { createBuildChecks } from '../checks/index.js';
-import { flushWarnings, mapOptionsFor, warn } from '../host/context.js';
-import { createHashHooks } from './features/old-hashes.js';
-import { createReplacedOnce, type Pass } from './features/once/index.js';
-import { toResult } from '../host/result.js';
-import { createWatchHooks } from '../watch/index.js';
+/**
+ * The `replace` plugin, whole. The options become one RegExp (options.ts, regexp.ts). `transform` and `renderChunk`
+ * find its matches, work out the text for each (values.ts), and let magic-string make the code and the source map.
+ *
+ * Everything else is a feature, which wraps these steps when its option is set. features/index.ts lists them.
+ */
+import type { FlatReplaceOptions, RollupReplaceOptions, SubstitutePlugin } from '../../types/api.cjs';
+import { flushWarnings } from '../host/context.js';
+import { attachFeatures, type Build, type StartedBuild } from '../host/features.js';
+import type { HookResult, Hooks } from '../host/hooks.js';
+import type { Host } from '../host/host.js';
+import { createPlugin } from '../host/plugin.js';
+import { applyChanges } from '../host/result.js';
+import { describeChunk, type Source } from '../host/source.js';
+import { andThen, type MaybePromise, mapAll } from '../utils/promise.js';
+import { featuresFor } from './features/index.js';
+import { type Compiled, createReplacer, type Replacer } from './instance.js';
+import { resolveOptions } from './options.js';
+import { compileKeys, findAll, isAssigned, type Match } from './regexp.js';
+import type { Steps } from './steps.js';
+import { textOf, valueOf } from './values.js';
 
-/** The hooks of `replace` for one build. */
-export function createReplaceHooks(replacer: Replacer, build: Build): BuildHooks {
-  const { options, matcher, filter } = replacer;
-  const { phase = 'auto' } = options;
-  const checks = createBuildChecks(replacer, build, phase !== 'chunks');
-  const once = createReplacedOnce(replacer, build);
-  let hadModulePass = false;
+export function replace(input?: RollupReplaceOptions | FlatReplaceOptions): SubstitutePlugin {
+  const options = resolveOptions(input);
+  const features = featuresFor(options);
+  let compiled: Compiled = { rules: options.rules, search: compileKeys(options.rules, options) };
+  for (const feature of features) compiled = feature.compile?.(compiled, options) ?? compiled;
 
-  const transformIn = (pass: Pass): Transform =>
-    function (code, id, meta) {
-      hadModulePass = true;
-      // Most modules end here. One with a query may hold its text in an escaped form.
-      if (!id.includes('?') && !matcher.mayMatchInside(code)) return once.noteUnchanged(this, id, pass);
-      const request = isVirtual(id) ? undefined : build.host.describe(this, code, id, meta);
-      const earlier = request && once.startPass(this, request, pass);
-      if (!request || !earlier) return null;
+  const instance = createReplacer(options, compiled);
+  return createPlugin({
+    instance,
+    features,
+    enforce: options.enforce,
+    startBuild: (host) => startBuild(instance, host),
+  });
+}
 
-      return andThen(replacer.replaceIn({ ...request, ...earlier }), (changes) => {
-        if (!changes) return once.noteUnchanged(this, id, pass);
-        const result = toResult(this, replacer, build, request, changes, meta);
-        const noted = once.noteChanges(this, request, changes, result, pass);
-        return checks.recordModule(this, request, changes, noted, pass);
-      });
-    };
+/** Called once for each build that uses the plugin. */
+function startBuild(replacer: Replacer, host: Host): StartedBuild {
+  const { options, search } = replacer;
+  const build: Build<Replacer> = { instance: replacer, host, run };
 
-  const renderChunk: Hooks['renderChunk'] = function (code, chunk, output) {
-    // An output plugin has had no earlier hook.
-    flushWarnings(this, options.warnings);
-    const id = chunk.fileName;
-    if (!filter.accepts(id, false)) return null;
-    const found = matcher.find(
-      code,
-      (rule) => appliesTo(rule, id, false) && !(hadModulePass && matchesOnce(rule)),
-    );
-    const hits =
-      phase === 'auto' && found.length > 0
-        ? once.dueInChunk(this, { code, chunk, output, hadModulePass }, found)
-        : found;
-    if (hits.length === 0) return null;
-
-    const module: Module = {
-      id,
-      code,
-      language: 'js',
-      ignoresQuery: false,
-      locate: (offset) => positionAt(id, code, offset),
-      warn: (message, position) => warn(this, message, position),
-    };
-    const mapOptions = output === undefined || output.sourcemap ? options.mapOptions : undefined;
-    return andThen(replacer.replaceHits(module, hits), (changes) => {
-      checks.recordOutput(module, changes);
-      return applyEdits(code, changes.edits, mapOptions && mapOptionsFor(this, mapOptions, false));
-    });
-  };
-
-  const moduleHooks: Hooks = {
+  const forModules: Hooks = {
     buildStart() {
-      hadModulePass = true;
+      host.hasSeenModules = true;
       flushWarnings(this, options.warnings);
     },
-    transform: transformIn('listed'),
+    transform(code, id, meta) {
+      // A wrapper may have called this hook alone.
+      host.hasSeenModules = true;
+      return run(host.describe({ context: this, code, id, meta, position: 'listed' }));
+    },
   };
-  const hooks = [
-    phase === 'chunks' ? {} : moduleHooks,
-    phase === 'modules' ? {} : { renderChunk, ...createHashHooks(replacer) },
-    createWatchHooks(replacer, build),
-    checks.hooks,
-  ];
+  const forChunks: Hooks = {
+    renderChunk(code, chunk, output) {
+      // An output plugin has had no earlier hook in which to warn.
+      flushWarnings(this, options.warnings);
+      return run(describeChunk(this, code, chunk, output));
+    },
+  };
+
+  const { steps, hooks, helpers } = attachFeatures(featuresFor(options, host), build, {
+    steps: plainSteps(replacer, host),
+    hooks: { ...(options.phase !== 'chunks' && forModules), ...(options.phase !== 'modules' && forChunks) },
+  });
+
+  function run(source: Source | undefined): MaybePromise<HookResult> {
+    const matches = source ? steps.find(source) : [];
+    if (!source || matches.length === 0) return null;
+    if (options.preventAssignment === undefined) warnAboutAssignment(matches, source);
+
+    const edits = mapAll(matches, (match) =>
+      andThen(steps.valueOf(match, source), (value) => steps.editFor(match, value, source)),
+    );
+    const uses = matches.map(({ rule, start }) => ({ key: rule, start }));
+    const isLive = matches.some(({ rule }) => typeof rule.value === 'function');
+    return andThen(edits, (settled) => steps.apply({ edits: settled, uses, isLive }, source));
+  }
+
+  return { ...build, hooks, helpers, words: search.words };
+}
+
+function plainSteps({ options, search, rules, filter }: Replacer, host: Host): Steps {
   return {
-    hooks: hooks.reduce(joinHooks),
-    words: matcher.words,
-    early: once.earlyIds && { ids: once.earlyIds, handler: transformIn('early') },
-    editAssets: createAssetStep(replacer, build, checks),
-    checkOutput: checks.checkOutput,
+    find(source, applies) {
+      // A `\0` marks a module that a plugin has made up, and that other plugins are asked to leave alone.
+      const isDue = search.mayMatch(source.code) && !source.id.includes('\0') && filter.accepts(source);
+      return isDue ? findAll(search, source.code, applies) : [];
+    },
+    valueOf: (match, source) => valueOf(match, source, rules),
+    editFor: (match, value, source) => ({
+      start: match.start,
+      end: match.end,
+      text: textOf(value, match, source),
+    }),
+    apply: (changes, source) => applyChanges(changes, source, host, options.mapOptions),
   };
+}
+
+/** Replacing the key in `KEY = 1` gives code such as `true = 1`, which few people mean to get. */
+function warnAboutAssignment(matches: readonly Match[], { code, warn, locate }: Source): void {
+  const assigned = matches.find((match) => match.rule.kind !== 'RegExp pattern' && isAssigned(code, match));
+  if (!assigned) return;
+  warn(
+    `"${assigned.rule.label}" is assigned to or declared here, and was replaced all the same. Set \`preventAssignment: true\` to skip such places, or \`false\` to keep replacing them.`,
+    locate(assigned.start),
+  );
 }

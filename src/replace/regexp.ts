@@ -1,128 +1,130 @@
+/**
+ * Compiles the keys into one RegExp. For the keys `A` and `A.b` that is
+ *
+ *     /(?:A\.b|A)(?![$\w\xA0-\uFFFF]|\.)/g
+ *
+ * The longest key comes first, and no letter or dot may follow it. `delimiters` take the place of that boundary, and
+ * `preventAssignment` adds a lookahead. What stands to the left of a key is tested only after it has matched, because
+ * a RegExp that starts with a lookbehind tries it at every character, and cannot skip ahead to the keys.
+ */
 import { compileNarrowed } from '../utils/narrowing.js';
-import { anyOf, groupBy } from '../utils/search.js';
-import { ASSIGNMENT_SOURCE, isDeclaredAt } from './assignment.js';
-import { countGroups, createUnwrapper, type Delimiters } from './delimiters.js';
-import type { Rule } from './features/patterns/options.js';
+import { anyOf, fitsOneRegExp, groupBy } from '../utils/search.js';
+import { countGroups, createUnwrapper } from './delimiters.js';
+import type { ResolvedOptions, Rule } from './options.js';
 
-export interface Hit {
+export interface Match {
   start: number;
   end: number;
   rule: Rule;
-  /** Kept for patterns only. */
-  match: RegExpExecArray | undefined;
+  /** What the RegExp gave. Only a pattern keeps it, for its replacement. */
+  found?: RegExpExecArray;
 }
 
-/** The first hit that starts at or after `from`. `applies` chooses among the patterns. */
-export type Search = (code: string, from: number, applies?: (pattern: Rule) => boolean) => Hit | undefined;
+export type RuleTest = (rule: Rule) => boolean;
 
-export interface KeySearch {
-  /** The texts that every hit holds one of. */
-  words: string[];
-  holdsWord(text: string): boolean;
-  /** Nothing when the code cannot hold a hit. */
-  forCode(code: string): Search | undefined;
+export interface Search {
+  /** Every match holds one of these texts. `undefined` means that a match could be anything. */
+  words: string[] | undefined;
+  /** Returns false if no match can lie inside the text, whatever stands around it. It is quicker than a scan. */
+  mayMatch(text: string): boolean;
+  /** Returns a function that gives the next match in the code, at or after an offset. */
+  scan(code: string, applies?: RuleTest): (from: number) => Match | undefined;
 }
+
+export type Boundaries = Pick<ResolvedOptions, 'delimiters' | 'preventAssignment'>;
+
+/** By the text that the RegExp looks for, the rules that it stands for. */
+export type RulesByWord = Map<string, { word: string; rule: Rule }[]>;
 
 const WORD_CHARACTER = '[$\\w\\xA0-\\uFFFF]';
-const DEFAULT_RIGHT = `(?!${WORD_CHARACTER}|\\.)`;
-const AFTER_WORD_CHARACTER = new RegExp(`(?<=${WORD_CHARACTER})`, 'y');
+/** `=`, `+=` and the like. It leaves out `++` and `--`, which also occur in `<!--KEY-->` and `KEY--wide`. */
+const ASSIGNMENT = String.raw`\s*(?:\*\*|<<|>>>?|&&|\|\||\?\?|[-+*/%&|^])?=[^=]`;
 
-function followsWordCharacter(code: string, start: number): boolean {
-  AFTER_WORD_CHARACTER.lastIndex = start;
-  return AFTER_WORD_CHARACTER.test(code);
+const AFTER_WORD_CHARACTER = new RegExp(`(?<=${WORD_CHARACTER})`, 'y');
+const AFTER_DECLARATION = /(?<=\b(?:const|let|var)\s*)/y;
+const BEFORE_ASSIGNMENT = new RegExp(ASSIGNMENT, 'y');
+
+function matchesAt(sticky: RegExp, code: string, offset: number): boolean {
+  sticky.lastIndex = offset;
+  return sticky.test(code);
 }
 
-/**
- * What lies left of a match is tested only after the match. A RegExp that starts with a lookbehind tries it
- * at every character, and cannot skip ahead to the keys.
- */
-export function compileKeys(
-  rules: readonly Rule[],
-  delimiters: Delimiters | undefined,
-  preventAssignment: boolean,
-): KeySearch {
-  const unwrap = createUnwrapper(delimiters);
+export function isAssigned(code: string, { start, end }: Match): boolean {
+  return matchesAt(BEFORE_ASSIGNMENT, code, end) || matchesAt(AFTER_DECLARATION, code, start);
+}
+
+/** Returns the source of the RegExp that matches any of the words. */
+export function sourceFor(words: readonly string[], { delimiters, preventAssignment }: Boundaries): string {
+  const bounded = delimiters
+    ? `(?:${delimiters[0]})(${anyOf(words)})(?:${delimiters[1]})`
+    : `(?:${anyOf(words)})(?!${WORD_CHARACTER}|\\.)`;
+  return preventAssignment ? `${bounded}(?!${ASSIGNMENT})` : bounded;
+}
+
+export function groupByWord(rules: readonly Rule[], { delimiters }: Boundaries): RulesByWord {
   const spellings = rules.map((rule) => ({ word: rule.label, rule }));
-  for (const rule of rules) {
-    const word = unwrap(rule.label);
-    if (word !== undefined) spellings.push({ word, rule });
-  }
-  const spellingsByWord = groupBy(spellings, ({ word }) => word);
-  const words = [...spellingsByWord.keys()];
-  const keyGroup = delimiters ? countGroups(delimiters[0]) + 1 : 0;
-  const notAssigned = preventAssignment ? `(?!${ASSIGNMENT_SOURCE})` : '';
-  const sourceFor = (keys: string) =>
-    (delimiters ? `(?:${delimiters[0]})(${keys})(?:${delimiters[1]})` : `(?:${keys})${DEFAULT_RIGHT}`) +
-    notAssigned;
-  const stickyByWord = new Map<string, RegExp>();
-  let lengths: number[] | undefined;
-
-  const isBarred = (code: string, start: number) =>
-    (!delimiters && followsWordCharacter(code, start)) || (preventAssignment && isDeclaredAt(code, start));
-
-  function matchAt(word: string, { input, index }: RegExpExecArray): RegExpExecArray | null {
-    if (!stickyByWord.has(word)) stickyByWord.set(word, new RegExp(sourceFor(anyOf([word])), 'y'));
-    return Object.assign(stickyByWord.get(word)!, { lastIndex: index }).exec(input);
-  }
-
-  /** The search finds the longest word. Among patterns the first in the list wins, which may be a shorter one. */
-  function choosePattern(longest: RegExpExecArray, applies: Parameters<Search>[2]): Hit | undefined {
-    const found = longest[keyGroup]!;
-    lengths ??= [...new Set(words.map((word) => word.length))];
-    const candidates = lengths.flatMap(
-      (length) => (length <= found.length && spellingsByWord.get(found.slice(0, length))) || [],
-    );
-    for (const { word, rule } of candidates.sort((a, b) => a.rule.index - b.rule.index)) {
-      const match = applies?.(rule) === false ? null : word === found ? longest : matchAt(word, longest);
-      if (match) return { start: match.index, end: match.index + match[0].length, rule, match };
+  if (delimiters) {
+    const unwrap = createUnwrapper(delimiters);
+    for (const rule of rules) {
+      const word = unwrap(rule.label);
+      if (word !== undefined) spellings.push({ word, rule });
     }
-    return undefined;
   }
+  return groupBy(spellings, ({ word }) => word);
+}
 
-  function toHit(match: RegExpExecArray, applies: Parameters<Search>[2]): Hit | undefined {
-    // A key that is written with its delimiters wins over the bare one.
-    const { rule } = spellingsByWord.get(match[keyGroup]!)!.at(-1)!;
-    return rule.pattern
-      ? choosePattern(match, applies)
-      : { start: match.index, end: match.index + match[0].length, rule, match: undefined };
-  }
+export function compileKeys(rules: readonly Rule[], boundaries: Boundaries): Search {
+  const rulesByWord = groupByWord(rules, boundaries);
+  return compileWords([...rulesByWord.keys()], boundaries, (word, found) => ({
+    start: found.index,
+    end: found.index + found[0].length,
+    // A key that is written with its delimiters comes last, and wins over the bare one.
+    rule: rulesByWord.get(word)!.at(-1)!.rule,
+  }));
+}
 
-  function compile(present: readonly string[]): { search: Search; holdsWord(text: string): boolean } {
-    const keys = anyOf(present);
-    const regExp = new RegExp(sourceFor(keys), 'g');
-    const search: Search = (code, from, applies) => {
-      regExp.lastIndex = from;
-      for (let match = regExp.exec(code); match; match = regExp.exec(code)) {
-        const hit = isBarred(code, match.index) ? undefined : toHit(match, applies);
-        if (hit) return hit;
-        regExp.lastIndex = match.index + 1;
-      }
-      return undefined;
-    };
-    const mention = new RegExp(keys);
-    return { search, holdsWord: (text) => mention.test(text) };
-  }
+/** `toMatch` says which rule a word stands for. If it returns `undefined`, the search goes on. */
+export function compileWords(
+  words: string[],
+  boundaries: Boundaries,
+  toMatch: (word: string, found: RegExpExecArray, applies: RuleTest | undefined) => Match | undefined,
+): Search {
+  const { delimiters, preventAssignment } = boundaries;
+  const wordGroup = delimiters ? countGroups(delimiters[0]) + 1 : 0;
+  const isBarredFromLeft = (code: string, start: number) =>
+    (!delimiters && matchesAt(AFTER_WORD_CHARACTER, code, start)) ||
+    (preventAssignment && matchesAt(AFTER_DECLARATION, code, start));
 
-  const narrow = compileNarrowed(words, compile);
+  const compile = (some: readonly string[]) => ({
+    regExp: new RegExp(sourceFor(some, boundaries), 'g'),
+    anyWord: new RegExp(anyOf(some)),
+  });
+  const ofAll = words.length > 0 && fitsOneRegExp(words) && compile(words);
+  const compiledFor = ofAll ? () => ofAll : compileNarrowed(words, compile);
+
   return {
     words,
-    holdsWord: (text) => narrow(text)?.holdsWord(text) ?? false,
-    forCode: (code) => narrow(code)?.search,
+    mayMatch: (text) => compiledFor(text)?.anyWord.test(text) ?? false,
+    scan(code, applies) {
+      const regExp = compiledFor(code)?.regExp;
+      return (from) => {
+        if (!regExp) return undefined;
+        regExp.lastIndex = from;
+        for (let found = regExp.exec(code); found; found = regExp.exec(code)) {
+          const match = !isBarredFromLeft(code, found.index) && toMatch(found[wordGroup]!, found, applies);
+          if (match) return match;
+          regExp.lastIndex = found.index + 1;
+        }
+        return undefined;
+      };
+    },
   };
 }
 
-export function compileRegExp(rule: Rule, find: RegExp): Search {
-  // A copy, so that the caller's `lastIndex` is neither read nor changed.
-  const regExp = new RegExp(find.source, find.global ? find.flags : `${find.flags}g`);
-  return (code, from, applies) => {
-    if (applies?.(rule) === false) return undefined;
-    regExp.lastIndex = from;
-    let match = regExp.exec(code);
-    // With the `u` or `v` flag, a search from inside a surrogate pair steps back to its start.
-    if (match && match.index < from) {
-      regExp.lastIndex = from + 1;
-      match = regExp.exec(code);
-    }
-    return match ? { start: match.index, end: match.index + match[0].length, rule, match } : undefined;
-  };
+/** Returns the matches in order. A replaced text is never searched again, so they do not overlap. */
+export function findAll(search: Search, code: string, applies?: RuleTest): Match[] {
+  const next = search.scan(code, applies);
+  const matches: Match[] = [];
+  for (let match = next(0); match; match = next(match.end)) matches.push(match);
+  return matches;
 }

@@ -1,120 +1,68 @@
-import type { Edit } from '../utils/edits.js';
-import type { Escape } from './features/text/escape.js';
-import { createEscaper, type Text } from './features/text/languages.js';
-import type { Module } from '../utils/languages.js';
+import type { Source } from '../host/source.js';
 import { evaluateValue } from '../options/evaluate.js';
 import { isText } from '../options/marks.js';
 import { isPlainObject } from '../options/read.js';
-import type { MaybePromise } from '../utils/promise.js';
-import { explainOverflow } from '../syntax/parser.js';
-import { errorAt } from '../utils/position.js';
-import { isRegExpRule, type Rule } from './features/patterns/options.js';
-import type { Hit } from './regexp.js';
+import { errorAt, positionAt } from '../utils/position.js';
+import { andThen, isThenable, type MaybePromise } from '../utils/promise.js';
+import type { Rule } from './options.js';
+import type { Match } from './regexp.js';
 
-const REFERENCE = /\$(?:([$&`'])|(\d\d?)|<([^>]*)>)/g;
+type Place = Pick<Source, 'id' | 'locate'>;
 
-/** Fills in `$1`, `$<name>`, `$&` and the rest, as `String.prototype.replace` does. */
-function expand(template: string, match: RegExpExecArray): string {
-  return template.replace(REFERENCE, (whole, sign?: string, digits?: string, name?: string) => {
-    if (sign === '$') return '$';
-    if (sign === '&') return match[0];
-    if (sign === '`') return match.input.slice(0, match.index);
-    if (sign === "'") return match.input.slice(match.index + match[0].length);
-    if (digits === undefined) {
-      return match.groups ? (match.groups[name!] ?? '') : `$<${expand(name!, match)}>`;
-    }
-    const used = Number(digits) < match.length ? digits : digits[0]!;
-    const group = Number(used);
-    return group > 0 && group < match.length ? (match[group] ?? '') + digits.slice(used.length) : whole;
-  });
+const siblingsByRules = new WeakMap<object, object>();
+
+/** In @rollup/plugin-replace, a value's function can call the other values through `this`, as in `this.VERSION()`. */
+function siblingsIn(rules: readonly Rule[]): object {
+  if (!siblingsByRules.has(rules)) {
+    const entries = rules
+      .filter(({ kind }) => kind === 'key')
+      .map(({ label, value }) => [label, typeof value === 'function' ? value : () => value]);
+    siblingsByRules.set(rules, Object.fromEntries(entries));
+  }
+  return siblingsByRules.get(rules)!;
 }
 
-function hasNoText(value: unknown): boolean {
-  return isPlainObject(value) && !Object.hasOwn(value, 'toString') && !(Symbol.toPrimitive in value);
+export function isLive({ value }: Rule): boolean {
+  return typeof value === 'function' || isThenable(value);
 }
 
-/** A value function's `this`, as in @rollup/plugin-replace: every key's value, each as a function. */
-function siblingsOf(rules: readonly Rule[]): object {
-  const keys = rules.filter((rule) => !rule.pattern);
-  return Object.fromEntries(
-    keys.map(({ label, value }) => [label, typeof value === 'function' ? value : () => value]),
+/** Returns the value for one match. A function is called with the file's id, and a promise is awaited. */
+export function valueOf(match: Match, place: Place, rules: readonly Rule[]): MaybePromise<unknown> {
+  const { rule, found, start } = match;
+  const { value } = rule;
+  if (!isLive(rule)) return value;
+  const call = () =>
+    typeof value === 'function' ? value.call(siblingsIn(rules), place.id, ...(found ? [found] : [])) : value;
+  let result: unknown;
+  const pending = evaluateValue(
+    rule.label,
+    () => place.locate(start),
+    call,
+    (given) => (result = given),
+  );
+  return pending ? pending.then(() => result) : result;
+}
+
+/** Returns the text that is written for a value, before any escaping. */
+export function textOf(value: unknown, { rule, start }: Match, place: Place): string {
+  if (typeof value !== 'object') return String(value);
+  // A function may return a value that it has marked with text().
+  if (isText(value)) return String(value.text);
+  if (!isPlainObject(value) || Object.hasOwn(value, 'toString') || Symbol.toPrimitive in value)
+    return String(value);
+  throw errorAt(
+    place.locate(start),
+    `The value of "${rule.label}" is an object, which would be inserted as "[object Object]". Wrap it in JSON.stringify(), or use define() for data.`,
   );
 }
 
-export function createEvaluator(rules: readonly Rule[]) {
-  let siblings: object | undefined;
-  const warned = new Set<string>();
-
-  /** One edit for each hit. `fileAt` gives the id that a value function receives. */
-  return function toEdits(
-    module: Text & Pick<Module, 'locate' | 'warn'>,
-    hits: readonly Hit[],
-    fileAt: (offset: number) => string,
-  ): MaybePromise<Edit[]> {
-    const positionOf = ({ start }: Hit) => module.locate(start);
-
-    function warnOnce(hit: Hit, message: string): void {
-      if (!warned.has(message)) module.warn(message, positionOf(hit));
-      warned.add(message);
-    }
-
-    function textOf(value: unknown, hit: Hit): string {
-      if (!hasNoText(value)) return String(value);
-      throw errorAt(
-        positionOf(hit),
-        `The value of "${hit.rule.label}" is an object, which would be inserted as "[object Object]". Wrap it in JSON.stringify(), or use define() for data.`,
-      );
-    }
-
-    let escape: Escape | undefined;
-    function escaped(value: string, hit: Hit): Pick<Edit, 'text' | 'unescaped'> {
-      const onMarkup = () =>
-        warnOnce(
-          hit,
-          `"${hit.rule.label}" stands in a string that holds markup. Its text() value is escaped for the string only, and has a character that the markup will read. Insert it at run time, as a binding or with textContent, or give it a plain value that you escape yourself.`,
-        );
-      const text = explainOverflow(module, hit.start, () =>
-        (escape ??= createEscaper(module))(value, hit.start, hit.end, onMarkup),
-      );
-      if (typeof text === 'string') return { text, unescaped: value };
-      throw errorAt(
-        positionOf(hit),
-        `"${hit.rule.label}" stands ${text.place}, where its text() value cannot be written safely. ${text.advice ?? 'Move the key into a string, a quoted attribute or text, or give it a plain value that you escape yourself.'}`,
-      );
-    }
-
-    const pending: Promise<void>[] = [];
-    const edits = hits.map((hit) => {
-      const { rule, match, start, end } = hit;
-      const { value } = rule;
-      if (typeof value === 'string' && !rule.isText)
-        return { start, end, text: isRegExpRule(rule) ? expand(value, match!) : value };
-
-      const edit: Edit = { start, end, text: '' };
-      const call = () => {
-        if (typeof value !== 'function') return value;
-        return value.call((siblings ??= siblingsOf(rules)), fileAt(start), ...(match ? [match] : []));
-      };
-      const fill = (given: unknown) => {
-        if (isText(given) && typeof given.text === 'function')
-          throw errorAt(
-            positionOf(hit),
-            `The function for "${rule.label}" returned text() of another function. Pass the outer one to text() instead.`,
-          );
-        const source = isText(given) ? given.text : given;
-        const text = textOf(source, hit);
-        if (!rule.isText && !isText(given)) return void (edit.text = text);
-        if (source === undefined)
-          warnOnce(
-            hit,
-            `The text() value of "${rule.label}" is undefined, and is written as that word. Set the variable that it comes from, or give a default, as in text(value ?? '').`,
-          );
-        Object.assign(edit, escaped(text, hit));
-      };
-      const filling = evaluateValue(rule.label, () => positionOf(hit), call, fill);
-      if (filling) pending.push(filling);
-      return edit;
-    });
-    return pending.length === 0 ? edits : Promise.all(pending).then(() => edits);
-  };
+/** Returns the text for a match in `code` outside any pass, such as for a hash. No feature takes part. */
+export function plainTextOf(
+  match: Match,
+  id: string,
+  code: string,
+  rules: readonly Rule[],
+): MaybePromise<string> {
+  const place = { id, locate: (offset: number) => positionAt(id, code, offset) };
+  return andThen(valueOf(match, place, rules), (value) => textOf(value, match, place));
 }

@@ -2,14 +2,11 @@ import { posix, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { normalizePath } from '@rollup/pluginutils';
 import type { InlineConfig, Plugin, ResolvedConfig, Rollup, UserConfig } from 'vite';
-import { createDefiner } from '../define/instance.js';
+import { define as definePlugin } from '../define/plugin.js';
 import { isFile, isVirtual, readSource, withoutQuery } from '../utils/files.js';
-import { coresIn } from '../host/plugin-list.js';
-import { createDefineHooks } from '../rollup/define-hooks.js';
-import { createPlugin } from '../host/plugin.js';
+import { instancesIn } from '../host/plugin-list.js';
 import { watchedFiles } from '../watch/index.js';
 import { pathOfRunningVite } from '../host/unofficial.js';
-import { extendDefineForVite } from '../define/vite/rules.js';
 import { forWorker } from '../host/vite/workers.js';
 import type { ResolvedOptions } from './options.js';
 import type { WorkerEntry } from './entries.js';
@@ -62,11 +59,7 @@ export function isInlined({ build }: ResolvedConfig, { kind }: WorkerEntry): boo
 }
 
 function definesList(listFunction: string) {
-  const definer = createDefiner(
-    { 'self.__WB_MANIFEST': `${listFunction}()`, __WB_MANIFEST: `${listFunction}()` },
-    {},
-  );
-  return createPlugin(definer, createDefineHooks, extendDefineForVite(definer));
+  return definePlugin({ 'self.__WB_MANIFEST': `${listFunction}()`, __WB_MANIFEST: `${listFunction}()` });
 }
 
 /** The settings that Vite's own workers take from the app. */
@@ -132,8 +125,8 @@ async function bundleWith(app: AppSettings, entry: WorkerEntry, listFunction: st
   const vite = await importVite(config);
   const isRolldown = 'rolldownVersion' in vite;
   const optionsKey = isRolldown ? 'rolldownOptions' : 'rollupOptions';
-  const watched = coresIn(config.plugins).flatMap((core) =>
-    watchedFiles(core, config.root).map(normalizePath),
+  const watched = instancesIn(config.plugins).flatMap((instance) =>
+    watchedFiles(instance, config.root).map(normalizePath),
   );
   const bundled: Bundled = {
     entryFile: '',

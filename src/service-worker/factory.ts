@@ -2,7 +2,7 @@ import type { Plugin as RollupPlugin } from 'rollup';
 import type { Plugin, UserConfig } from 'vite';
 import type { ServiceWorkerOptions } from '../../types/vite.cjs';
 import { optionError } from '../options/read.js';
-import { insertHelper } from '../host/stand-in.js';
+import { insertHelper } from '../host/plugin-list.js';
 import { editablePlugins, insertAfterCompilers } from '../host/unofficial.js';
 import { createEmitPlugins } from './in-build.js';
 import { resolveOptions } from './options.js';
@@ -28,7 +28,7 @@ export function serviceWorker(input?: ServiceWorkerOptions): Plugin {
       const app = { config, userConfig, options };
       const [finder, last] = config.command === 'build' ? createEmitPlugins(app) : [createServePlugin(app)];
       insertAfterCompilers(editablePlugins(config), finder, createServerPlugin(app));
-      if (last) insertHelper(editablePlugins(config) as RollupPlugin[], 'precache', last as RollupPlugin);
+      if (last) insertHelper(editablePlugins(config) as RollupPlugin[], 'end', last as RollupPlugin);
     },
   };
 }

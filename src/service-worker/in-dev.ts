@@ -2,7 +2,7 @@ import { type Stats, statSync } from 'node:fs';
 import { posix } from 'node:path';
 import { normalizePath } from '@rollup/pluginutils';
 import type { Connect, Plugin, ViteDevServer } from 'vite';
-import { createFingerprint } from '../options/fingerprint.js';
+import { fingerprintOf } from '../options/fingerprint.js';
 import { withoutQuery } from '../utils/files.js';
 import { useBeforeFiles } from '../host/unofficial.js';
 import { requestedPath, send } from '../host/vite/responses.js';
@@ -19,7 +19,7 @@ interface Built extends Bundled {
 }
 
 function servedPath({ fileName, file }: WorkerEntry): string {
-  return fileName ?? `@worklet/${createFingerprint(() => file)()}/${stemOf(file)}.js`;
+  return fileName ?? `@worklet/${fingerprintOf(file)}/${stemOf(file)}.js`;
 }
 
 function statsOf({ sources }: Bundled) {

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as Babel from '@babel/parser';
-import type { Module, ScriptLanguage } from '../utils/languages.js';
+import type { Position } from '../../types/api.cjs';
+import type { ScriptLanguage } from '../utils/languages.js';
 import { errorAt } from '../utils/position.js';
 import type { Node } from './node.js';
 
@@ -21,7 +22,7 @@ export function isOverflow(error: unknown): boolean {
 
 /** Parsers and lexers recurse, and a bare stack overflow would not say in which file. */
 export function explainOverflow<Result>(
-  module: Pick<Module, 'locate'>,
+  module: { locate(offset: number): Position },
   offset: number,
   read: () => Result,
 ): Result {

@@ -1,3 +1,7 @@
+/**
+ * This folder holds small tools that know nothing of bundlers or plugins: paths, positions, searching and text
+ * encodings. This file, the one to read first, is the only place that calls magic-string.
+ */
 import MagicString from 'magic-string';
 import type { HookOutput } from '../../types/api.cjs';
 

@@ -1,6 +1,4 @@
-import type { Position } from '../../types/api.cjs';
 import { withoutQuery } from './files.js';
-import { lowerBound } from './search.js';
 
 export type ScriptLanguage = 'js' | 'jsx' | 'ts' | 'tsx';
 export type Language =
@@ -14,33 +12,6 @@ export type Language =
   | 'astro'
   | 'text'
   | 'unknown';
-
-/** Where one file's code lies inside a bundle of several. */
-export interface Part {
-  start: number;
-  end: number;
-  file: string;
-}
-
-/** Names the file that an offset of the bundle came from. What precedes every part is the bundle's own. */
-export function createFileFinder(parts: readonly Part[], bundleId: string): (offset: number) => string {
-  const starts = parts.map((part) => part.start);
-  return (offset) => parts[lowerBound(starts, offset + 1) - 1]?.file ?? bundleId;
-}
-
-/** A text to search, as the host describes it: a module, a chunk, a page or a public file. */
-export interface Module {
-  id: string;
-  code: string;
-  language: Language;
-  /** Whether `include` and `exclude` also try the id without its query. */
-  ignoresQuery: boolean;
-  /** Set when the code was bundled from other files, which the filters then apply to. Costly to call. */
-  findParts?(): Part[];
-  /** For messages: where the author wrote what stands at this offset. */
-  locate(offset: number): Position;
-  warn(message: string, position?: Position): void;
-}
 
 const EXTENSIONS: Record<Exclude<Language, 'unknown'>, string> = {
   js: 'js mjs cjs',
@@ -66,7 +37,7 @@ export function languageOfExtension(extension: string): Language {
   return LANGUAGES.get(extension.toLowerCase()) ?? 'unknown';
 }
 
-/** Nothing for a name without an extension. */
+/** Returns `undefined` for a name without an extension. */
 export function languageOfFile(id: string): Language | undefined {
   const extension = /\.([^./\\]+)$/.exec(withoutQuery(id))?.[1];
   return extension === undefined ? undefined : languageOfExtension(extension);
@@ -85,7 +56,7 @@ export const RAW_IMPORT = /[?&]raw(?:&|$)/;
 /** The script and style blocks of a component name their language at the end of the query. */
 const QUERY_EXTENSION = /[?&](?:lang|index=\d+)\.(\w+)(?:&|$)/;
 
-/** By the conventions for ids that plugins follow in every bundler, and by the `moduleType` where a host has one. */
+/** Reads the language from an id such as `A.vue?vue&type=script&lang.ts`, and from Rolldown's `moduleType`. */
 export function languageOfId(id: string, moduleType = 'js'): Language {
   if (RAW_IMPORT.test(id)) return 'text';
   // The query names what the template will be compiled to.
@@ -96,4 +67,11 @@ export function languageOfId(id: string, moduleType = 'js'): Language {
   if (moduleType === 'js') return byName;
   const declared = languageOfExtension(moduleType);
   return isScript(declared) ? declared : isScript(byName) || byName === 'unknown' ? 'text' : byName;
+}
+
+/** As `languageOfId`, but it notices when a plugin has turned a text file into a module that exports the text. */
+export function languageOfCode(code: string, id: string, moduleType: string | undefined): Language {
+  const language = languageOfId(id, moduleType);
+  const isExported = language === 'text' && moduleType !== 'text' && /^export default ["'`]/.test(code);
+  return isExported ? 'js' : language;
 }

@@ -1,8 +1,5 @@
-import { anyOf } from './search.js';
+import { fitsOneRegExp } from './search.js';
 
-/** V8 stops optimising a RegExp whose source passes 20 kB, and it gets 25 times as slow. Delimiters need room too. */
-const LONGEST_SOURCE = 18_000;
-const MOST_WORDS = 5000;
 const FEW_SHORT_WORDS = 200;
 const GRAM = 4;
 const SHORTEST_INDEXED = 5;
@@ -11,14 +8,15 @@ const TABLE_BITS = 19;
 const CACHED_SUBSETS = 64;
 
 /**
- * Gives the search for a text. That is one RegExp of all the words, unless there are so many that it would be slow.
- * Then it is compiled from just those that may occur in the text, with the same result, or is nothing when none does.
+ * Returns a function that gives the search for a text. With thousands of words, one RegExp of them all is slow. So a
+ * quick scan first finds the words that may occur in the text, and the search is compiled from just those. It finds
+ * the same matches. The function gives `undefined` when no word occurs.
  */
 export function compileNarrowed<Search>(
   words: readonly string[],
   compile: (words: readonly string[]) => Search,
 ): (text: string) => Search | undefined {
-  if (words.length <= MOST_WORDS && anyOf(words).length <= LONGEST_SOURCE) {
+  if (fitsOneRegExp(words)) {
     const search = words.length > 0 ? compile(words) : undefined;
     return () => search;
   }

@@ -15,7 +15,22 @@ export function escapeRegExp(text: string): string {
 const MOST_ALTERNATIVES = 32;
 const DEEPEST_NESTING = 100;
 
-/** A RegExp source that matches any of the literal texts, the longest first. */
+/** Returns the first character of a text. A character outside the basic plane is two UTF-16 units long. */
+function firstCharacter(text: string, at = 0): string {
+  return text.slice(at, at + (text.codePointAt(at)! > 0xffff ? 2 : 1));
+}
+
+/** Never ends inside a surrogate pair: Rolldown's hook filters run on UTF-8, where half of a pair matches nothing. */
+function sharedStart(texts: readonly string[]): string {
+  for (let length = 0; ;) {
+    const next = firstCharacter(texts[0]!, length);
+    if (next === '' || texts.some((text) => firstCharacter(text, length) !== next))
+      return texts[0]!.slice(0, length);
+    length += next.length;
+  }
+}
+
+/** Returns a RegExp source that matches any of the literal texts, the longest first. */
 export function anyOf(texts: readonly string[], depth = 0): string {
   if (texts.length <= MOST_ALTERNATIVES || depth > DEEPEST_NESTING) {
     return [...texts]
@@ -23,18 +38,23 @@ export function anyOf(texts: readonly string[], depth = 0): string {
       .map(escapeRegExp)
       .join('|');
   }
-  const branches = [...groupBy(texts, (text) => text[0])]
-    .filter(([first]) => first !== undefined)
-    .map(([, group]) => {
-      let shared = 1;
-      while (group.every((text) => text[shared] !== undefined && text[shared] === group[0]![shared]))
-        shared++;
-      return `${escapeRegExp(group[0]!.slice(0, shared))}(?:${anyOf(
-        group.map((text) => text.slice(shared)),
-        depth + 1,
-      )})`;
-    });
-  return [...branches, ...(texts.includes('') ? [''] : [])].join('|');
+  const groups = [...groupBy(texts, (text) => firstCharacter(text))].sort(([a], [b]) => b.length - a.length);
+  const branches = groups.map(([first, group]) => {
+    if (first === '') return '';
+    const shared = sharedStart(group);
+    const rests = group.map((text) => text.slice(shared.length));
+    return `${escapeRegExp(shared)}(?:${anyOf(rests, depth + 1)})`;
+  });
+  return branches.join('|');
+}
+
+/** V8 stops optimising a RegExp whose source passes 20 kB, and it gets 25 times as slow. Delimiters need room too. */
+const LONGEST_SOURCE = 18_000;
+const MOST_WORDS = 5000;
+
+/** Returns whether one RegExp of all the words is fast. If it is not, use narrowing.ts. */
+export function fitsOneRegExp(words: readonly string[]): boolean {
+  return words.length <= MOST_WORDS && anyOf(words).length <= LONGEST_SOURCE;
 }
 
 export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
@@ -48,7 +68,7 @@ export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) =
   return groups;
 }
 
-/** The index of the first of the ascending numbers that is not below `value`. */
+/** Returns the index of the first of the ascending numbers that is not below `value`. */
 export function lowerBound(ascending: readonly number[], value: number): number {
   let low = 0;
   let high = ascending.length;
@@ -66,7 +86,7 @@ export function offsetsOf(text: string, part: string): number[] {
   return offsets;
 }
 
-/** One RegExp that matches where any of these does. Nothing if there is none. */
+/** Returns one RegExp that matches where any of these does, or `undefined` if there is none. */
 export function joinPatterns(patterns: readonly (RegExp | false | undefined)[]): RegExp | undefined {
   const sources = patterns.flatMap((pattern) => (pattern ? pattern.source : []));
   return sources.length > 0 ? new RegExp(sources.join('|')) : undefined;

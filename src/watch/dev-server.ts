@@ -1,6 +1,5 @@
 import type { Plugin, ViteDevServer } from 'vite';
-import type { Core } from '../host/instance.js';
-import { pollFile, watchedFiles } from './index.js';
+import { pollFile } from './polling.js';
 import { trackServer } from '../host/unofficial.js';
 
 /** In milliseconds: the time that Vite's own watcher gets to act on a change first. */
@@ -23,7 +22,11 @@ function followFiles(server: ViteDevServer, files: readonly string[], changed: (
  * Reloads the page with fresh values when a file of `watch` changes. `isInDependency` tells whether a function
  * gave a value in a pre-bundled dependency: browsers cache those for good, and only a restart renames them.
  */
-export function createWatchPlugin(core: Core, isInDependency: () => boolean): Plugin {
+export function createWatchPlugin(
+  name: string,
+  files: readonly string[],
+  isInDependency: () => boolean,
+): Plugin {
   function refresh(server: ViteDevServer): void {
     // Under `bundledDev` Rolldown keeps the modules, and offers no way to drop them all.
     if (isInDependency() || server.config.experimental.bundledDev)
@@ -36,10 +39,10 @@ export function createWatchPlugin(core: Core, isInDependency: () => boolean): Pl
   }
 
   return {
-    name: `${core.name}:watch`,
+    name: `${name}:watch`,
     configureServer(server) {
       if (server.config.server.watch === null) return;
-      followFiles(server, watchedFiles(core, server.config.root), () => refresh(server));
+      followFiles(server, files, () => refresh(server));
     },
   };
 }

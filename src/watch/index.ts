@@ -1,79 +1,48 @@
-import { mkdtempSync, rmSync, statSync, unwatchFile, watchFile, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
-import type { Core } from '../host/instance.js';
-import type { Build, Hooks } from '../host/hooks.js';
-
-const POLL_INTERVAL = 200;
-
 /**
- * Vite's watcher ignores `.git`, `node_modules` and `outDir`, and Rolldown's does not notice that a file appears.
- * So each file of `watch` is polled too, and a change is passed on by a signal file that no watcher ignores.
- * https://github.com/vitejs/vite/issues/5023
+ * The `watch` option of both plugins names files that the values come from, such as `.env`. When one changes, the
+ * bundler's watcher builds again (this file) or the dev server reloads the page (dev-server.ts).
  */
-interface Signal {
-  path: string;
-  /** Of the file, when the last build started. The watcher may have seen the change by itself. */
-  stamp: string;
-  stop(): void;
-}
+import { resolve } from 'node:path';
+import type { Feature } from '../host/features.js';
+import type { Instance } from '../host/instance.js';
+import { stateOfApp } from '../host/vite/app.js';
+import { createWatchPlugin } from './dev-server.js';
+import { openSignal, removeSignal } from './polling.js';
 
-const signals = new Map<string, Signal>();
+/** Holds the instances whose function has given a value in a pre-bundled dependency. */
+const createLiveInDependency = () => new Set<Instance>();
 
-function stampOf(file: string): string {
-  try {
-    const { mtimeMs, size, ino } = statSync(file);
-    return [mtimeMs, size, ino].join();
-  } catch {
-    return '';
-  }
-}
-
-/** Calls `changed` when the file changes, appears or is deleted. Gives the function that stops that. */
-export function pollFile(file: string, changed: () => void): () => void {
-  let stamp = stampOf(file);
-  function listener() {
-    // Node also calls this once for a file that is missing from the start.
-    if (stamp !== (stamp = stampOf(file))) changed();
-  }
-  watchFile(file, { interval: POLL_INTERVAL, persistent: false }, listener);
-  return () => unwatchFile(file, listener);
-}
-
-function createSignal(file: string): Signal {
-  const path = join(mkdtempSync(join(tmpdir(), 'substitute-watch-')), 'changed');
-  const touch = () => writeFileSync(path, String(Date.now()));
-  touch();
-  const signal = { path, stamp: '', stop: pollFile(file, () => signal.stamp !== stampOf(file) && touch()) };
-  return signal;
-}
-
-function removeSignal(file: string): void {
-  const signal = signals.get(file);
-  if (!signal) return;
-  signals.delete(file);
-  signal.stop();
-  rmSync(dirname(signal.path), { recursive: true, force: true });
-}
-
-export function watchedFiles({ options }: Core, root: string): string[] {
+export function watchedFiles({ options }: Instance, root: string): string[] {
   return options.watch.map((file) => resolve(root, file));
 }
 
-/** Modules that used a function are never cached, so a rebuild is all that it takes to renew the values. */
-export function createWatchHooks(core: Core, { host }: Build): Hooks {
-  const files = watchedFiles(core, host.root);
-  if (files.length === 0 || host.isDevServer) return {};
-  return {
-    buildStart() {
-      for (const file of files) {
-        if (this?.meta?.watchMode) {
-          if (!signals.has(file)) signals.set(file, createSignal(file));
-          signals.get(file)!.stamp = stampOf(file);
-        }
-        for (const path of [file, signals.get(file)?.path]) if (path) this?.addWatchFile?.(path);
-      }
-    },
-    closeWatcher: () => files.forEach(removeSignal),
-  };
-}
+export const watch: Feature = {
+  attach(inner, { instance, host }) {
+    if (host.isDevServer) {
+      return {
+        apply(changes, source) {
+          if (changes.isLive && source.findParts)
+            stateOfApp(host.vite!, createLiveInDependency).add(instance);
+          return inner.apply(changes, source);
+        },
+      };
+    }
+    // A module that has used a function is never cached, so another build is all that it takes to renew the values.
+    const files = watchedFiles(instance, host.root);
+    return {
+      hooks: {
+        buildStart() {
+          const signals = this?.meta?.watchMode ? files.map(openSignal) : [];
+          for (const path of [...files, ...signals]) this?.addWatchFile?.(path);
+        },
+        closeWatcher: () => files.forEach(removeSignal),
+      },
+    };
+  },
+
+  vitePlugins({ instance, config }) {
+    if (config.command !== 'serve') return [];
+    const isInDependency = () => stateOfApp(config, createLiveInDependency).has(instance);
+    return [createWatchPlugin(instance.name, watchedFiles(instance, config.root), isInDependency)];
+  },
+};

@@ -1,4 +1,4 @@
-import type { Changes } from '../../checks/findings.js';
+import type { Changes } from '../../host/changes.js';
 import type { Edit } from '../../utils/edits.js';
 import { IMPORT_META, wordFor } from '../../syntax/globals.js';
 import { endOfMatch, type Lexed, lex, LINE_END, wordEndingAt } from '../../syntax/lexer.js';

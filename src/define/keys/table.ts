@@ -1,4 +1,4 @@
-import type { CheckedKey } from '../../checks/findings.js';
+import type { NamedKey } from '../../host/instance.js';
 import type { TextSource } from '../../../types/api.cjs';
 import { isText, text } from '../../options/marks.js';
 import { isThenable } from '../../utils/promise.js';
@@ -8,7 +8,7 @@ import { IMPORT_META } from '../../syntax/globals.js';
 import { IDENTIFIER_SOURCE } from '../../syntax/words.js';
 import { DEEPEST, readValue, type Value } from './value.js';
 
-export interface Key extends CheckedKey {
+export interface Key extends NamedKey {
   path: readonly string[];
   isTypeof: boolean;
   /** The value was marked with `text()`. */
@@ -147,7 +147,7 @@ export function createKeyTable(values: Unchecked, objectGuards: boolean): KeyTab
 }
 
 /** A key of another plugin or of the host. An `unread` value has not been checked yet. */
-export interface OtherKey extends CheckedKey {
+export interface OtherKey extends NamedKey {
   value: Key['value'] | { kind: 'unread'; input: unknown };
 }
 

@@ -1,4 +1,4 @@
-import type { Module } from '../../utils/languages.js';
+import type { Source } from '../../host/source.js';
 import { evaluateValue } from '../../options/evaluate.js';
 import type { MaybePromise } from '../../utils/promise.js';
 import { errorAt } from '../../utils/position.js';
@@ -13,7 +13,7 @@ type LivePlan = Plan & { isLive: boolean };
  * planning, so a plan that met a promise is made again when the promise has settled.
  */
 export function planWithLiveValues(
-  module: ParsedModule & Pick<Module, 'id' | 'locate'>,
+  module: ParsedModule & Pick<Source, 'id' | 'locate'>,
 ): MaybePromise<LivePlan> {
   const results = new Map<Key, Value>();
   const pending: Promise<unknown>[] = [];

@@ -1,4 +1,4 @@
-import type { Changes } from '../../checks/findings.js';
+import type { Changes } from '../../host/changes.js';
 import type { Edit } from '../../utils/edits.js';
 import { isCalled, typeofAround } from '../../syntax/chain.js';
 import { IMPORT_META } from '../../syntax/globals.js';

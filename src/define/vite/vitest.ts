@@ -1,12 +1,15 @@
 import type { Plugin, ResolvedConfig, UserConfig } from 'vite';
-import type { Core } from '../../host/instance.js';
+import { configNote, isVitest, readConfigNote } from '../../host/unofficial.js';
+import { isNarrowed } from '../../host/vite/stand-ins.js';
 import type { Definer } from '../instance.js';
+import { globalsOf } from '../keys/other-instances.js';
+import type { DefineFeature } from '../steps.js';
 import { isKnownGlobal } from '../dts/declarations.js';
-import { type Key, type KeyNode, readHostKeys, readOtherKeys } from '../keys/table.js';
+import { type Key, type KeyNode, readHostKeys } from '../keys/table.js';
 import { isStructure, quote, type Value } from '../keys/value.js';
 import type { FindOverride } from '../print/objects.js';
 import { accessor } from '../print/printed.js';
-import { coreOf, coresIn } from '../../host/plugin-list.js';
+import { instanceOf, instancesIn } from '../../host/plugin-list.js';
 import { IMPORT_META } from '../../syntax/globals.js';
 
 /** The part of Vitest's config that sets variables for the tests. */
@@ -47,11 +50,11 @@ function nodesAlong(root: KeyNode, path: readonly string[]): KeyNode[] {
  * Vitest makes real globals and variables of its own `define`, which tests can assign to and which add no code.
  * So it gets each key that then means just what it does in a build.
  */
-export function configureTests(
+function configureTests(
   definer: Definer,
   userConfig: UserConfig & TestConfig,
   plugins: readonly Plugin[],
-) {
+): UserConfig & TestConfig {
   const { table, include, exclude } = definer.options;
   const { root } = table;
   const isUnset = (name: string) =>
@@ -61,10 +64,10 @@ export function configureTests(
   );
   const others = [
     readHostKeys(userConfig.define ?? {}, root),
-    ...coresIn(plugins).flatMap((core) => (core === definer ? [] : readOtherKeys(core.listKeys(), root))),
+    ...instancesIn(plugins).flatMap((other) => (other === definer ? [] : globalsOf(other, root))),
   ];
   const isEverywhere =
-    !include && !exclude && !plugins.find((plugin) => coreOf(plugin) === definer)?.applyToEnvironment;
+    !include && !exclude && !plugins.some((plugin) => instanceOf(plugin) === definer && isNarrowed(plugin));
 
   function canTake({ path, isTypeof }: Key, json: string): boolean {
     const [first = '', env, name = ''] = path;
@@ -101,26 +104,31 @@ export function configureTests(
       : [],
   );
   return {
-    keys: new Set(taken.map(({ key }) => key)),
-    config: {
-      define: Object.fromEntries(taken.map(({ key, json }) => [key.path.join('.'), json])),
-      ...(env.length > 0 && { test: { env: Object.fromEntries(env) } }),
-    },
+    ...configNote(
+      noteNameOf(definer),
+      taken.map(({ key }) => key.index),
+    ),
+    define: Object.fromEntries(taken.map(({ key, json }) => [key.path.join('.'), json])),
+    ...(env.length > 0 && { test: { env: Object.fromEntries(env) } }),
   };
 }
 
-/** The part of the argument of `configureVitest` that serves `experimental.fsModuleCache`. */
-interface VitestPluginContext {
-  experimental_defineCacheKeyGenerator?(generate: (module: { sourceCode: string }) => string | false): void;
+const noteNameOf = (definer: Definer) => `handed to Vitest:${definer.fingerprint()}`;
+
+/** Returns the indexes of the keys that Vitest supplies by itself, because `configureTests` has given them to it. */
+export function keysOfVitest(definer: Definer, config: ResolvedConfig): Set<number> {
+  return new Set(readConfigNote(config, noteNameOf(definer)) as number[] | undefined);
 }
 
-/** That cache knows the config file, but not the values that it works out. `false` keeps a module out of it. */
-export function addToVitestCacheKey(core: Core, isCacheable: () => boolean) {
-  return (vitest: VitestPluginContext) =>
-    vitest.experimental_defineCacheKeyGenerator?.(({ sourceCode }) =>
-      isCacheable() || !core.mentions(sourceCode) ? core.fingerprint() : false,
-    );
-}
+export const vitest: DefineFeature = {
+  precedesVitest: true,
+  viteConfig(definer, userConfig, { command }, plugins) {
+    const isTestRun = command === 'serve' && process.env.VITEST && isVitest({ plugins });
+    return isTestRun ? configureTests(definer, userConfig, plugins) : {};
+  },
+  // The code that we print for the other keys depends on the variables that were set when the run started.
+  allowsVitestCache: (definer, config) => keysOfVitest(definer, config).size === definer.keys.length,
+};
 
 /**
  * `vi.stubGlobal` and `vi.stubEnv` change the real global or variable. So a key that Vitest has not taken reads the real one

@@ -1,23 +1,23 @@
 import type { Environment, ResolvedConfig } from 'vite';
-import type { Checks } from '../../checks/findings.js';
+import type { Instance } from '../instance.js';
 
 /** One bundle, or one environment of the dev server, that Vite runs a plugin for. */
 export interface ViteBuild {
-  /** With the options of the environment. */
+  /** The config with the options of the environment. */
   config: ResolvedConfig;
-  /** The same without them. */
+  /** The config without them. */
   topLevel: ResolvedConfig;
-  /** Vite 5 has none. */
+  /** Vite 5 has no environments. */
   environment: Environment | undefined;
+  /** The environment's name, such as `client` or `ssr`. */
   name: string;
-  /** The user's config names environments besides the client. */
-  declaresEnvironments: boolean;
+  /** Set when the bundle is a worker's. */
   worker: WorkerBuild | undefined;
 }
 
 export interface WorkerBuild {
-  /** Set when a plugin of the app judges this bundle with its own: its `instanceKey` and its checks. */
-  checkedBy: { key: string; checks: Checks | undefined } | undefined;
-  /** Set for a service worker or worklet, which is bundled by a separate run of Vite. */
+  /** The app's plugin that reaches this worker, with its `instanceKey`. Unset if only `worker.plugins` lists it. */
+  owner: { instance: Instance; key: string } | undefined;
+  /** Set for a service worker or worklet, which a separate run of Vite bundles: the config of its app. */
   app: ResolvedConfig | undefined;
 }

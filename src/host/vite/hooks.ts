@@ -1,149 +1,154 @@
-import type { InputOptions } from 'rollup';
-import type { ConfigEnv, Environment, Plugin, ResolvedConfig, UserConfig } from 'vite';
-import type { Core } from '../instance.js';
-import { apiOf, coreOf } from '../plugin-list.js';
-import { type Context, isRolldown } from '../context.js';
-import type { Host } from '../host.js';
+/**
+ * This folder is Vite's side of the host. Vite runs many builds for one app, one for each environment and each
+ * worker, and it has a dev server. Start here, with the hooks that only Vite calls. `configResolved` is where an app
+ * gets its stand-ins, as `options` is for Rollup.
+ */
+import type { InputOptions, Plugin as RollupPlugin } from 'rollup';
+import type { ConfigEnv, Environment, Plugin, ResolvedConfig, UserConfig, ViteDevServer } from 'vite';
+import { andThen, type MaybePromise } from '../../utils/promise.js';
+import { type Context, environmentOf } from '../context.js';
+import type { PluginParts, StartedBuild } from '../features.js';
+import { buildOf, instanceOf, isStandIn } from '../plugin-list.js';
 import { flattenPlugins } from '../rollup.js';
-import type { Extension } from '../plugin.js';
+import type { Builds } from '../stand-in.js';
 import { delayVitestRewrite, editablePlugins, isViteList, isVitest } from '../unofficial.js';
-import { followApp } from '../../checks/vite.js';
-import { createWatchPlugin } from '../../watch/dev-server.js';
-import type { ViteBuild } from './build.js';
-import { checkSeparateCompilers } from '../../checks/separate-compilers.js';
-import { environmentOf, installStandIn } from './stand-ins.js';
+import { startApp } from './app.js';
+import { addToVitestCacheKey, dependencyCacheKey, type VitestContext } from './caches.js';
 import { createViteHost } from './host.js';
-import { addToVitestCacheKey } from '../../define/vite/vitest.js';
-import { describeWorker, forWorker, isNeedlessInWorker } from './workers.js';
+import { describeBuild, installStandIn, type Original, withoutConfigHooks } from './stand-ins.js';
+import { forWorker, isNeedlessInWorker } from './workers.js';
 
-/** What one of the two plugins needs in Vite, beyond what both do. */
-export interface ViteAdditions {
-  enforce?: 'pre' | 'post' | undefined;
-  config?(userConfig: UserConfig, env: ConfigEnv, plugins: readonly Plugin[]): object;
-  host(build: ViteBuild): Partial<Host>;
-  /** Plugins for the app itself, which go right after the listed one. Worker bundles do not get them. */
-  forApp?(config: ResolvedConfig): Plugin[];
-  /** Whether Vitest may keep a module that has had keys replaced for a later run. */
-  isCacheable(): boolean;
+export interface ViteSide {
+  config(this: Context, userConfig: UserConfig, env: ConfigEnv): MaybePromise<UserConfig>;
+  configResolved(this: Context, config: ResolvedConfig): void;
+  applyToEnvironment(this: Plugin | undefined, environment: Environment): Plugin[] | boolean;
+  configureVitest(vitest: VitestContext): void;
+  /** Does the work of the `options` hook. Returns `undefined` if the call does not come from Vite. */
+  options(context: Context, input: InputOptions): InputOptions | null | undefined;
+  /** Serves a plugin that another one holds, as `perEnvironmentPlugin` does. */
+  buildWithoutStandIn(environment: Environment): StartedBuild;
 }
 
-/** Browsers cache dependencies for good under a hash, which covers the names of the optimizer's plugins. */
-function dependencyCacheKey(core: Core, context: Context): UserConfig['optimizeDeps'] {
-  // What a function will return is unknown, so each start counts as a change.
-  const name = `${core.name}:${core.fingerprint()}${core.hasLiveValues ? Math.random() : ''}`;
-  return isRolldown(context)
-    ? { rolldownOptions: { plugins: [{ name }] } }
-    : { esbuildOptions: { plugins: [{ name, setup() {} }] } };
+/** Merges as Vite does: objects by their members, and arrays one after the other. */
+function merge(base: unknown, added: unknown): unknown {
+  if (Array.isArray(base) && Array.isArray(added)) return [...base, ...added];
+  if (base?.constructor !== Object || added?.constructor !== Object) return added ?? base;
+  const merged: Record<string, unknown> = { ...base };
+  for (const [name, value] of Object.entries(added)) merged[name] = merge(merged[name], value);
+  return merged;
 }
 
-/** Vite's own hooks, on top of Rollup's. */
-export function extendForVite(core: Core, additions: ViteAdditions): Extension {
-  const { enforce } = additions;
-  const hosts = new WeakMap<Environment, Host>();
+export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: Builds['callFor']): ViteSide {
+  const { instance, features } = parts;
+  const original: Original = { parts, callFor, placeholder: withoutConfigHooks(own as Plugin) };
+  const isOwn = (plugin: Plugin) => instanceOf(plugin) === instance;
+  const withoutStandIn = new WeakMap<Environment, StartedBuild>();
   const finishedLists = new WeakSet<object>();
-  let isLiveInDependency = false;
-  let declaresEnvironments = false;
-  /** Vite 5 tells a hook nothing about its config. */
+  /** Vite 5 tells a worker's hooks nothing about their config. It resolves that config just before it runs them. */
   let latestWorkerConfig: ResolvedConfig | undefined;
 
-  function describer(topLevel: ResolvedConfig, list: readonly Plugin[]) {
-    const worker = topLevel.isWorker ? describeWorker(core, list) : undefined;
-    return (environment: Environment | undefined): ViteBuild => {
-      const config = environment?.config ?? topLevel;
-      const name = environment?.name ?? (config.build.ssr ? 'ssr' : 'client');
-      return { config, topLevel, environment, name, declaresEnvironments, worker };
-    };
+  function installIn(list: Plugin[], topLevel: ResolvedConfig, environment?: Environment): void {
+    const needless = list.filter((plugin) => isOwn(plugin) && isNeedlessInWorker(plugin, list));
+    for (const plugin of list.filter((one) => isOwn(one) && !needless.includes(one)))
+      installStandIn(original, list, plugin, topLevel, environment);
+    for (const plugin of needless) list.splice(list.indexOf(plugin), 1);
   }
 
-  const hostFor = (build: ViteBuild): Host => ({
-    ...createViteHost(core, build, enforce, () => (isLiveInDependency = true)),
-    ...additions.host(build),
-  });
-
-  function installIn(list: Plugin[], describe: (environment: Environment | undefined) => ViteBuild): void {
-    const own = list.filter((plugin) => coreOf(plugin) === core);
-    for (const plugin of own) {
-      if (isNeedlessInWorker(plugin, list)) list.splice(list.indexOf(plugin), 1);
-      else installStandIn(list, plugin, describe, hostFor);
-    }
-  }
-
-  /** For a list that `configResolved` does not show: `build.rollupOptions.plugins`, and a worker's before Vite 7. */
-  function options(context: Context, input: InputOptions): InputOptions | null | undefined {
+  /** Reaches the lists that `configResolved` does not show: `build.rollupOptions.plugins`, and a worker's before Vite 7. */
+  const options: ViteSide['options'] = (context, input) => {
     const environment = environmentOf(context);
     const plugins = [input.plugins].flat().filter(Boolean) as Plugin[];
-    const own = plugins.find((plugin) => coreOf(plugin) === core);
-    if (own && apiOf(own)!.getListed) return environment || isViteList(plugins) ? null : undefined;
+    const listed = plugins.find(isOwn);
+    if (listed && isStandIn(listed)) return environment || isViteList(plugins) ? null : undefined;
     const config = environment?.getTopLevelConfig() ?? (isViteList(plugins) ? latestWorkerConfig : undefined);
     if (!config) return undefined;
-    if (!own) return null;
-    const describe = describer(config, plugins);
-    installIn(plugins, () => describe(environment));
+    if (!listed) return null;
+    installIn(plugins, config, environment);
     return { ...input, plugins } as InputOptions;
-  }
+  };
 
-  const configHookOf = (original: Plugin) =>
-    async function (this: Context, userConfig: UserConfig, env: ConfigEnv): Promise<UserConfig> {
-      declaresEnvironments = Object.keys(userConfig.environments ?? {}).some((name) => name !== 'client');
-      const plugins = (await flattenPlugins(userConfig.plugins)) as Plugin[];
-      // As it stands in the config, where it may be a copy with another `enforce` or a wrapped hook.
-      const listed = plugins.find((plugin) => coreOf(plugin) === core) ?? original;
-      const ownOptions = function (this: Context, input: InputOptions) {
-        return options(this, input);
-      };
-      return {
-        worker: { plugins: () => forWorker({ options: ownOptions, ...listed } as Plugin) },
-        ...additions.config?.(userConfig, env, plugins),
-        ...(env.command === 'serve' && { optimizeDeps: dependencyCacheKey(core, this) }),
-      };
-    };
-
-  function configResolved(this: Context, resolved: ResolvedConfig): void {
-    const list = editablePlugins(resolved);
-    const isVite7OrLater = this?.meta !== undefined;
-    // For a worker, Vite 5 and 6 pass the app's list.
-    if (resolved.isWorker && !isVite7OrLater) return void (latestWorkerConfig = resolved);
-    if (finishedLists.has(list)) return;
-    finishedLists.add(list);
-    if (!resolved.isWorker) {
-      followApp(core, resolved, isVite7OrLater);
-      const isWatched = resolved.command === 'serve' && core.options.watch.length > 0;
-      list.splice(
-        list.findIndex((plugin) => coreOf(plugin) === core) + 1,
-        0,
-        ...(additions.forApp?.(resolved) ?? []),
-        ...(isWatched ? [createWatchPlugin(core, () => isLiveInDependency)] : []),
-        ...checkSeparateCompilers(core, resolved),
-      );
+  function configFor(
+    context: Context,
+    userConfig: UserConfig,
+    env: ConfigEnv,
+    plugins: Plugin[],
+  ): UserConfig {
+    // The config may hold a copy of the plugin, with another `enforce` or a wrapped hook. Workers get that copy.
+    const listed = plugins.find(isOwn) ?? own;
+    function ownOptions(this: Context, input: InputOptions) {
+      return options(this, input);
     }
-    installIn(list, describer(resolved, list));
-    if (isVitest(resolved) && core.listKeys().some(({ label }) => label.startsWith('import.meta')))
-      delayVitestRewrite(list);
+    return [
+      { worker: { plugins: () => forWorker({ options: ownOptions, ...listed } as Plugin) } },
+      env.command === 'serve' ? { optimizeDeps: dependencyCacheKey(instance, context) } : {},
+      ...features.map((feature) => feature.viteConfig?.(instance, userConfig, env, plugins)),
+    ].reduce<unknown>(merge, {}) as UserConfig;
   }
 
-  /** For a plugin that another one holds, such as `perEnvironmentPlugin`. */
-  function findHost(context: Context): Host | undefined {
-    const environment = environmentOf(context);
-    if (environment && !hosts.has(environment))
-      hosts.set(
-        environment,
-        hostFor(describer(environment.getTopLevelConfig(), environment.plugins)(environment)),
-      );
-    return environment && hosts.get(environment);
+  function addPluginsForApp(config: ResolvedConfig, isVite7OrLater: boolean): void {
+    function clientBuild(server: ViteDevServer | undefined) {
+      const environment = server?.environments?.client;
+      const plugin = environment ? environment.plugins.find(isOwn) : (config.plugins.find(isOwn) ?? own);
+      return plugin && buildOf(plugin, { environment } as Context);
+    }
+    startApp(config);
+    const app = { instance, config, isVite7OrLater, clientBuild };
+    const added = features.flatMap((feature) => feature.vitePlugins?.(app) ?? []);
+    editablePlugins(config).splice(config.plugins.findIndex(isOwn) + 1, 0, ...added);
   }
 
   return {
-    findHost,
     options,
-    fieldsOf(plugin) {
-      const config = configHookOf(plugin as Plugin);
-      return {
-        ...(enforce && { enforce }),
-        // Vitest takes `define` in a `config` hook of its own, which comes before those of other plugins.
-        config: process.env.VITEST && additions.config ? { order: 'pre', handler: config } : config,
-        configResolved,
-        configureVitest: addToVitestCacheKey(core, additions.isCacheable),
-      };
+
+    config(userConfig, env) {
+      return andThen(flattenPlugins(userConfig.plugins), (plugins) =>
+        configFor(this, userConfig, env, plugins as Plugin[]),
+      );
+    },
+
+    configResolved(config) {
+      const list = editablePlugins(config);
+      const isVite7OrLater = this?.meta !== undefined;
+      // For a worker, Vite 5 and 6 pass the app's list of plugins. The `options` hook will see the worker's own.
+      if (config.isWorker && !isVite7OrLater) return void (latestWorkerConfig = config);
+      if (finishedLists.has(list)) return;
+      finishedLists.add(list);
+      if (!config.isWorker) addPluginsForApp(config, isVite7OrLater);
+      installIn(list, config);
+      if (isVitest(config) && instance.listGlobals().some(({ label }) => label.startsWith('import.meta')))
+        delayVitestRewrite(list);
+    },
+
+    /** The plugin applies to every environment. A wrapper may call this for those that it chooses, and return the result. */
+    applyToEnvironment(environment) {
+      const topLevel = environment.getTopLevelConfig();
+      const listed = topLevel.plugins.filter(isOwn);
+      if (listed.some(isStandIn)) return [original.placeholder];
+      const callsOurHooks = this && topLevel.plugins.includes(this) && (this.transform ?? this.renderChunk);
+      if (listed.length > 0 || callsOurHooks) return true;
+      // The wrapper has no hooks of ours, so what it returns must do all the work.
+      const plugins = [original.placeholder];
+      installStandIn(original, plugins, original.placeholder, topLevel);
+      return plugins;
+    },
+
+    configureVitest(vitest) {
+      const allowsCache = (config: ResolvedConfig) =>
+        features.every((feature) => feature.allowsVitestCache?.(instance, config) ?? true);
+      addToVitestCacheKey(vitest, instance, allowsCache);
+    },
+
+    buildWithoutStandIn(environment) {
+      if (!withoutStandIn.has(environment)) {
+        const vite = describeBuild(
+          instance,
+          environment.getTopLevelConfig(),
+          environment.plugins,
+          environment,
+        );
+        withoutStandIn.set(environment, parts.startBuild(createViteHost(instance, vite)));
+      }
+      return withoutStandIn.get(environment)!;
     },
   };
 }

@@ -1,64 +1,45 @@
-import type { Core } from '../instance.js';
-import { RAW_IMPORT } from '../../utils/languages.js';
+import type { Plugin } from 'rollup';
 import { warn } from '../context.js';
-import { type Host, languageOfCode, type Request } from '../host.js';
+import type { Host } from '../host.js';
+import type { Instance } from '../instance.js';
+import { createHost } from '../rollup.js';
 import { sourcePosition } from '../source-position.js';
-import { joinPatterns } from '../../utils/search.js';
-import { createAppChecks } from '../../checks/vite.js';
-import { findOriginalFiles } from './prebundled.js';
-import {
-  HTML_PAGE,
-  isMarkup,
-  isRawImport,
-  isWorkerInDev,
-  isWorkerWrapper,
-  markupFileOf,
-  readRawImport,
-  STYLESHEET,
-} from './requests.js';
+import { describeModule, type Source, type TransformCall } from '../source.js';
 import type { ViteBuild } from './build.js';
+import { findOriginalFiles } from './prebundled.js';
+import { isWorkerInDev, isWorkerWrapper, readRawImport } from './requests.js';
 
-/** What Vite has turned into a script, or taken away, by the time a `post` plugin sees it. */
-const TEXT_BEFORE_POST = joinPatterns([RAW_IMPORT, STYLESHEET, HTML_PAGE]);
-
-export function createViteHost(
-  core: Core,
-  build: ViteBuild,
-  enforce: 'pre' | 'post' | undefined,
-  onLiveInDependency: () => void,
-): Host {
-  const { config } = build;
+/** `plugins` is the list in which the plugin has a stand-in. Without one, the bundler runs no helpers either. */
+export function createViteHost(instance: Instance, vite: ViteBuild, plugins?: readonly object[]): Host {
+  const { config, environment, worker } = vite;
   const isDevServer = config.command === 'serve';
   const dependencies = `${config.cacheDir}/deps`;
 
-  const describe: Host['describe'] = (context, code, id, meta) => {
-    if (isWorkerWrapper(id) || (!core.options.workers && isWorkerInDev(id))) return undefined;
-    const request: Request = {
-      id,
-      code,
-      language: languageOfCode(code, id, meta),
-      ignoresQuery: true,
-      // Vite 8 says so, once its own compiler has run.
+  function describe(call: TransformCall): Source | undefined {
+    const { context, code, id, meta } = call;
+    if (isWorkerWrapper(id) || (!instance.options.workers && isWorkerInDev(id))) return undefined;
+    const source: Source = {
+      ...describeModule(call, host.wantsMap),
+      keepsQuery: false,
+      // Vite 8 sets the type to `js` once its own compiler has run.
       isLowered: meta?.moduleType === 'js' && /\.(?:[cm]?ts|[jt]sx)$/.test(id),
-      locate: (offset) => sourcePosition(context, id, request.code, offset),
+      locate: (offset) => sourcePosition(context, id, source.code, offset),
       warn: (message, position) => warn(context, message, position, isDevServer),
+      ...readRawImport(code, id),
     };
-    if (isDevServer && id.startsWith(dependencies)) {
-      request.findParts = () => findOriginalFiles(context, code, id);
-      request.onLive = onLiveInDependency;
-    }
-    return Object.assign(request, readRawImport(code, id));
-  };
+    if (isDevServer && id.startsWith(dependencies))
+      source.findParts = () => findOriginalFiles(context, code, id);
+    return source;
+  }
 
-  return {
+  const host = createHost({
+    vite,
     isDevServer,
     root: config.root,
-    ignoresQuery: true,
+    hasHelpers: plugins !== undefined,
+    isShared: plugins === undefined,
+    plugins: () => ((worker && plugins) ?? environment?.plugins ?? plugins) as Plugin[],
     describe,
-    earlyIds: enforce === 'post' ? TEXT_BEFORE_POST : RAW_IMPORT,
-    isFinishedText: (id) => isRawImport(id) || isWorkerWrapper(id),
-    isMarkup,
-    markupFileOf,
-    ...createAppChecks(core, build),
-  };
+  });
+  return host;
 }

@@ -2,10 +2,10 @@ import { SourceMap, type SourceMapPayload } from 'node:module';
 import { basename, dirname, resolve } from 'node:path';
 import { normalizePath } from '@rollup/pluginutils';
 import { readSource, withoutQuery } from '../../utils/files.js';
-import type { Part } from '../../utils/languages.js';
 import type { Context } from '../context.js';
 import { combinedMapOf } from '../source-position.js';
-import { offsetsOf } from '../../utils/search.js';
+import type { Part } from '../source.js';
+import { lowerBound, offsetsOf } from '../../utils/search.js';
 
 function traceLine(
   map: SourceMap | undefined,
@@ -45,4 +45,10 @@ export function findOriginalFiles(context: Context, code: string, id: string): P
     });
   });
   return parts;
+}
+
+/** Returns a function that names the file which an offset of the bundle came from. */
+export function createFileFinder(parts: readonly Part[], bundleId: string): (offset: number) => string {
+  const starts = parts.map((part) => part.start);
+  return (offset) => parts[lowerBound(starts, offset + 1) - 1]?.file ?? bundleId;
 }

@@ -1,11 +1,10 @@
-import type { ResolvedConfig, ViteDevServer } from 'vite';
-import type { Core } from '../instance.js';
+/** What Vite's ids mean. Vite marks a special kind of import with a query, such as `?raw` or `?worker`. */
+import type { ResolvedConfig } from 'vite';
 import { editedText } from '../../utils/edits.js';
 import { withoutQuery } from '../../utils/files.js';
-import { type Module, RAW_IMPORT } from '../../utils/languages.js';
-import { coreOf } from '../plugin-list.js';
-import type { Request } from '../host.js';
-import { displayPosition, positionAt } from '../../utils/position.js';
+import { RAW_IMPORT } from '../../utils/languages.js';
+import { displayPosition } from '../../utils/position.js';
+import type { Source } from '../source.js';
 
 export const STYLESHEET = /\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/;
 export const HTML_PAGE = /^[^?]*\.html$/;
@@ -19,7 +18,7 @@ export function isRawImport(id: string): boolean {
   return RAW_IMPORT.test(id);
 }
 
-/** A module that Vite writes to start a worker. It holds a URL or, inlined, the worker's finished bundle. */
+/** Vite writes this module to start a worker. It holds the worker's URL, or its finished bundle if that is inlined. */
 export function isWorkerWrapper(id: string): boolean {
   return WORKER_WRAPPER.test(id);
 }
@@ -29,12 +28,12 @@ export function isWorkerInDev(id: string): boolean {
   return /[?&]worker_file(?:&|$)/.test(id);
 }
 
-/** A page, or a component before its compiler. Parts of it will come by again as modules of their own. */
+/** Returns whether this is a page, or a component before its compiler. Its scripts and styles will come by again. */
 export function isMarkup(id: string, code: string): boolean {
   return HTML_PAGE.test(id) || (COMPONENT.test(id) && /^\s*[<{]/.test(code));
 }
 
-/** For a script or style that was cut out of markup, the file that it came from. */
+/** For a script or style that was cut out of markup, such as `A.vue?vue&type=style`, returns the file it came from. */
 export function markupFileOf(id: string): string | undefined {
   return CUT_FROM_MARKUP.test(id) ? withoutQuery(id) : undefined;
 }
@@ -43,7 +42,7 @@ export function markupFileOf(id: string): string | undefined {
 export function readRawImport(
   module: string,
   id: string,
-): Pick<Request, 'code' | 'language' | 'wrap'> | undefined {
+): Pick<Source, 'code' | 'language' | 'wrap'> | undefined {
   if (!isRawImport(id) || !module.startsWith(`${RAW_MODULE_START}"`)) return undefined;
   let text: string;
   try {
@@ -55,27 +54,17 @@ export function readRawImport(
   const code = text.slice(byteOrderMark.length);
   return {
     code,
-    language: 'text',
-    wrap: (edits) => ({
+    language: () => 'text',
+    wrap: ({ edits }) => ({
       code: RAW_MODULE_START + JSON.stringify(byteOrderMark + editedText(code, edits)),
-      // Empty, like the map that Vite gives such a module.
+      // The map is empty, like the one that Vite gives such a module.
       map: { version: 3, sources: [], names: [], mappings: '' },
     }),
   };
 }
 
-/** For a page or public file, which reaches the plugin outside any hook with a context. */
-export function warnThrough({ logger }: ResolvedConfig): Module['warn'] {
+/** Returns a `warn` for a page or a public file, which reaches a plugin outside any hook with a context. */
+export function warnThrough({ logger }: ResolvedConfig, plugin: string): Source['warn'] {
   return (message, position) =>
-    logger.warn(`[plugin replace] ${position ? `${displayPosition(position)}: ` : ''}${message}`);
-}
-
-export function describePage(config: ResolvedConfig, id: string, code: string): Module {
-  const locate = (offset: number) => positionAt(id, code, offset);
-  return { id, code, language: 'html', ignoresQuery: true, locate, warn: warnThrough(config) };
-}
-
-/** Pages and public files belong to the client, which a plugin's own `applyToEnvironment` may leave out. */
-export function servesClient(core: Core, server: ViteDevServer | undefined): boolean {
-  return server?.environments?.client.plugins.some((plugin) => coreOf(plugin) === core) ?? true;
+    logger.warn(`[plugin ${plugin}] ${position ? `${displayPosition(position)}: ` : ''}${message}`);
 }

@@ -1,59 +1,105 @@
 import type { Plugin as RollupPlugin, RollupOptions } from 'rollup';
-import type { Environment, Plugin } from 'vite';
-import { coreOf } from '../plugin-list.js';
-import { createBuild } from '../hooks.js';
+import type { Environment, Plugin, ResolvedConfig } from 'vite';
+import { andThen } from '../../utils/promise.js';
+import { type Context, environmentOf } from '../context.js';
+import type { PluginParts, StartedBuild } from '../features.js';
+import type { Instance } from '../instance.js';
+import { listedOf } from '../plugin-list.js';
+import { flattenPlugins } from '../rollup.js';
 import {
+  type BuildPlugins,
+  type Builds,
   callHook,
   createBuildPlugins,
   installBuildPlugins,
-  startBuild,
-  type StartedBuild,
+  isOriginal,
 } from '../stand-in.js';
-import type { Context } from '../context.js';
-import type { Host } from '../host.js';
 import type { ViteBuild } from './build.js';
-import { listedOf } from './workers.js';
+import { createViteHost } from './host.js';
+import { describeWorker } from './workers.js';
 
-export function environmentOf(context: Context): Environment | undefined {
-  return (context as { environment?: Environment } | undefined)?.environment;
+/** What a stand-in needs of the plugin object that it stands in for. */
+export interface Original {
+  parts: PluginParts;
+  callFor: Builds['callFor'];
+  /** What the plugin's own `applyToEnvironment` returns to a wrapper, to say "apply the stand-in here". */
+  placeholder: Plugin;
 }
 
-/** Puts a stand-in in the plugin's place, and adds its helpers. They keep a state for each environment. */
+export function describeBuild(
+  instance: Instance,
+  topLevel: ResolvedConfig,
+  list: readonly Plugin[],
+  environment: Environment | undefined,
+): ViteBuild {
+  const config = environment?.config ?? topLevel;
+  const name = environment?.name ?? (config.build.ssr ? 'ssr' : 'client');
+  const worker = topLevel.isWorker ? describeWorker(instance, list) : undefined;
+  return { config, topLevel, environment, name, worker };
+}
+
+/** Returns whether the user's copy of the plugin has its own `applyToEnvironment`, which may leave some out. */
+export function isNarrowed({ applyToEnvironment }: Plugin): boolean {
+  return applyToEnvironment !== undefined && !isOriginal(applyToEnvironment);
+}
+
+/** Vite warns about these hooks on a plugin that `applyToEnvironment` returns, because it is too late to call them. */
+export function withoutConfigHooks(plugin: Plugin): Plugin {
+  const { config: _config, configResolved: _resolved, applyToEnvironment: _apply, ...rest } = plugin;
+  return rest;
+}
+
+/** Applies the stand-in and its helpers to just those environments that the user's `applyToEnvironment` chooses. */
+function followEnvironments(listed: Plugin, placeholder: Plugin, built: BuildPlugins): void {
+  const standIn = built.standIn as Plugin;
+  if (!isNarrowed(listed)) return void delete standIn.applyToEnvironment;
+  const choose = async (environment: unknown) => {
+    const chosen = await listed.applyToEnvironment!(environment as Environment);
+    return chosen === true ? [placeholder] : ((await flattenPlugins(chosen)) as Plugin[]);
+  };
+
+  standIn.applyToEnvironment = (environment) =>
+    andThen(choose(environment), (plugins) => {
+      if (plugins.length === 1 && plugins[0] === placeholder) return true;
+      return plugins.map((plugin) => (plugin === placeholder ? withoutConfigHooks(standIn) : plugin));
+    }) as Promise<boolean>;
+  for (const { plugin } of built.helpers)
+    (plugin as Plugin).applyToEnvironment = async (environment) =>
+      (await choose(environment)).includes(placeholder);
+}
+
+/**
+ * Puts a stand-in in the place of `plugin`, and adds its helpers to the list. They start a build for each environment
+ * that calls them. Pass `onlyEnvironment` when the list belongs to a single one.
+ */
 export function installStandIn(
+  { parts, callFor, placeholder }: Original,
   list: Plugin[],
   plugin: Plugin,
-  describe: (environment: Environment | undefined) => ViteBuild,
-  hostFor: (build: ViteBuild) => Host,
+  topLevel: ResolvedConfig,
+  onlyEnvironment?: Environment,
 ): void {
   const listed = listedOf(plugin);
   const started = new WeakMap<object, StartedBuild>();
+  const asGiven = [...list];
 
   function buildOf(context?: Context): StartedBuild {
-    const environment = environmentOf(context);
+    const environment = onlyEnvironment ?? environmentOf(context);
     const key = environment ?? list;
     if (!started.has(key)) {
-      const build = describe(environment);
-      const { checks } = build.worker?.checkedBy ?? coreOf(listed)!;
-      const plugins = () => (build.worker ? list : (environment?.plugins ?? list));
-      started.set(
-        key,
-        startBuild(listed, createBuild({ host: hostFor(build), isExclusive: true, checks, plugins })),
-      );
+      const vite = describeBuild(parts.instance, topLevel, asGiven, environment);
+      started.set(key, parts.startBuild(createViteHost(parts.instance, vite, list)));
     }
     return started.get(key)!;
   }
 
-  const { standIn, helpers } = createBuildPlugins(listed, buildOf, 'filtered');
-  standIn.options = function (this: Context, input: RollupOptions) {
+  const built = createBuildPlugins(listed as RollupPlugin, { of: buildOf, callFor }, 'filtered');
+  built.standIn.options = function (this: Context, input: RollupOptions) {
     // Vite writes the formats of a library one after the other.
-    if (Array.isArray(input.output) && !describe(environmentOf(this)).worker)
-      buildOf(this).build.outputCount = input.output.length;
+    if (Array.isArray(input.output) && !topLevel.isWorker)
+      buildOf(this).host.outputCount = input.output.length;
     return callHook(listed.options, this, [input]) as RollupOptions | null;
   };
-  const { applyToEnvironment } = listed as Plugin;
-  for (const [, helper] of applyToEnvironment ? helpers : []) {
-    (helper as Plugin).applyToEnvironment = async (environment) =>
-      (await applyToEnvironment!.call(listed, environment)) === true;
-  }
-  installBuildPlugins(list as RollupPlugin[], plugin as RollupPlugin, { standIn, helpers });
+  followEnvironments(listed, placeholder, built);
+  installBuildPlugins(list as RollupPlugin[], plugin as RollupPlugin, built);
 }

@@ -1,49 +1,40 @@
-import type { Plugin as RollupPlugin } from 'rollup';
-import type { Plugin, ResolvedConfig } from 'vite';
-import type { Core } from '../instance.js';
-import { apiOf, coreOf, instanceKey, type PluginApi } from '../plugin-list.js';
-import type { WorkerBuild } from './build.js';
-
-interface WorkerApi extends PluginApi {
-  /** Set on the plugins that this package adds to a worker's bundle. */
-  getApp?(): ResolvedConfig | undefined;
-}
-
-const isAdded = (plugin: Plugin) => apiOf<WorkerApi>(plugin)?.getApp !== undefined;
-
-/** The plugin as the user listed it. */
-export function listedOf(plugin: Plugin): RollupPlugin {
-  return apiOf(plugin)?.getListed?.() ?? (plugin as RollupPlugin);
-}
-
 /**
- * Vite's plugins do not reach a worker's bundle, so this is added to `worker.plugins`. `app` is for a bundle that
- * a separate run of Vite makes. Nothing for a plugin of another package.
+ * Vite bundles each worker without the app's plugins, so we add a copy of ours to `worker.plugins`.
  * https://v6.vite.dev/config/worker-options
  */
+import type { Plugin, ResolvedConfig } from 'vite';
+import type { Instance } from '../instance.js';
+import { apiWith, appOfWorker, instanceKey, instanceOf, isAddedToWorker, listedOf } from '../plugin-list.js';
+import type { WorkerBuild } from './build.js';
+
+/**
+ * Returns the copy of `plugin` for a worker's bundle, or none if it is not ours or has `workers: false`.
+ * Pass `app` when a separate run of Vite makes that bundle.
+ */
 export function forWorker(plugin: Plugin, app?: ResolvedConfig): Plugin[] {
-  if (!coreOf(plugin)?.options.workers) return [];
-  const { config: _config, apply: _apply, ...listed } = listedOf(plugin) as Plugin;
-  return [{ ...listed, api: { substitute: { ...apiOf(listed), getApp: () => app } } }];
+  if (!instanceOf(plugin)?.options.workers) return [];
+  const { config: _config, apply: _apply, ...listed } = listedOf(plugin);
+  return [{ ...listed, api: apiWith({ appOfWorker: () => app }, listed) }];
 }
 
-function withSameSettings(core: Core, list: readonly Plugin[]): Plugin[] {
+function withSameSettings({ name, fingerprint }: Instance, list: readonly Plugin[]): Plugin[] {
   return list.filter(
-    (one) => coreOf(one)?.name === core.name && coreOf(one)!.fingerprint() === core.fingerprint(),
+    (one) => instanceOf(one)?.name === name && instanceOf(one)!.fingerprint() === fingerprint(),
   );
 }
 
-/** The user has listed the same settings in `worker.plugins` too. That plugin does the work. */
+/** Our copy is needless when the user has listed the same settings in `worker.plugins`. That plugin does the work. */
 export function isNeedlessInWorker(plugin: Plugin, list: readonly Plugin[]): boolean {
-  return isAdded(plugin) && !withSameSettings(coreOf(plugin)!, list).every(isAdded);
+  return isAddedToWorker(plugin) && !withSameSettings(instanceOf(plugin)!, list).every(isAddedToWorker);
 }
 
-export function describeWorker(core: Core, list: readonly Plugin[]): WorkerBuild {
-  const allAdded = list.filter(isAdded);
-  const added = allAdded.find((one) => coreOf(one) === core) ?? withSameSettings(core, allAdded)[0];
-  const owner = added && coreOf(added)!;
+export function describeWorker(instance: Instance, list: readonly Plugin[]): WorkerBuild {
+  const allAdded = list.filter(isAddedToWorker);
+  const added =
+    allAdded.find((one) => instanceOf(one) === instance) ?? withSameSettings(instance, allAdded)[0];
+  const owner = added && instanceOf(added)!;
   return {
-    checkedBy: owner && { key: instanceKey(owner, allAdded), checks: owner.checks },
-    app: added && apiOf<WorkerApi>(added)!.getApp!(),
+    owner: owner && { instance: owner, key: instanceKey(owner, allAdded) },
+    app: added && appOfWorker(added),
   };
 }

@@ -1,38 +1,26 @@
+/** A Vite build passes `index.html` through `transform`, but the dev server does not. This gives it the same pass. */
 import { normalizePath } from '@rollup/pluginutils';
-import type { IndexHtmlTransformContext, Plugin, ResolvedConfig } from 'vite';
-import { editedText } from '../../utils/edits.js';
-import { findMatchesInsideValues } from './once/inside-values.js';
-import type { Replacer } from '../instance.js';
-import type { Extension } from '../../host/plugin.js';
+import type { IndexHtmlTransformContext } from 'vite';
+import { describeText } from '../../host/source.js';
 import { uses } from '../../host/unofficial.js';
-import { extendForVite } from '../../host/vite/hooks.js';
-import { createPublicFileEmitter, servePublicFiles } from './files/public-files.js';
-import { describePage, servesClient } from '../../host/vite/requests.js';
+import { warnThrough } from '../../host/vite/requests.js';
+import type { ReplaceFeature } from '../steps.js';
 
-/** Only the build passes a page through `transform`. This gives the dev server the same pass. */
-function createPagePlugin(replacer: Replacer, config: ResolvedConfig): Plugin {
-  async function handler(html: string, { filename, server }: IndexHtmlTransformContext) {
-    if (!servesClient(replacer, server)) return undefined;
-    const file = normalizePath(filename);
-    const changes = await replacer.replaceIn(describePage(config, file, html));
-    replacer.insideMarkup.set(file, changes ? findMatchesInsideValues(replacer.matcher, changes, html) : []);
-    return changes && editedText(html, changes.edits);
-  }
-  return { name: 'replace:pages', transformIndexHtml: { order: 'pre', handler } };
-}
+export const pages: ReplaceFeature = {
+  vitePlugins({ config, clientBuild }) {
+    if (config.command !== 'serve' || uses(config, 'svelteKit')) return [];
 
-export function extendReplaceForVite(replacer: Replacer): Extension {
-  const { enforce, phase, publicFiles } = replacer.options;
-  return extendForVite(replacer, {
-    enforce,
-    host: (build) => (publicFiles ? { emitPublicFiles: createPublicFileEmitter(replacer, build) } : {}),
-    forApp(config) {
-      if (config.command !== 'serve') return [];
-      return [
-        ...(phase === 'chunks' || uses(config, 'svelteKit') ? [] : [createPagePlugin(replacer, config)]),
-        ...(publicFiles ? [servePublicFiles(replacer)] : []),
-      ];
-    },
-    isCacheable: () => !replacer.hasLiveValues,
-  });
-}
+    async function handler(html: string, { filename, server }: IndexHtmlTransformContext) {
+      const page = describeText(
+        'page',
+        normalizePath(filename),
+        html,
+        'html',
+        warnThrough(config, 'replace'),
+      );
+      const result = await clientBuild(server)?.run(page);
+      return result?.code.toString();
+    }
+    return [{ name: 'replace:pages', transformIndexHtml: { order: 'pre', handler } }];
+  },
+};

@@ -1,14 +1,12 @@
 import { posix } from 'node:path';
 import type { NormalizedOutputOptions, OutputAsset } from 'rollup';
-import { replaceInFile } from './file.js';
-import type { Replacer } from '../../instance.js';
+import { warn, type Context } from '../../../host/context.js';
+import type { Build } from '../../../host/features.js';
 import { digestOf } from '../../../utils/digest.js';
 import { escapeRegExp } from '../../../utils/search.js';
-import type { Build, OutputStep } from '../../../host/hooks.js';
-import type { BuildChecks } from '../../../checks/index.js';
-import { warn } from '../../../host/context.js';
+import { replaceInFile } from './file.js';
 
-/** Whether the bundler has made the name from a pattern with `[hash]`. An asset may have a fixed one instead. */
+/** Returns whether the bundler has made the name from a pattern with `[hash]`. An asset may have a fixed one instead. */
 function hasBundlerHash(asset: OutputAsset, { assetFileNames }: NormalizedOutputOptions): boolean {
   // Rollup 1 and 2 pass the option as it was given, and Rollup before 4.24 has no `names`.
   const given: Partial<OutputAsset> = asset;
@@ -41,33 +39,26 @@ function hasOwnHash({ fileName, source }: OutputAsset): boolean {
   });
 }
 
-/** Replaces keys in the files of `publicFiles` and `assets`. Nothing when neither is set. */
-export function createAssetStep(
-  replacer: Replacer,
-  { host }: Build,
-  checks: BuildChecks,
-): OutputStep | undefined {
-  if (!replacer.options.assets && !replacer.options.publicFiles) return undefined;
-  return async function (output, bundle) {
-    if (host.isDevServer) return;
-    const publicFiles = (await host.emitPublicFiles?.(this, output, bundle, checks.recordOutput)) ?? [];
-    for (const file of Object.values(bundle)) {
-      const { fileName } = file;
-      if ('code' in file || !replacer.isAsset(fileName) || publicFiles.includes(fileName)) continue;
-      const bytes = await replaceInFile(replacer, {
-        id: fileName,
-        bytes: Buffer.from(file.source),
-        isEmitted: true,
-        warn: (message, position) => warn(this, message, position),
-        record: checks.recordOutput,
-      });
-      if (!bytes) continue;
-      if (hasBundlerHash(file, output) || hasOwnHash(file)) {
-        throw new Error(
-          `\`assets\` would change ${fileName}, whose name holds a hash of its old content, so caches would keep the old values. Give that file a name without a hash, with \`output.assetFileNames\`, or leave it out of \`assets\`.`,
-        );
-      }
-      file.source = typeof file.source === 'string' ? bytes.toString() : bytes;
-    }
-  };
+/** Replaces the keys in an asset that a plugin has emitted. */
+export async function replaceInAsset(
+  build: Build,
+  context: Context,
+  asset: OutputAsset,
+  output: NormalizedOutputOptions,
+): Promise<void> {
+  const { fileName, source } = asset;
+  const bytes = await replaceInFile(build, {
+    kind: 'asset',
+    id: fileName,
+    bytes: Buffer.from(source),
+    context,
+    warn: (message, position) => warn(context, message, position),
+  });
+  if (!bytes) return;
+  if (hasBundlerHash(asset, output) || hasOwnHash(asset)) {
+    throw new Error(
+      `\`assets\` would change ${fileName}, whose name holds a hash of its old content, so caches would keep the old values. Give that file a name without a hash, with \`output.assetFileNames\`, or leave it out of \`assets\`.`,
+    );
+  }
+  asset.source = typeof source === 'string' ? bytes.toString() : bytes;
 }

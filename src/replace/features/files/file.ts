@@ -1,15 +1,14 @@
-import type { Changes } from '../../../checks/findings.js';
+import type { Changes } from '../../../host/changes.js';
+import type { Build } from '../../../host/features.js';
+import { describeText, type Source } from '../../../host/source.js';
 import { editedText } from '../../../utils/edits.js';
-import { languageOfFile, type Module } from '../../../utils/languages.js';
 import { decodeTextFile } from '../../../utils/encoding.js';
-import { errorAt, positionAt } from '../../../utils/position.js';
-import type { EarlierPass, Replacer } from '../../instance.js';
-import { appliesTo } from '../patterns/options.js';
+import { languageOfFile } from '../../../utils/languages.js';
+import { errorAt } from '../../../utils/position.js';
 
-/** A file that is no module: a public file, or an asset that a plugin has emitted. */
-export interface File extends Pick<Module & EarlierPass, 'id' | 'warn' | 'isEmitted'> {
+/** A public file, or an asset that a plugin has emitted. */
+export interface File extends Pick<Source, 'kind' | 'id' | 'warn'>, Partial<Pick<Source, 'context'>> {
   bytes: Buffer;
-  record?: ((module: Module, changes: Changes) => void) | undefined;
 }
 
 const NON_ASCII = /[\u0080-\uFFFF]/;
@@ -22,36 +21,40 @@ function isJson(text: string): boolean {
   }
 }
 
-/** The file's new bytes, in its own encoding, or nothing to leave it as it is. */
-export async function replaceInFile(replacer: Replacer, file: File): Promise<Buffer | undefined> {
-  const { id } = file;
-  const decoded = replacer.filter.excludes(id, true) ? undefined : decodeTextFile(file.bytes);
-  if (!decoded) return undefined;
-  const { text: code, isLegacy, encode } = decoded;
-  const language = languageOfFile(id) ?? 'unknown';
-  const found = replacer.matcher.find(code, (rule) => appliesTo(rule, id, true));
-  const hits = file.isEmitted ? replacer.insertions.withoutInserted(code, language, found) : found;
-  if (hits.length === 0) return undefined;
+/** We cannot tell legacy encodings apart, so we can write only the characters that all of them share. */
+function assertAscii({ edits, uses }: Changes, { locate }: Source): void {
+  const unwritable = uses.find((_, index) => NON_ASCII.test(edits[index]!.text));
+  if (!unwritable) return;
+  throw errorAt(
+    locate(unwritable.start),
+    `The value of "${unwritable.key.label}" is not ASCII, and this file is in an unknown legacy encoding. Save the file as UTF-8.`,
+  );
+}
 
-  const locate = (offset: number) => positionAt(id, code, offset);
-  const module: Module = { id, code, language, ignoresQuery: true, locate, warn: file.warn };
-  const changes = await replacer.replaceHits({ ...module, isEmitted: file.isEmitted }, hits);
-  const unwritable = isLegacy && hits.find((_, index) => NON_ASCII.test(changes.edits[index]!.text));
-  if (unwritable) {
-    throw errorAt(
-      locate(unwritable.start),
-      `The value of "${unwritable.rule.label}" is not ASCII, and this file is in an unknown legacy encoding. Save the file as UTF-8.`,
-    );
-  }
-  const edited = editedText(code, changes.edits);
-  if (language === 'json' && !isJson(edited) && isJson(code)) {
-    const { rule, start } =
-      hits.find((_, index) => !isJson(editedText(code, changes.edits.slice(index, index + 1)))) ?? hits[0]!;
-    throw errorAt(
-      locate(start),
-      `The value of "${rule.label}" makes this file invalid JSON. Wrap it in text(), which escapes it.`,
-    );
-  }
-  file.record?.(module, changes);
-  return encode(edited);
+function assertStillJson(edited: string, { edits, uses }: Changes, { code, locate }: Source): void {
+  if (isJson(edited) || !isJson(code)) return;
+  const { key, start } = uses.find((_, index) => !isJson(editedText(code, [edits[index]!]))) ?? uses[0]!;
+  throw errorAt(
+    locate(start),
+    `The value of "${key.label}" makes this file invalid JSON. Wrap it in text(), which escapes it.`,
+  );
+}
+
+/** Returns the file's new bytes, in its own encoding, or `undefined` if it stays as it is. */
+export async function replaceInFile(build: Build, file: File): Promise<Buffer | undefined> {
+  const decoded = decodeTextFile(file.bytes);
+  if (!decoded) return undefined;
+  const language = languageOfFile(file.id) ?? 'unknown';
+  const source: Source = {
+    ...describeText(file.kind, file.id, decoded.text, language, file.warn),
+    context: file.context,
+    wrap(changes) {
+      if (decoded.isLegacy) assertAscii(changes, source);
+      const code = editedText(source.code, changes.edits);
+      if (language === 'json') assertStillJson(code, changes, source);
+      return { code };
+    },
+  };
+  const result = await build.run(source);
+  return result ? decoded.encode(result.code.toString()) : undefined;
 }

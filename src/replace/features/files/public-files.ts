@@ -1,16 +1,16 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { posix, resolve } from 'node:path';
+import type { NormalizedOutputOptions, OutputBundle } from 'rollup';
 import type { Plugin, ResolvedConfig, ViteDevServer } from 'vite';
-import { isFile, listFiles } from '../../../utils/files.js';
-import { createPathMatcher } from '../../../options/filter.js';
-import { replaceInFile } from './file.js';
-import type { Replacer } from '../../instance.js';
-import { warn } from '../../../host/context.js';
-import type { Host } from '../../../host/host.js';
+import { type Context, warn } from '../../../host/context.js';
+import type { Build, ViteApp } from '../../../host/features.js';
 import { etagOfFile, uses } from '../../../host/unofficial.js';
-import type { ViteBuild } from '../../../host/vite/build.js';
-import { servesClient, warnThrough } from '../../../host/vite/requests.js';
+import { warnThrough } from '../../../host/vite/requests.js';
 import { requestedPath, swapBody } from '../../../host/vite/responses.js';
+import { createPathMatcher } from '../../../options/filter.js';
+import { isFile, listFiles } from '../../../utils/files.js';
+import type { Replacer } from '../../instance.js';
+import { replaceInFile } from './file.js';
 
 /** Several plugins may name one file, and each works on the result of the one before. */
 interface SharedByPlugins {
@@ -18,7 +18,7 @@ interface SharedByPlugins {
   emitted: Set<string>;
 }
 
-/** On the global object, since one config may hold both the ESM and the CJS build of this package. */
+/** The state lives on the global object, because one config may hold both the ESM and the CJS build of this package. */
 function sharedIn(config: ResolvedConfig): SharedByPlugins {
   const registry = globalThis as Record<symbol, WeakMap<object, SharedByPlugins> | undefined>;
   const byConfig = (registry[Symbol.for('rollup-plugin-substitute.publicFiles')] ??= new WeakMap());
@@ -30,55 +30,66 @@ function selectorOf({ options }: Replacer, { publicDir, root }: ResolvedConfig) 
   return createPathMatcher(options.publicFiles, publicDir, root);
 }
 
-/** Vite has copied the folder by `generateBundle`, and what is emitted is written over the copies. */
-export function createPublicFileEmitter(
-  replacer: Replacer,
-  { config, topLevel }: ViteBuild,
-): NonNullable<Host['emitPublicFiles']> {
-  return async (context, output, bundle, record) => {
-    if (config.isWorker) return [];
-    const isCopied = [config, ...Object.values(topLevel.environments ?? {})].some(
-      ({ build }) => build.copyPublicDir,
-    );
-    if (!config.build.ssr && (!config.publicDir || !isCopied || uses(topLevel, 'nuxt'))) {
-      warn(
-        context,
-        '`publicFiles` has no effect, because Vite does not copy the public folder in this build. Generate those files in a route, or remove the option.',
-      );
-      return [];
-    }
-    if (!config.build.copyPublicDir || !existsSync(config.publicDir)) return [];
-    if (resolve(output.dir ?? '') === resolve(config.publicDir)) {
-      throw new Error(
-        '`publicFiles` would overwrite its sources, as `build.outDir` is the public folder. Use two folders.',
-      );
-    }
-    const { emitted } = sharedIn(config);
-    const names = listFiles(config.publicDir).filter(selectorOf(replacer, config));
-    for (const name of names) {
-      const earlier = bundle[name];
-      // A file that the build makes takes the place of the public one.
-      if (earlier && (earlier.type === 'chunk' || !emitted.has(name))) continue;
-      const id = posix.join(config.publicDir, name);
-      const bytes = earlier ? Buffer.from(earlier.source) : readFileSync(id);
-      const source = await replaceInFile(replacer, { id, bytes, warn: warnThrough(config), record });
-      if (!source) continue;
-      emitted.add(name);
-      if (earlier) earlier.source = source;
-      else context?.emitFile?.({ type: 'asset', fileName: name, source });
-    }
-    return names.filter((name) => emitted.has(name));
-  };
+function replaceInPublicFile(build: Build, config: ResolvedConfig, id: string, bytes: Buffer) {
+  return replaceInFile(build, { kind: 'public file', id, bytes, warn: warnThrough(config, 'replace') });
 }
 
-export function servePublicFiles(replacer: Replacer): Plugin {
+/**
+ * Adds the public files to the bundle with their keys replaced, and returns their names. Vite has copied the folder
+ * by `generateBundle`, and writes what we emit over its copies.
+ */
+export async function emitPublicFiles(
+  build: Build<Replacer>,
+  context: Context,
+  output: NormalizedOutputOptions,
+  bundle: OutputBundle,
+): Promise<string[]> {
+  const { instance: replacer, host } = build;
+  if (!host.vite || !replacer.options.publicFiles) return [];
+  const { config, topLevel } = host.vite;
+  if (config.isWorker) return [];
+  const isCopied = [config, ...Object.values(topLevel.environments ?? {})].some(
+    (one) => one.build.copyPublicDir,
+  );
+  if (!config.build.ssr && (!config.publicDir || !isCopied || uses(topLevel, 'nuxt'))) {
+    warn(
+      context,
+      '`publicFiles` has no effect, because Vite does not copy the public folder in this build. Generate those files in a route, or remove the option.',
+    );
+    return [];
+  }
+  if (!config.build.copyPublicDir || !existsSync(config.publicDir)) return [];
+  if (resolve(output.dir ?? '') === resolve(config.publicDir)) {
+    throw new Error(
+      '`publicFiles` would overwrite its sources, as `build.outDir` is the public folder. Use two folders.',
+    );
+  }
+  const { emitted } = sharedIn(config);
+  const names = listFiles(config.publicDir).filter(selectorOf(replacer, config));
+  for (const name of names) {
+    const earlier = bundle[name];
+    // A file that the build makes takes the place of the public one.
+    if (earlier && (earlier.type === 'chunk' || !emitted.has(name))) continue;
+    const id = posix.join(config.publicDir, name);
+    const bytes = earlier ? Buffer.from(earlier.source) : readFileSync(id);
+    const source = await replaceInPublicFile(build, config, id, bytes);
+    if (!source) continue;
+    emitted.add(name);
+    if (earlier) earlier.source = source;
+    else context?.emitFile?.({ type: 'asset', fileName: name, source });
+  }
+  return names.filter((name) => emitted.has(name));
+}
+
+export function servePublicFiles({ instance: replacer, clientBuild }: ViteApp<Replacer>): Plugin {
   function handler(server: ViteDevServer): void {
     const { config, middlewares } = server;
-    if (!config.publicDir || !servesClient(replacer, server)) return;
+    const build = clientBuild(server);
+    if (!config.publicDir || !build) return;
     const { served } = sharedIn(config);
     served.push({
       selects: selectorOf(replacer, config),
-      edit: (id, bytes) => replaceInFile(replacer, { id, bytes, warn: warnThrough(config) }),
+      edit: (id, bytes) => replaceInPublicFile(build, config, id, bytes),
     });
     if (served.length > 1) return;
 
@@ -96,6 +107,6 @@ export function servePublicFiles(replacer: Replacer): Plugin {
       next();
     });
   }
-  // First, since a framework may serve the folder by itself.
+  // This must come first, because a framework may serve the folder by itself.
   return { name: 'replace:public', configureServer: { order: 'pre', handler } };
 }

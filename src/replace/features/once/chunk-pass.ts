@@ -1,44 +1,39 @@
-import type { NormalizedOutputOptions, RenderedChunk } from 'rollup';
+import type { RenderedChunk } from 'rollup';
+import { type Context, inform, isRolldown } from '../../../host/context.js';
+import type { Build } from '../../../host/features.js';
+import type { Source } from '../../../host/source.js';
 import { isThenable } from '../../../utils/promise.js';
+import type { Replacer } from '../../instance.js';
+import type { Match } from '../../regexp.js';
 import { guardChunk } from './guard.js';
 import { type BuildModules, createHistory, type History, type ReplaceNote } from './history.js';
 import { layOutChunk } from './layout.js';
 import { describeSkips } from './notice.js';
-import type { Hit } from '../../regexp.js';
-import type { Replacer } from '../../instance.js';
-import { type Context, inform, isRolldown } from '../../../host/context.js';
-import type { Host } from '../../../host/host.js';
-
-/** The arguments of `renderChunk`. */
-export interface Chunk extends Pick<BuildModules, 'hadModulePass'> {
-  code: string;
-  chunk: RenderedChunk;
-  output: NormalizedOutputOptions | undefined;
-}
 
 interface ModulePass extends Pick<BuildModules, 'wasSearchedBefore'> {
   notesOf(context: Context, id: string): ReplaceNote[];
 }
 
+/** Returns the text of an output's `banner`, `intro`, `outro` or `footer`, which may be a function. */
 function addonText(addon: unknown, chunk: RenderedChunk): string {
   const text: unknown = typeof addon === 'function' ? addon(chunk) : addon;
-  // The host has its own call, and reports a rejection from there.
+  // The bundler calls the function too, and reports a rejection from that call.
   if (isThenable(text)) text.then(undefined, () => {});
   return typeof text === 'string' ? text.trim() : '';
 }
 
-/** Gives a function that drops the hits which lie inside an inserted value, or in a module that is off limits. */
-export function createChunkGuard(replacer: Replacer, host: Host, modulePass: ModulePass) {
+/** Returns a function that drops the matches of a chunk which lie inside an inserted value, or in a module that is off limits. */
+export function createChunkGuard({ instance: replacer, host }: Build<Replacer>, modulePass: ModulePass) {
   const { options } = replacer;
   // In Rolldown a history may look at every module of the build, so the chunks of an output share one.
   const histories = new WeakMap<object, History>();
   let hasInformed = false;
 
-  function historyOf(context: Context, hadModulePass: boolean, output: object = {}): History {
+  function historyOf(context: Context, output: object = {}): History {
     if (histories.has(output)) return histories.get(output)!;
     const history = createHistory(replacer, {
-      hadModulePass,
-      ignoresQuery: host.ignoresQuery || context?.meta === undefined,
+      hadModulePass: host.hasSeenModules,
+      keepsQuery: !host.vite && context?.meta !== undefined,
       notesOf: (id) => modulePass.notesOf(context, id),
       codeOf: (id) => context?.getModuleInfo?.(id)?.code ?? undefined,
       wasSearchedBefore: modulePass.wasSearchedBefore,
@@ -48,20 +43,21 @@ export function createChunkGuard(replacer: Replacer, host: Host, modulePass: Mod
     return history;
   }
 
-  return (context: Context, { code, chunk, output, hadModulePass }: Chunk, hits: Hit[]): Hit[] => {
+  return ({ context, code, rendered: call }: Source, matches: Match[]): Match[] => {
+    const { chunk, output } = call!;
     const rendered = Object.entries(chunk.modules ?? {})
       .filter(([, module]) => module.renderedLength !== 0)
       .map(([id, module]) => ({ id, code: module.code?.trim() }));
     const modules = layOutChunk(code, rendered, (name) => addonText(output?.[name], chunk));
-    const history = historyOf(context, hadModulePass, output);
-    const skips = guardChunk(history, code, modules, hits);
+    const history = historyOf(context, output);
+    const skips = guardChunk(history, code, modules, matches);
     const notice =
-      options.phase === undefined && !hasInformed && describeSkips(skips, history, options.rules);
+      options.phase === undefined && !hasInformed && describeSkips(skips, history, replacer.rules);
     if (notice) {
       hasInformed = true;
       inform(context, 'replace', notice);
     }
-    const skipped = new Set(skips.flatMap((skip) => skip.hits));
-    return hits.filter((hit) => !skipped.has(hit));
+    const skipped = new Set(skips.flatMap((skip) => skip.matches));
+    return matches.filter((match) => !skipped.has(match));
   };
 }

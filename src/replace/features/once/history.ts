@@ -1,6 +1,7 @@
 import { isVirtual, readSource } from '../../../utils/files.js';
 import type { Replacer } from '../../instance.js';
-import { appliesTo, type Rule } from '../patterns/options.js';
+import type { Rule } from '../../options.js';
+import { findAll } from '../../regexp.js';
 import type { MatchInsideValue, SearchedText } from './inside-values.js';
 import type { ChunkModule } from './layout.js';
 
@@ -15,11 +16,11 @@ export interface ReplaceNote {
 export interface BuildModules {
   /** False for an output plugin. */
   hadModulePass: boolean;
-  ignoresQuery: boolean;
+  keepsQuery: boolean;
   notesOf(id: string): ReplaceNote[];
-  /** After the last transform, where the host keeps that. */
+  /** Returns the module's code after its last transform, if the bundler keeps that. */
   codeOf(id: string): string | undefined;
-  /** Whether the module was made from a text that the rule had been through already. */
+  /** Returns whether the module was made from a text that the rule has been through, as a `?raw` import is. */
   wasSearchedBefore(id: string, rule: Rule): boolean;
   /** The modules whose constants the host may have copied into others. */
   inlinedFrom(): Iterable<string>;
@@ -31,7 +32,7 @@ export interface History {
   /** Whether the rule must not be replaced anywhere in the module. */
   isOffLimits(id: string, rule: Rule): boolean;
   matchesInsideValues(id: string): MatchInsideValue[];
-  /** The module after its last transform, with the hits in it. */
+  /** The module after its last transform, with the matches in it. */
   searchTransformed(id: string): SearchedText | undefined;
   /** The rules that must not be replaced somewhere in the module, with the number of matches of each. */
   guardedRules(module: Pick<ChunkModule, 'id' | 'code'>): Map<Rule, number>;
@@ -39,16 +40,19 @@ export interface History {
   mayBeInlined(rule: Rule): boolean;
 }
 
-export function createHistory({ filter, matcher, options }: Replacer, modules: BuildModules): History {
-  const { hadModulePass, ignoresQuery, notesOf, codeOf } = modules;
-  const patterns = options.rules.filter((rule) => rule.pattern?.filter);
-  const isExcluded = (id: string) => filter.excludes(id, ignoresQuery);
+export function createHistory({ filter, search, rules }: Replacer, modules: BuildModules): History {
+  const { hadModulePass, keepsQuery, notesOf, codeOf } = modules;
+  const patterns = rules.filter((rule) => rule.filter);
+  const isExcluded = (id: string) => filter.excludes({ id, keepsQuery });
   const matchesInsideValues = (id: string) => notesOf(id).flatMap((note) => note.matchesInsideValues ?? []);
 
   function isOffLimits(id: string, rule: Rule): boolean {
     if (isVirtual(id)) return false;
-    if (isExcluded(id) || rule.pattern?.filter?.excludes(id, ignoresQuery)) return true;
-    return hadModulePass && (!appliesTo(rule, id, ignoresQuery) || modules.wasSearchedBefore(id, rule));
+    if (isExcluded(id) || rule.filter?.excludes({ id, keepsQuery })) return true;
+    return (
+      hadModulePass &&
+      (rule.filter?.accepts({ id, keepsQuery }) === false || modules.wasSearchedBefore(id, rule))
+    );
   }
 
   function mayBeOffLimits(id: string): boolean {
@@ -61,10 +65,10 @@ export function createHistory({ filter, matcher, options }: Replacer, modules: B
     const counts = new Map<Rule, number>();
     if (insideValues.size === 0 && !mayBeOffLimits(id)) return counts;
     for (const index of [...insideValues, ...notes.flatMap((note) => note.excludedRules ?? [])]) {
-      counts.set(options.rules[index]!, code === undefined ? Infinity : 0);
+      counts.set(rules[index]!, code === undefined ? Infinity : 0);
     }
     const text = code ?? codeOf(id) ?? (notes.length > 0 ? '' : readSource(id));
-    for (const { rule } of matcher.find(text ?? '')) {
+    for (const { rule } of findAll(search, text ?? '')) {
       if (insideValues.has(rule.index) || isOffLimits(id, rule))
         counts.set(rule, (counts.get(rule) ?? 0) + 1);
     }
@@ -73,7 +77,7 @@ export function createHistory({ filter, matcher, options }: Replacer, modules: B
 
   function searchTransformed(id: string): SearchedText | undefined {
     const code = codeOf(id);
-    return code === undefined ? undefined : { code, hits: matcher.find(code) };
+    return code === undefined ? undefined : { code, matches: findAll(search, code) };
   }
 
   let inlinedRules: Set<Rule> | undefined;

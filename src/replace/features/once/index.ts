@@ -1,89 +1,79 @@
-import type { Changes } from '../../../checks/findings.js';
-import { editedText } from '../../../utils/edits.js';
+/**
+ * `replace` searches each module, and then each chunk, to catch the keys that later plugins or a banner have added.
+ * A chunk also holds the values that were inserted into its modules, and the modules that `exclude` names. This
+ * feature keeps the second pass away from both, so that `{ Atlas: 'Atlas Pro' }` never gives `Atlas Pro Pro`.
+ *
+ * The module pass leaves a note about the matches inside its values (inside-values.ts). The chunk pass reads the
+ * notes (chunk-pass.ts). Some modules are searched more than once even before that (module-passes.ts).
+ */
+import type { Changes } from '../../../host/changes.js';
+import type { HookResult } from '../../../host/hooks.js';
+import { createModuleNotes, hasModuleMeta, type ModuleNotes } from '../../../host/notes.js';
+import type { Source } from '../../../host/source.js';
+import { findAll, type Match, type RuleTest } from '../../regexp.js';
+import type { ReplaceFeature } from '../../steps.js';
+import { createChunkGuard } from './chunk-pass.js';
 import type { ReplaceNote } from './history.js';
 import { findMatchesInsideValues } from './inside-values.js';
-import type { Hit } from '../../regexp.js';
-import type { EarlierPass, Replacer } from '../../instance.js';
-import { joinPatterns } from '../../../utils/search.js';
-import type { Build, HookResult } from '../../../host/hooks.js';
-import { type Chunk, createChunkGuard } from './chunk-pass.js';
-import type { Context } from '../../../host/context.js';
-import type { Request } from '../../../host/host.js';
-import { createModuleNotes, hasModuleMeta } from '../../../host/notes.js';
+import { createModulePasses } from './module-passes.js';
 
-/** A module may be searched before every other plugin, and where the plugin is listed. */
-export type Pass = 'early' | 'listed';
+export const replacedOnce: ReplaceFeature = {
+  attach(inner, build) {
+    const { instance: replacer, host } = build;
+    const { options, search, filter } = replacer;
+    const guardsChunks = (options.phase ?? 'auto') === 'auto';
+    const passes = host.vite || inner.earlyIds ? createModulePasses(build, inner.earlyIds) : undefined;
+    // Most builds need neither of these, so each is made at its first use.
+    let notes: ModuleNotes<ReplaceNote> | undefined;
+    let guard: ReturnType<typeof createChunkGuard> | undefined;
 
-/** Keeps each pass over a text from replacing inside the values that an earlier one has inserted. */
-export interface ReplacedOnce {
-  /** The modules that get the early pass. */
-  earlyIds: RegExp | undefined;
-  /** Nothing when the module is not due in this pass. */
-  startPass(context: Context, request: Request, pass: Pass): EarlierPass | undefined;
-  noteUnchanged(context: Context, id: string, pass: Pass): HookResult;
-  noteChanges(
-    context: Context,
-    request: Request,
-    changes: Changes,
-    result: HookResult,
-    pass: Pass,
-  ): HookResult;
-  dueInChunk(context: Context, chunk: Chunk, hits: Hit[]): Hit[];
-}
+    function leaveNote(module: Source, result: HookResult, note: ReplaceNote): HookResult {
+      return openNotes().attach(module, result, note);
+    }
+    const openNotes = () => (notes ??= createModuleNotes(() => `replace:${replacer.identity()}`));
 
-/** Any file but a plain script. `text()` must see it before a compiler turns its markup or data into strings. */
-const MAY_BE_COMPILED = /^[^?]*\.(?![cm]?[jt]s$)[^./\\?]+$/;
+    function findInChunk(chunk: Source, applies: RuleTest | undefined): Match[] {
+      const matches = inner.find(chunk, applies);
+      if (!guardsChunks || matches.length === 0) return matches;
+      guard ??= createChunkGuard(build, {
+        notesOf: openNotes().read,
+        wasSearchedBefore: (id, rule) => passes?.wasSearchedBefore(id, rule) ?? false,
+      });
+      return guard(chunk, matches);
+    }
 
-export function createReplacedOnce(replacer: Replacer, build: Build): ReplacedOnce {
-  const { options, matcher, filter, insideMarkup } = replacer;
-  const { phase = 'auto' } = options;
-  const { host } = build;
-  const notes = createModuleNotes<ReplaceNote>(() => `replace:${replacer.identity()}`);
-  const earlyIds =
-    build.isExclusive && phase !== 'chunks'
-      ? joinPatterns([host.earlyIds, replacer.hasText && MAY_BE_COMPILED])
-      : undefined;
-  /** By id, what the early pass has made of a module. */
-  const earlyResults = new Map<string, Pick<EarlierPass, 'insideValues'> & { code: string }>();
-  const insideFileOf = (id: string) => insideMarkup.get(host.markupFileOf?.(id) ?? '');
+    /** Rollup before 2.30 will not show the chunk pass the code of an excluded module, so we note its keys now. */
+    function noteIfExcluded(module: Source): void {
+      if (hasModuleMeta(module.context) || !filter.excludes(module)) return;
+      const excludedRules = [...new Set(findAll(search, module.code).map(({ rule }) => rule.index))];
+      if (excludedRules.length > 0) leaveNote(module, null, { excludedRules });
+    }
 
-  return {
-    earlyIds,
-    startPass(context, { id, code, ignoresQuery }, pass) {
-      const isEarlyId = earlyIds?.test(id) ?? false;
-      if (pass === 'early' ? !isEarlyId : isEarlyId && host.earlyIds?.test(id)) return undefined;
-      if (phase === 'auto' && !hasModuleMeta(context) && filter.excludes(id, ignoresQuery)) {
-        // Rollup before 2.30 will not show the chunk pass an excluded module's code, so its keys are noted now.
-        const excludedRules = [...new Set(matcher.find(code).map(({ rule }) => rule.index))];
-        const note = excludedRules.length > 0 ? { excludedRules } : undefined;
-        return void notes.attach(context, id, null, note, pass);
-      }
-      if (pass === 'early' || !isEarlyId) {
-        if (host.isMarkup?.(id, code)) insideMarkup.set(id, []);
-        return { insideValues: insideFileOf(id) };
-      }
-      // This second pass is for the keys that other plugins have added since.
-      const early = earlyResults.get(id);
-      return early?.code === code ? undefined : { insideValues: early?.insideValues, mayBeCompiled: true };
-    },
-    noteUnchanged(context, id, pass) {
-      if (pass === 'early') earlyResults.delete(id);
-      return notes.attach(context, id, null, undefined, pass);
-    },
-    noteChanges(context, { id, code, wrap }, changes, result, pass) {
-      const isMarkup = host.isMarkup?.(id, code);
-      const isNoted = !wrap && (phase === 'auto' || isMarkup || pass === 'early');
-      const insideValues = isNoted ? findMatchesInsideValues(matcher, changes, code) : [];
-      if (isMarkup) insideMarkup.set(id, [...(insideMarkup.get(id) ?? []), ...insideValues]);
-      if (pass === 'early' && !wrap)
-        earlyResults.set(id, { insideValues, code: editedText(code, changes.edits) });
-      const note = insideValues.length > 0 ? { matchesInsideValues: insideValues } : undefined;
-      return notes.attach(context, id, result, note, pass);
-    },
-    dueInChunk: createChunkGuard(replacer, host, {
-      notesOf: notes.read,
-      wasSearchedBefore: (id, { index }) =>
-        Boolean(host.isFinishedText?.(id) || insideFileOf(id)?.some(({ rule }) => rule === index)),
-    }),
-  };
-}
+    function valuesMayMatch({ edits }: Changes): boolean {
+      const values = new Set(edits.flatMap(({ text, unescaped = text }) => [text, unescaped]));
+      return [...values].some((value) => search.mayMatch(value));
+    }
+
+    return {
+      at: passes?.at,
+      find(source, applies) {
+        if (source.kind === 'chunk') return findInChunk(source, applies);
+        if (source.kind === 'module') {
+          notes?.forget(source);
+          if (guardsChunks && options.exclude) noteIfExcluded(source);
+        }
+        const find = () => inner.find(source, applies);
+        return passes ? passes.find(source, find) : find();
+      },
+      apply(changes, source) {
+        const result = inner.apply(changes, source);
+        const isSearchedAgain = (source.kind === 'module' && guardsChunks) || passes?.comesBack(source);
+        if (source.wrap || !isSearchedAgain) return result;
+        const inside = valuesMayMatch(changes) ? findMatchesInsideValues(search, changes, source.code) : [];
+        passes?.remember(source, changes, inside);
+        const needsNote = source.kind === 'module' && inside.length > 0;
+        return needsNote ? leaveNote(source, result, { matchesInsideValues: inside }) : result;
+      },
+    };
+  },
+};

@@ -1,15 +1,19 @@
-import type { Changes } from '../../../checks/findings.js';
+/**
+ * With `{ Atlas: 'Atlas Pro' }`, the inserted value holds a match itself. A later pass over the same text must skip
+ * that match, or the result is `Atlas Pro Pro`. Other plugins move the text in between, so an offset cannot name the
+ * match. We remember the characters around it instead, and look for those.
+ */
+import type { Changes } from '../../../host/changes.js';
 import { editedText } from '../../../utils/edits.js';
 import { groupBy, lowerBound } from '../../../utils/search.js';
 import { type Surroundings, surroundingsOf } from '../../../utils/surroundings.js';
-import type { Matcher } from '../patterns/search.js';
-import type { Hit } from '../../regexp.js';
-import { matchesOnce } from '../patterns/options.js';
+import { findAll, type Match, type Search } from '../../regexp.js';
 
-/** A match that lies wholly inside an inserted value, like `Atlas` in `Atlas Pro`. A later pass must skip it. */
+/** A match that lies wholly inside an inserted value. */
 export interface MatchInsideValue {
+  /** The index of the rule that matches. */
   rule: number;
-  /** The rule whose value it is. */
+  /** The index of the rule whose value it is. */
   outerRule: number;
   /** The text around it in the module. */
   wide: Surroundings;
@@ -18,18 +22,15 @@ export interface MatchInsideValue {
 }
 
 export function findMatchesInsideValues(
-  matcher: Matcher,
+  search: Search,
   { edits, uses }: Changes,
   code: string,
 ): MatchInsideValue[] {
-  const values = [...new Set(edits.flatMap(({ text, unescaped = text }) => [text, unescaped]))];
-  if (!values.some((text) => matcher.mayMatchInside(text))) return [];
-
   const edited = editedText(code, edits);
   let growth = 0;
   const valueEnds = edits.map(({ start, end, text }) => end + (growth += text.length - (end - start)));
   const counts = edits.map(() => 0);
-  const matches = matcher.find(edited).flatMap(({ start, end, rule }) => {
+  const visible = findAll(search, edited).flatMap(({ start, end, rule }) => {
     const index = lowerBound(valueEnds, end);
     const valueEnd = valueEnds[index] ?? Infinity;
     const valueStart = valueEnd - (edits[index]?.text.length ?? 0);
@@ -44,27 +45,27 @@ export function findMatchesInsideValues(
   });
   // The escape in `\nKEY` hides a match only until a bundler prints the string anew.
   const hidden = edits.flatMap(({ unescaped = '' }, index) => {
-    const hits = unescaped === '' ? [] : matcher.find(unescaped);
-    return (hits.length > counts[index]! ? hits : []).map(({ rule }) => {
+    const matches = unescaped === '' ? [] : findAll(search, unescaped);
+    return (matches.length > counts[index]! ? matches : []).map(({ rule }) => {
       const around = { before: '', after: '' };
       return { rule: rule.index, outerRule: uses[index]!.key.index, wide: around, narrow: around };
     });
   });
-  return [...matches, ...hidden];
+  return [...visible, ...hidden];
 }
 
-/** A part of a text, and the hits of one rule in it. */
+/** A part of a text, and the matches of one rule in it. */
 export interface SearchedText {
   code: string;
-  hits: readonly Hit[];
+  matches: readonly Match[];
 }
 
-function resembling({ code, hits }: SearchedText, marks: readonly Surroundings[]): Hit[] {
+function resembling({ code, matches }: SearchedText, marks: readonly Surroundings[]): Match[] {
   const signatures = new Set(marks.map(({ before, after }) => `${before} ${after}`));
   const shapes = [
     ...new Map(marks.map((mark) => [`${mark.before.length} ${mark.after.length}`, mark])).values(),
   ];
-  return hits.filter(({ start, end }) => {
+  return matches.filter(({ start, end }) => {
     const { before, after } = surroundingsOf(code, start, end);
     return shapes.some((shape) =>
       signatures.has(
@@ -75,15 +76,15 @@ function resembling({ code, hits }: SearchedText, marks: readonly Surroundings[]
 }
 
 /**
- * Which hits of one rule in a rendered module are the noted ones, and not code that a later plugin added.
+ * Returns which matches of one rule in a rendered module are the noted ones, and not code that a later plugin added.
  * Where the two cannot be told apart, all are picked. `transformed` is the module after its last transform.
  */
-export function pickHitsInsideValues(
+export function pickMatchesInsideValues(
   noted: readonly MatchInsideValue[],
   rendered: SearchedText,
   transformed: SearchedText | undefined,
-): readonly Hit[] {
-  if (transformed && transformed.hits.length <= noted.length) return rendered.hits;
+): readonly Match[] {
+  if (transformed && transformed.matches.length <= noted.length) return rendered.matches;
 
   const wide = noted.map((match) => match.wide);
   const inPlace = resembling(rendered, wide);
@@ -95,24 +96,24 @@ export function pickHitsInsideValues(
   const areAllKnown =
     inValues.length >= noted.length ||
     (transformed && resembling(transformed, narrow).length >= noted.length);
-  return areAllKnown ? inValues : rendered.hits;
+  return areAllKnown ? inValues : rendered.matches;
 }
 
-/** The hits of a later pass over a module that the earlier one has not dealt with. */
-export function withoutHitsInsideValues(
+/** Returns the matches of a later pass over a module, without those that the earlier pass has dealt with. */
+export function withoutMatchesInsideValues(
   noted: readonly MatchInsideValue[],
-  { code, hits }: SearchedText,
-): Hit[] {
+  { code, matches }: SearchedText,
+): Match[] {
   const notedByRule = groupBy(noted, ({ rule }) => rule);
   const skipped = new Set(
-    [...groupBy(hits, ({ rule }) => rule)].flatMap(([rule, own]) => {
+    [...groupBy(matches, ({ rule }) => rule)].flatMap(([rule, own]) => {
       const inside = notedByRule.get(rule.index);
-      return matchesOnce(rule)
+      return rule.matchesOnce
         ? own
         : inside
-          ? pickHitsInsideValues(inside, { code, hits: own }, undefined)
+          ? pickMatchesInsideValues(inside, { code, matches: own }, undefined)
           : [];
     }),
   );
-  return hits.filter((hit) => !skipped.has(hit));
+  return matches.filter((match) => !skipped.has(match));
 }

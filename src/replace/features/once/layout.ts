@@ -1,6 +1,6 @@
 export interface ChunkModule {
   id: string;
-  /** As rendered. Old Rollup does not give it. */
+  /** The module's code as it stands in the chunk. Old Rollup does not give it. */
   code: string | undefined;
   /** Where that code is in the chunk, when this is certain. */
   start: number | undefined;
@@ -34,7 +34,10 @@ export function layOutChunk(
   return modules;
 }
 
-/** A place is certain when packing the modules from either end agrees on it. Says whether all found are. */
+/**
+ * Two modules may have the same code, so finding a module's text does not prove its place. We search for the modules in
+ * order from the start, and again from the end, and trust a place on which both agree. Returns whether all are certain.
+ */
 function place(modules: ChunkModule[], code: string, from: number, to: number): boolean {
   const found: { module: ChunkModule; text: string; earliest: number }[] = [];
   let cursor = from;

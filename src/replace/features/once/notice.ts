@@ -1,5 +1,5 @@
 import { displayPath } from '../../../utils/position.js';
-import type { Rule } from '../patterns/options.js';
+import type { Rule } from '../../options.js';
 import type { Skip } from './guard.js';
 import type { History } from './history.js';
 
@@ -12,8 +12,8 @@ export function describeSkips(
   rules: readonly Rule[],
 ): string | undefined {
   const stays = (rule: Rule, reason: string) => `"${rule.label}" stays in the output because ${reason}.`;
-  const everywhere = ({ hits }: Skip, reason: string) =>
-    `${stays(hits[0]!.rule, reason)} To replace it everywhere, ${SETTINGS}`;
+  const everywhere = ({ matches }: Skip, reason: string) =>
+    `${stays(matches[0]!.rule, reason)} To replace it everywhere, ${SETTINGS}`;
 
   const excluded = skips.find(({ id }) => history.isExcluded(id));
   if (excluded) return everywhere(excluded, `\`exclude\` names ${displayPath(excluded.id)}`);
@@ -24,8 +24,8 @@ export function describeSkips(
       `${displayPath(tooWide.id)} must keep it and could not be located in the chunk`,
     );
 
-  for (const { id, hits } of skips) {
-    const skipped = new Set(hits.map((hit) => hit.rule.index));
+  for (const { id, matches } of skips) {
+    const skipped = new Set(matches.map((match) => match.rule.index));
     // A key inside its own value is meant to stay.
     const nested = history
       .matchesInsideValues(id)

@@ -1,6 +1,4 @@
-import type { CheckedKey } from '../../../checks/findings.js';
-import { createFileFilter, type FileFilter } from '../../../options/filter.js';
-import { isText } from '../../../options/marks.js';
+import { createFileFilter } from '../../../options/filter.js';
 import {
   isRecord,
   isRegExp,
@@ -12,88 +10,48 @@ import {
 import { didYouMean } from '../../../utils/nearest.js';
 import { describeLongKey, LONGEST_KEY } from '../../../utils/search.js';
 import { type Delimiters, readDelimiters } from '../../delimiters.js';
+import { readValue, type Rule } from '../../options.js';
 
-/** One key or pattern, and what it becomes. */
-export interface Rule extends CheckedKey {
-  value: unknown;
-  /** The value was marked with `text()`. */
-  isText: boolean;
-  pattern: PatternSettings | undefined;
-}
-
-export interface PatternSettings {
+export interface PatternRule extends Rule {
   find: string | RegExp;
   delimiters: Delimiters | undefined;
-  filter: FileFilter | undefined;
 }
 
-const NAME = '[$A-Z_a-z\\xA0-\\uFFFF][$\\w\\xA0-\\uFFFF]*';
-const DOTTED_PATH = new RegExp(`^${NAME}(?:\\.${NAME})+$`);
 const PATTERN_FIELDS = ['find', 'replacement', 'delimiters', 'include', 'exclude'];
 
-export function isRegExpRule(rule: Rule): boolean {
-  return typeof rule.pattern?.find === 'object';
-}
-
-export function matchesOnce({ pattern }: Rule): boolean {
-  return typeof pattern?.find === 'object' && !pattern.find.global;
-}
-
-export function appliesTo(rule: Rule, id: string, ignoresQuery: boolean): boolean {
-  return rule.pattern?.filter?.accepts(id, ignoresQuery) ?? true;
-}
-
-function unmark(value: unknown): Pick<Rule, 'value' | 'isText'> {
-  return isText(value) ? { value: value.text, isText: true } : { value, isText: false };
-}
-
-function guardsOf(key: string): string[] {
-  if (!DOTTED_PATH.test(key)) return [];
-  return [...key.matchAll(/\./g)].map((dot) => `typeof ${key.slice(0, dot.index)}`);
-}
-
-export function readKeyRules(values: Unchecked, keys: readonly string[], objectGuards: boolean): Rule[] {
-  if (keys.includes('')) {
-    throw optionError(
-      'replace',
-      'a key in `values` is empty, and would match everywhere. Name it or remove it.',
-    );
-  }
-  const tooLong = keys.find((key) => key.length > LONGEST_KEY);
-  if (tooLong) throw optionError('replace', describeLongKey(tooLong));
-  // A guard takes the place of a key with the same text, as in @rollup/plugin-replace.
-  const guards = new Set(objectGuards ? keys.flatMap(guardsOf) : []);
-  const labels = guards.size > 0 ? [...new Set([...keys, ...guards])] : keys;
-  return labels.map((label, index) => ({
-    index,
-    label,
-    ...unmark(guards.has(label) ? '"object"' : values[label]),
-    isDerived: index >= keys.length,
-    pattern: undefined,
-  }));
-}
-
-export function readPatternRules(patterns: unknown, firstIndex: number, delimiters?: Delimiters): Rule[] {
-  if (patterns === undefined || patterns === null) return [];
+/** The rules are numbered from `firstIndex`. `delimiters` are the plugin's, for a pattern that has none of its own. */
+export function readPatternRules(
+  patterns: unknown,
+  firstIndex: number,
+  delimiters?: Delimiters,
+): PatternRule[] {
   if (!Array.isArray(patterns)) {
     throw optionError(
       'replace',
       `\`patterns\` is ${kindOf(patterns)}. Pass an array of { find, replacement }.`,
     );
   }
-  return Array.from(patterns, (entry: unknown, position) => {
+  return Array.from(patterns, (entry: unknown, position): PatternRule => {
     const name = `patterns[${position}]`;
     if (!isRecord(entry)) {
       throw optionError('replace', `\`${name}\` is ${kindOf(entry)}. Pass { find, replacement }.`);
     }
-    const pattern = readPattern(name, entry);
-    pattern.delimiters ??= delimiters;
-    const label = String(pattern.find);
-    return { index: firstIndex + position, label, ...unmark(entry.replacement), isDerived: false, pattern };
+    const { find, filter, delimiters: own } = readPattern(name, entry);
+    return {
+      kind: typeof find === 'string' ? 'string pattern' : 'RegExp pattern',
+      index: firstIndex + position,
+      label: String(find),
+      ...readValue(entry.replacement),
+      isDerived: false,
+      matchesOnce: typeof find !== 'string' && !find.global,
+      find,
+      filter,
+      delimiters: own ?? delimiters,
+    };
   });
 }
 
-function readPattern(name: string, entry: Unchecked): PatternSettings {
+function readPattern(name: string, entry: Unchecked): Pick<PatternRule, 'find' | 'delimiters' | 'filter'> {
   const fail = (message: string) => optionError('replace', message);
   const { find } = entry;
   const unknown = Object.keys(entry).find((field) => !PATTERN_FIELDS.includes(field));
@@ -116,7 +74,8 @@ function readPattern(name: string, entry: Unchecked): PatternSettings {
   const exclude = readFilterPattern('replace', `${name}.exclude`, entry.exclude);
   return {
     find,
-    delimiters: readDelimiters(`${name}.delimiters`, entry.delimiters),
+    delimiters:
+      entry.delimiters === undefined ? undefined : readDelimiters(`${name}.delimiters`, entry.delimiters),
     filter: include === null && exclude === null ? undefined : createFileFilter(include, exclude),
   };
 }

@@ -1,80 +1,110 @@
 import { groupBy } from '../../../utils/search.js';
-import type { ResolvedOptions } from '../../options.js';
-import { isRegExpRule, matchesOnce, type Rule } from './options.js';
-import { compileKeys, compileRegExp, type Hit, type KeySearch, type Search } from '../../regexp.js';
+import {
+  type Boundaries,
+  compileWords,
+  groupByWord,
+  type Match,
+  type Search,
+  sourceFor,
+} from '../../regexp.js';
+import type { Rule } from '../../options.js';
+import type { PatternRule } from './options.js';
 
-export interface Matcher {
-  /** The texts that every hit holds one of. Unknown once there is a RegExp pattern. */
-  words: string[] | undefined;
-  /** False when no hit can lie inside the text, wherever it is put. */
-  mayMatchInside(text: string): boolean;
-  /** Hits in order, without overlap. `applies` chooses among the patterns. */
-  find(code: string, applies?: (pattern: Rule) => boolean): Hit[];
-}
+const toMatch = (rule: Rule, found: RegExpExecArray): Match => ({
+  start: found.index,
+  end: found.index + found[0].length,
+  rule,
+  found,
+});
 
-interface Searcher extends Partial<KeySearch> {
-  forCode: KeySearch['forCode'];
-}
+/** Compiles string patterns that have the same delimiters into one RegExp, as keys are. */
+function compileStrings(rules: readonly PatternRule[], boundaries: Boundaries): Search {
+  const rulesByWord = groupByWord(rules, boundaries);
+  const words = [...rulesByWord.keys()];
+  const lengths = [...new Set(words.map((word) => word.length))];
+  const stickyByWord = new Map<string, RegExp>();
 
-interface Cursor {
-  search: Search;
-  next: Hit | undefined;
-}
-
-export function createMatcher({ rules, delimiters, preventAssignment = false }: ResolvedOptions): Matcher {
-  const keyRules = rules.filter((rule) => !rule.pattern);
-  const patterns = rules.slice(keyRules.length);
-  const searchers: Searcher[] = [compileKeys(keyRules, delimiters, preventAssignment)];
-  // String patterns with the same delimiters share one search.
-  const stringPatterns = patterns.filter((rule) => !isRegExpRule(rule));
-  for (const group of groupBy(stringPatterns, ({ pattern }) =>
-    JSON.stringify(pattern!.delimiters),
-  ).values()) {
-    searchers.push(compileKeys(group, group[0]!.pattern!.delimiters, preventAssignment));
+  function findAt(word: string, { input, index }: RegExpExecArray): RegExpExecArray | null {
+    if (!stickyByWord.has(word)) stickyByWord.set(word, new RegExp(sourceFor([word], boundaries), 'y'));
+    return Object.assign(stickyByWord.get(word)!, { lastIndex: index }).exec(input);
   }
-  for (const rule of patterns.filter(isRegExpRule)) {
-    const search = compileRegExp(rule, rule.pattern!.find as RegExp);
-    searchers.push({ forCode: () => search });
-  }
-  const wordLists = searchers.map((searcher) => searcher.words);
-  const words = wordLists.every((list) => list !== undefined)
-    ? ([] as string[]).concat(...wordLists)
-    : undefined;
 
+  // The RegExp finds the longest word. Among patterns the first in the list wins, and that may be a shorter one.
+  return compileWords(words, boundaries, (longest, foundLongest, applies) => {
+    const candidates = lengths.flatMap(
+      (length) => (length <= longest.length && rulesByWord.get(longest.slice(0, length))) || [],
+    );
+    for (const { word, rule } of candidates.sort((a, b) => a.rule.index - b.rule.index)) {
+      if (applies?.(rule) === false) continue;
+      const found = word === longest ? foundLongest : findAt(word, foundLongest);
+      if (found) return toMatch(rule, found);
+    }
+    return undefined;
+  });
+}
+
+function compileRegExp(rule: Rule, find: RegExp): Search {
+  // We search with a copy, so that the `lastIndex` of the user's RegExp is neither read nor changed.
+  const regExp = new RegExp(find.source, find.global ? find.flags : `${find.flags}g`);
   return {
-    words,
-    mayMatchInside: (text) => searchers.some(({ holdsWord }) => holdsWord?.(text) ?? true),
-    find(code, applies) {
-      const cursors: Cursor[] = [];
-      for (const { forCode } of searchers) {
-        const search = forCode(code);
-        const next = search?.(code, 0, applies);
-        if (search && next) cursors.push({ search, next });
+    words: undefined,
+    mayMatch: () => true,
+    scan: (code, applies) => (from) => {
+      if (applies?.(rule) === false) return undefined;
+      regExp.lastIndex = from;
+      let found = regExp.exec(code);
+      // With the `u` or `v` flag, a search from inside a surrogate pair steps back to the start of the pair.
+      if (found && found.index < from) {
+        regExp.lastIndex = from + 1;
+        found = regExp.exec(code);
       }
-      return merge(code, cursors, applies);
+      return found ? toMatch(rule, found) : undefined;
     },
   };
 }
 
-function precedes(a: Hit, b: Hit): boolean {
+function precedes(a: Match, b: Match): boolean {
   return (a.start - b.start || a.rule.index - b.rule.index) < 0;
 }
 
-/** The earliest hit wins, then the earliest rule. Every searcher searches the original code. */
-function merge(code: string, cursors: readonly Cursor[], applies: Parameters<Search>[2]): Hit[] {
-  const hits: Hit[] = [];
-  for (let consumed = 0; ;) {
-    let first: Cursor | undefined;
-    for (const cursor of cursors) {
-      if (cursor.next && cursor.next.start < consumed) cursor.next = cursor.search(code, consumed, applies);
-      if (cursor.next && (!first || precedes(cursor.next, first.next!))) first = cursor;
-    }
-    if (!first) return hits;
-    const hit = first.next!;
-    hits.push(hit);
-    consumed = hit.end;
-    first.next = matchesOnce(hit.rule)
-      ? undefined
-      : first.search(code, Math.max(hit.end, hit.start + 1), applies);
-  }
+/** Each search reads the original code. Of their next matches the earliest wins, and then the earliest rule. */
+function merge(searches: readonly Search[]): Search {
+  const wordLists = searches.map(({ words }) => words);
+  return {
+    words: wordLists.every((words) => words !== undefined) ? wordLists.flat() : undefined,
+    mayMatch: (text) => searches.some(({ mayMatch }) => mayMatch(text)),
+    scan(code, applies) {
+      const cursors = searches
+        .map((search) => search.scan(code, applies))
+        .map((next) => ({ next, match: next(0) }))
+        .filter(({ match }) => match);
+      return (from) => {
+        let first: (typeof cursors)[number] | undefined;
+        for (const cursor of cursors) {
+          if (cursor.match && cursor.match.start < from) cursor.match = cursor.next(from);
+          if (cursor.match && (!first || precedes(cursor.match, first.match!))) first = cursor;
+        }
+        if (!first) return undefined;
+        const match = first.match!;
+        // An empty match must not be found again.
+        first.match = match.rule.matchesOnce ? undefined : first.next(Math.max(match.end, match.start + 1));
+        return match;
+      };
+    },
+  };
+}
+
+/** Returns a search for both the keys and the patterns. */
+export function addPatterns(
+  ofKeys: Search,
+  rules: readonly PatternRule[],
+  preventAssignment: boolean | undefined,
+): Search {
+  const strings = rules.filter(({ find }) => typeof find === 'string');
+  const groups = [...groupBy(strings, ({ delimiters }) => JSON.stringify(delimiters)).values()];
+  return merge([
+    ofKeys,
+    ...groups.map((group) => compileStrings(group, { delimiters: group[0]!.delimiters, preventAssignment })),
+    ...rules.flatMap((rule) => (typeof rule.find === 'string' ? [] : compileRegExp(rule, rule.find))),
+  ]);
 }

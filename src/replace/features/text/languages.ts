@@ -9,7 +9,7 @@ import { createScriptEscaper } from './script.js';
 export interface Text {
   code: string;
   language: Language;
-  /** It has had its keys replaced as it was written, and may have been compiled since. */
+  /** We replaced the keys in this file before its compiler ran, and the compiler may have made a script of it since. */
   mayBeCompiled?: boolean;
 }
 
@@ -20,7 +20,7 @@ const refusing =
   (place: string, advice: string): Escape =>
   () => ({ place, advice, allowsSpaces: true });
 
-/** Whether a file that is no script by its name has become an ES module. */
+/** Returns whether a file that is no script by its name has become an ES module. */
 function hasBeenCompiled(code: string): boolean {
   const parsed = !/^\s*</.test(code) && /(?<!@)\b(?:import|export)\b/.test(code) && parseScript(code, 'js');
   return parsed && 'program' in parsed && isModule(parsed.program);

@@ -1,6 +1,6 @@
-import type { ViteBuild } from '../host/vite/build.js';
+import type { ViteBuild } from '../../host/vite/build.js';
 
-/** What Vite defines, as its docs list it. A string is code, and anything else is data. */
+/** Returns the globals that Vite defines, as its docs list them. A string is code, and anything else is data. */
 export function definedByVite({ config, environment, name }: ViteBuild): Record<string, unknown> {
   const isServer = environment ? environment.config.consumer === 'server' : name === 'ssr';
   const nodeEnv = JSON.stringify(process.env.NODE_ENV || config.mode);

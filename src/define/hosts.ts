@@ -1,0 +1,64 @@
+/** Vite and Rolldown define globals and compile code by themselves. This file says what `define` must allow for. */
+import type { InputOptions as RolldownOptions } from 'rolldown';
+import type { NormalizedInputOptions } from 'rollup';
+import type { Host } from '../host/host.js';
+import { isVitest } from '../host/unofficial.js';
+import type { ViteBuild } from '../host/vite/build.js';
+import type { Site } from '../syntax/walk.js';
+import type { Definer } from './instance.js';
+import type { Key } from './keys/table.js';
+import type { FindOverride } from './print/objects.js';
+import type { JsxFactories } from './print/pragmas.js';
+import { isAssetUrlBase } from './vite/asset-urls.js';
+import { definedByVite } from './vite/defined.js';
+import { createOverrideFinder, keysOfVitest } from './vite/vitest.js';
+
+export interface HostRules {
+  /** Lets a test change the value of a key at run time. */
+  findOverride?: FindOverride | undefined;
+  /** Returns whether the host supplies this key by itself. */
+  ignores?(key: Key): boolean;
+  /** Returns whether the host must see this `import.meta` as it is written, as in `new URL('./a.svg', import.meta.url)`. */
+  keeps?: ((site: Site, code: string) => boolean) | undefined;
+  /** The host fails on an `import()` that it cannot resolve, even where that import can never run. */
+  resolvesDeadImports?: boolean;
+  /** The functions that the host will call for JSX that no plugin compiles, such as `React.createElement`. */
+  jsxFactories?: JsxFactories | undefined;
+}
+
+function rulesOfVite(definer: Definer, { config, topLevel, environment, name }: ViteBuild): HostRules {
+  const isClient = environment ? environment.config.consumer === 'client' : name === 'client';
+  const ofVitest = isVitest(topLevel) && keysOfVitest(definer, topLevel);
+  return {
+    keeps: isClient ? isAssetUrlBase : undefined,
+    // Rolldown drops dead code before it resolves anything.
+    resolvesDeadImports: config.command === 'serve' || !('rolldownOptions' in config.build),
+    ...(ofVitest && {
+      ignores: (key) => definer.keys[key.index] === key && ofVitest.has(key.index),
+      findOverride: createOverrideFinder(definer, config),
+    }),
+  };
+}
+
+export function jsxFactoriesOf({ transform }: RolldownOptions = {}): JsxFactories | undefined {
+  const jsx = transform?.jsx === 'react' ? { runtime: 'classic' as const } : transform?.jsx;
+  if (typeof jsx !== 'object' || jsx.runtime !== 'classic') return undefined;
+  return { jsx: jsx.pragma ?? 'React.createElement', jsxFrag: jsx.pragmaFrag ?? 'React.Fragment' };
+}
+
+export function rulesOf(definer: Definer, { vite, rolldown }: Host): HostRules {
+  return vite ? rulesOfVite(definer, vite) : { jsxFactories: jsxFactoriesOf(rolldown) };
+}
+
+/** Returns the globals that the host defines after us. A string is code, and anything else is data. */
+export function definedBy({ vite, rolldown }: Host, input?: NormalizedInputOptions): Record<string, unknown> {
+  if (vite) return definedByVite(vite);
+  if (!rolldown) return {};
+  // The platform follows from the output's format, and is known from `buildStart` on.
+  const isForBrowser = input && 'platform' in input && input.platform === 'browser';
+  return {
+    // Rolldown fills in this value later, by the output's options, so it stands for itself here.
+    ...(isForBrowser && { 'process.env.NODE_ENV': 'process.env.NODE_ENV' }),
+    ...rolldown.transform?.define,
+  };
+}

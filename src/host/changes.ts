@@ -1,0 +1,13 @@
+import type { Edit } from '../utils/edits.js';
+import type { Instance, NamedKey } from './instance.js';
+
+/** What a plugin is about to do to one text. */
+export interface Changes {
+  edits: Edit[];
+  /** The places that use a key. With `isWhole`, that use puts the key's whole object into the bundle. */
+  uses: { key: NamedKey; start: number; isWhole?: boolean }[];
+  /** A function gave one of the values, so the bundler must not cache the result. */
+  isLive: boolean;
+  /** The other instances whose keys may be among `uses`, because an object of this plugin includes them. */
+  otherOwners?: readonly Instance[];
+}

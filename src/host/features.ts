@@ -1,0 +1,137 @@
+/**
+ * A plugin is a few steps, such as `find` and `apply`, and a list of features. A feature attaches by wrapping steps
+ * and by adding hooks. This one would count the edits of a build:
+ *
+ *     const counter: Feature = {
+ *       attach(inner) {
+ *         let count = 0;
+ *         return {
+ *           apply(changes, source) {
+ *             count += changes.edits.length;
+ *             return inner.apply(changes, source);
+ *           },
+ *           hooks: { buildEnd: () => console.log(count) },
+ *         };
+ *       },
+ *     };
+ */
+import type { RolldownOptions } from 'rolldown';
+import type { ConfigEnv, Plugin, ResolvedConfig, UserConfig, ViteDevServer } from 'vite';
+import { andThen, type MaybePromise } from '../utils/promise.js';
+import type { Changes } from './changes.js';
+import type { Context } from './context.js';
+import type { HelperHooks, HelperPosition, HookResult, Hooks } from './hooks.js';
+import type { Host } from './host.js';
+import type { Instance } from './instance.js';
+import type { Source } from './source.js';
+
+/** The step that both plugins end with, and so the one that a feature of both can wrap. */
+export interface LastStep {
+  apply(changes: Changes, source: Source): HookResult;
+}
+
+/** One build of one plugin, as its features see it. */
+export interface Build<Owner extends Instance = Instance> {
+  instance: Owner;
+  host: Host;
+  /** Runs a text through all the steps, with every feature attached. */
+  run(source: Source | undefined): MaybePromise<HookResult>;
+}
+
+/** What a feature adds to a build besides its steps. */
+export interface AddedHooks {
+  /** Further hooks of the listed plugin. */
+  hooks?: Hooks;
+  /** Hooks that must run elsewhere in the list of plugins. Each position becomes a helper. */
+  at?: Partial<Record<HelperPosition, HelperHooks>>;
+}
+
+/** What a feature learns when Vite has resolved the config of an app. */
+export interface ViteApp<Owner extends Instance = Instance> {
+  instance: Owner;
+  config: ResolvedConfig;
+  isVite7OrLater: boolean;
+  /** Returns the plugin's build for the dev server's client, or `undefined` if the plugin is not applied there. */
+  clientBuild(server: ViteDevServer | undefined): Build | undefined;
+}
+
+/** Every member is optional. A feature has those that it needs. */
+export interface Feature<Owner extends Instance = Instance, Steps = LastStep> {
+  /** Called once for each build, so its variables are that build's state. `inner` holds the steps so far. */
+  attach?(inner: Steps, build: Build<Owner>): Partial<Steps> & AddedHooks;
+  /** Returns input options to set when Rolldown runs without Vite. */
+  rolldownOptions?(instance: Owner, input: RolldownOptions): RolldownOptions;
+  /** Returns settings to merge into Vite's config. */
+  viteConfig?(instance: Owner, config: UserConfig, env: ConfigEnv, plugins: readonly Plugin[]): UserConfig;
+  /** Under Vitest, `viteConfig` must run before the `config` hook of Vitest itself. */
+  precedesVitest?: boolean;
+  /** Returns Vite plugins for the app, which go right after the listed one. Worker bundles do not get them. */
+  vitePlugins?(app: ViteApp<Owner>): Plugin[];
+  /** Returns false if Vitest must not keep a module that holds a key for its next run. */
+  allowsVitestCache?(instance: Owner, config: ResolvedConfig): boolean;
+}
+
+export interface Helper extends HelperHooks {
+  /** With `position`, this tells the same helper in another build. */
+  feature: object;
+  position: HelperPosition;
+}
+
+/** A build with everything that the bundler is to call for it. */
+export interface StartedBuild extends Build {
+  hooks: Hooks;
+  helpers: Helper[];
+  /** Code that holds none of these words needs no call of a hook. `undefined` means that any code may. */
+  words: readonly string[] | undefined;
+}
+
+/** What a plugin gives the host to be run by it. */
+export interface PluginParts {
+  instance: Instance;
+  /** The features that the options call for. Their `attach` is not called from here. */
+  features: readonly Omit<Feature, 'attach'>[];
+  enforce?: 'pre' | 'post' | undefined;
+  startBuild(host: Host): StartedBuild;
+}
+
+type AnyHook = (this: Context, ...args: unknown[]) => MaybePromise<unknown>;
+
+/** Where both have a hook, the first one's runs first. Only hooks that return nothing may be in both. */
+export function joinHooks(first: Hooks, second: Hooks): Hooks {
+  const joined = { ...first } as Record<string, AnyHook>;
+  for (const [name, later] of Object.entries(second as Record<string, AnyHook>)) {
+    const earlier = joined[name];
+    joined[name] = earlier
+      ? function (...args) {
+          return andThen(earlier.apply(this, args), () => later.apply(this, args));
+        }
+      : later;
+  }
+  return joined;
+}
+
+/** Wraps the plain steps in each feature, the first one innermost, and collects the hooks that the features add. */
+export function attachFeatures<Owner extends Instance, Steps extends object>(
+  features: readonly Feature<Owner, Steps>[],
+  build: Build<Owner>,
+  plain: { steps: Steps; hooks: Hooks },
+): { steps: Steps; hooks: Hooks; helpers: Helper[] } {
+  let { steps, hooks } = plain;
+  const helpers: Helper[] = [];
+  for (const feature of features) {
+    if (!feature.attach) continue;
+    const { hooks: added = {}, at = {}, ...wrapped } = feature.attach(steps, build);
+    steps = { ...steps, ...wrapped };
+    hooks = joinHooks(hooks, added);
+    for (const position of Object.keys(at) as HelperPosition[])
+      helpers.push({ ...at[position], feature, position });
+  }
+  if (build.host.hasHelpers) return { steps, hooks, helpers };
+
+  // Without helpers, the listed plugin does their work on the output. The files of later plugins are out of its reach.
+  for (const wanted of ['edit output', 'read output']) {
+    for (const { feature: _feature, position, ...ofHelper } of helpers)
+      if (position === wanted) hooks = joinHooks(hooks, ofHelper);
+  }
+  return { steps, hooks, helpers: [] };
+}
