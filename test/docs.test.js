@@ -1,66 +1,164 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { define, raw, replace, text } from '../src/index.ts';
-import { blocksIn, FILE_NAME, filesIn } from './support/docs.js';
+import { commentsIn, filesIn, generatedIn, sectionsIn, snippetsIn } from './support/docs.js';
 import { bundle } from './support/hosts.js';
 import { createProject, execute, repository, run, runTool, writeFiles } from './support/project.js';
 
-const PAGES = [
-  'README.md',
-  'CONTRIBUTING.md',
-  ...readdirSync(join(repository, 'docs'))
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
-
 const read = (path, root = repository) => readFileSync(join(root, path), 'utf8');
 const node = (root, file) => execute(process.execPath, [file], root).stdout.trim();
+const list = (folder, ending) =>
+  readdirSync(join(repository, folder))
+    .filter((name) => name.endsWith(ending))
+    .map((name) => `${folder}/${name}`);
 
-test.each(PAGES.flatMap((page) => blocksIn(read(page))).filter((block) => !FILE_NAME.test(block)))(
-  '%s',
-  async (block) => {
-    const [, call, before, after] = /^([^]*)\/\/ before: (.*)\n\/\/ after: +(.*)\n$/.exec(block);
-    const plugin = new Function('replace', 'define', 'raw', 'text', `return ${call}`)(
-      replace,
-      define,
-      raw,
-      text,
-    );
+const PAGES = ['README.md', 'CONTRIBUTING.md', ...list('docs', '.md')];
+const SECTIONS = [
+  ...PAGES.flatMap((page) => sectionsIn(read(page)).map((section) => ({ page, ...section }))),
+  ...list('types', '.d.cts').map((page) => ({ page, title: page, body: commentsIn(read(page)) })),
+];
+
+describe('snippets', () => {
+  const snippets = SECTIONS.flatMap(({ page, body }) => snippetsIn(body).map((one) => ({ page, ...one })));
+
+  test.each(snippets)('$page: $before', async ({ call, before, after, error }) => {
+    const create = new Function('replace', 'define', 'raw', 'text', `return ${call}`);
     const options = { input: 'src/main.js', treeshake: false, output: { format: 'es' } };
-    expect((await bundle({ 'src/main.js': before }, [plugin], options)).code.trim()).toBe(after);
-  },
-);
-
-test("the README's config", () => {
-  const root = createProject({
-    ...filesIn(read('README.md')),
-    'src/main.js': 'console.log("__VERSION__ __TITLE__", __DEV__)',
+    const building = bundle({ 'src/main.js': before }, [create(replace, define, raw, text)].flat(), options);
+    if (error) await expect(building).rejects.toThrow(error);
+    else expect((await building).code.trim()).toBe(after);
   });
-  runTool('rollup', ['-c', '--failAfterWarnings'], root);
-  expect(node(root, 'dist/main.js')).toBe('1.4.0 Tom & "Co" false');
 });
 
-test("the Vite page's config", () => {
-  const root = createProject({
-    ...filesIn(read('docs/vite.md')),
+describe('projects', () => {
+  const DEFAULT_FILES = {
+    'package.json': '{ "type": "module", "version": "2.0.0" }',
     'index.html': '<script type="module" src="/src/main.js"></script>',
-    'src/main.js': 'out("__VERSION__", __DEV__)',
-    'public/app.webmanifest': '__VERSION__',
-  });
-  runTool('vite', ['build', '--assetsDir', '.'], root);
-  const script = readdirSync(join(root, 'dist')).find((name) => name.endsWith('.js'));
-  expect([
-    run(read(`dist/${script}`, root), {
-      document: { createElement: () => ({ relList: { supports: () => true } }) },
-    }),
-    read('dist/app.webmanifest', root),
-  ]).toEqual([['1.4.0', false], '1.4.0']);
-});
-
-describe('recipes', () => {
+    'src/main.js': 'console.log();',
+  };
   const build = (root, env) => runTool('rollup', ['-c', '--failAfterWarnings'], root, env);
+
+  /** Builds with each config that the project has, and calls `check` after each build. */
+  function buildEach(root, check) {
+    const has = (name) => readdirSync(root).some((file) => file.startsWith(name));
+    const tools = [
+      ...(has('rollup.config') ? ['rollup'] : []),
+      ...(has('vite.config') ? ['vite7', 'vite'] : []),
+    ];
+    expect(tools).not.toEqual([]);
+    for (const tool of tools) {
+      rmSync(join(root, 'dist'), { recursive: true, force: true });
+      if (tool === 'rollup') build(root);
+      else runTool(tool, ['build', '--minify', 'false', '--assetsDir', '.'], root);
+      check();
+    }
+  }
+
+  /** The text of the files in `dist` whose names end so, since Vite hashes them. */
+  const output = (root, ending) =>
+    readdirSync(join(root, 'dist'))
+      .filter((name) => name.endsWith(ending))
+      .map((name) => read(`dist/${name}`, root))
+      .join('\n');
+
+  /** Runs the script of a Vite app, and returns what it logs. */
+  function logsOf(root) {
+    const document = { createElement: () => ({ relList: { supports: () => true } }) };
+    return run(`const console = { log: out };\n${output(root, '.js')}`, { document });
+  }
+
+  function expectGenerated(root, generated) {
+    for (const [name, content] of Object.entries(generated)) expect(read(name, root)).toContain(content);
+  }
+
+  /** By the title of the section. One without an entry is built, and must give the files that it shows. */
   const CHECKS = {
+    'Quick start'(root, generated) {
+      buildEach(root, () => {
+        expect(output(root, '.js')).toContain(generated['dist/main.js']);
+        expect(output(root, '.js')).not.toContain('Development');
+      });
+      const compilerOptions = {
+        strict: true,
+        noEmit: true,
+        skipLibCheck: true,
+        module: 'Preserve',
+        types: ['node'],
+      };
+      writeFiles(root, { 'tsconfig.json': JSON.stringify({ compilerOptions }) });
+      runTool('tsc', [], root);
+    },
+    'Type declarations'(root, generated) {
+      buildEach(root, () => expectGenerated(root, generated));
+      writeFiles(root, {
+        'src/use.ts': 'export const used: [string, number] = [__VERSION__, __LIMITS__.users];',
+        'tsconfig.json': JSON.stringify({
+          compilerOptions: { strict: true, noEmit: true, types: [] },
+          include: ['src'],
+        }),
+      });
+      runTool('tsc', [], root);
+    },
+    text(root, generated) {
+      buildEach(root, () => {
+        expectGenerated(root, generated);
+        expect(logsOf(root)).toEqual(['Welcome to Tom & "Co"']);
+      });
+    },
+    Vite(root) {
+      writeFiles(root, {
+        'src/main.js': 'console.log("__VERSION__", __DEV__)',
+        'public/app.webmanifest': '__VERSION__',
+      });
+      buildEach(root, () => {
+        expect([logsOf(root), read('dist/app.webmanifest', root)]).toEqual([['1.4.0', false], '1.4.0']);
+      });
+    },
+    'Server builds'(root) {
+      const dependency = (name) => ({
+        [`node_modules/${name}/package.json`]: '{ "type": "module", "main": "index.js" }',
+        [`node_modules/${name}/index.js`]: 'export default typeof __DEV__;',
+      });
+      writeFiles(root, {
+        ...dependency('my-widgets'),
+        ...dependency('external'),
+        'src/server.js': 'import a from "my-widgets"; import b from "external"; console.log(a, b);',
+      });
+      buildEach(root, () => expect(node(root, 'dist/server.js')).toBe('boolean undefined'));
+    },
+    CSS(root) {
+      writeFiles(root, { 'src/main.js': 'import "./main.css";' });
+      buildEach(root, () => expect(output(root, '.css')).toContain('color: teal'));
+    },
+    Frameworks(root) {
+      writeFiles(root, {
+        'src/server.js': `import { createSSRApp } from 'vue'; import { renderToString } from 'vue/server-renderer';
+          import App from './App.vue'; console.log(await renderToString(createSSRApp(App)));`,
+      });
+      runTool('vite', ['build', '--ssr', 'src/server.js'], root);
+      expect(node(root, 'dist/server.js')).toBe('<footer>1.4.0</footer>');
+    },
+    Vitest(root) {
+      expect(runTool('vitest', ['run', '--config', 'vite.config.js'], root).stdout).toContain('1 passed');
+    },
+    // test/browser/offline.test.js runs this app.
+    'Service workers'(root) {
+      buildEach(root, () => expect(read('dist/sw.js', root)).toContain('"url":"/index.html"'));
+    },
+    'types/vite.d.cts'(root) {
+      writeFiles(root, { 'src/sw.js': 'self.skipWaiting();' });
+      buildEach(root, () => expect(read('dist/sw.js', root)).toContain('skipWaiting'));
+    },
+    'NODE_ENV for a React library'(root) {
+      writeFiles(root, {
+        'use.js': 'import { Badge } from "./dist/main.js"; console.log(Badge().props.children);',
+      });
+      buildEach(root, () => {
+        expect(node(root, 'use.js')).toBe('production');
+        expect(output(root, '.js')).not.toMatch(/process\.env|react\.development/);
+      });
+    },
     'Version and git hash'(root) {
       const git = (...args) =>
         execute(
@@ -119,12 +217,34 @@ describe('recipes', () => {
     },
   };
 
-  const sections = read('docs/recipes.md').split('\n## ').slice(1);
-  test.each(sections.map((section) => [section.split('\n')[0], section]))('%s', (title, section) => {
-    CHECKS[title](
-      createProject({ ...filesIn(section), 'package.json': '{ "type": "module", "version": "2.0.0" }' }),
-    );
+  const projects = SECTIONS.filter(
+    ({ body }) => Object.keys({ ...filesIn(body), ...generatedIn(body) }).length > 0,
+  );
+
+  test.each(projects)('$page: $title', ({ title, body }) => {
+    const root = createProject({ ...DEFAULT_FILES, ...filesIn(body) });
+    const generated = generatedIn(body);
+    if (title in CHECKS) return CHECKS[title](root, generated);
+    expect(generated, 'Show a generated file, or add the title to CHECKS').not.toEqual({});
+    buildEach(root, () => expectGenerated(root, generated));
   });
+
+  test('every check has its section', () => {
+    expect(projects.map(({ title }) => title)).toEqual(expect.arrayContaining(Object.keys(CHECKS)));
+  });
+});
+
+test.each([
+  ['docs/replace.md', 'types/api.d.cts', ['SharedOptions', 'ReplaceSettings']],
+  ['docs/define.md', 'types/api.d.cts', ['SharedOptions', 'DefineOptions']],
+  ['docs/service-workers.md', 'types/vite.d.cts', ['ServiceWorkerOptions']],
+])('the table in %s has every option', (page, types, interfaces) => {
+  const declared = interfaces
+    .map((name) => new RegExp(`^export interface ${name} [^]*?^}`, 'm').exec(read(types))[0])
+    .flatMap((members) => members.match(/(?<=^  )\w+(?=\?:)/gm));
+  const { body } = sectionsIn(read(page)).find(({ title }) => title === 'Options');
+  const listed = body.match(/^\|[^|]*/gm).flatMap((cell) => cell.match(/(?<=`)\w+(?=`)/g) ?? []);
+  expect(listed.sort()).toEqual(declared.sort());
 });
 
 test('the comparison is what its script prints', () => {
@@ -141,7 +261,10 @@ test.each(PAGES)('the links of %s lead somewhere', (page) => {
     const target = path ? join(dirname(page), path) : page;
     if (!existsSync(join(repository, target))) return true;
     const headings = [...read(target).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-      title.toLowerCase().replace(/[,.]/g, '').replaceAll(' ', '-'),
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
     );
     return anchor !== undefined && !headings.includes(anchor);
   });

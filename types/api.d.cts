@@ -1,33 +1,44 @@
-/** Picomatch patterns or RegExps, tested on a module's id. */
+/** Chooses files: a picomatch glob such as `'src/**'`, a RegExp, or an array of them. */
 export type FilterPattern = ReadonlyArray<string | RegExp> | string | RegExp | null;
 
 type Primitive = string | number | boolean | bigint | null | undefined;
 type MaybePromise<T> = T | PromiseLike<T>;
 
-/** What `text` takes. Only in `patterns` does a function receive the match. */
+/**
+ * What `text()` takes: a primitive, or a function of the module id that returns one. Either may be async. A
+ * function receives `match` only in `patterns`.
+ */
 export type TextSource =
   | MaybePromise<Primitive>
   | ((id: string, match: RegExpExecArray) => MaybePromise<Primitive>);
 
-/** A value that is escaped for the place where it is put. Make one with `text`. */
+/** A value that is escaped for the place where its key stands. Make one with `text()`. */
 export interface Text {
   readonly text: TextSource;
 }
 
-/** Text to insert, or a function of the module id (for a chunk, its file name) that gives it. */
+/**
+ * A value of `replace`. It is inserted as it is, so a string in code needs `JSON.stringify`.
+ *
+ * A function is called for each match with the module id, or in a chunk with the chunk's file name. It may be
+ * async.
+ */
 export type Replacement = Text | MaybePromise<Primitive> | ((id: string) => MaybePromise<Primitive | Text>);
 
 /** One entry of `patterns`. */
 export interface Pattern {
-  /** Literal text, or a RegExp. A RegExp without `g` replaces its first match in each module. */
+  /** The text or RegExp to find. A RegExp without the `g` flag matches only once in each module. */
   find: string | RegExp;
-  /** For a RegExp, a string may use `$1`, `$<name>` and `$&`. What a function returns is inserted as it is. */
+  /**
+   * What to insert. If `find` is a RegExp, a string may use `$1`, `$<name>` and `$&`. What a function returns
+   * is inserted as it is.
+   */
   replacement: Primitive | Text | ((id: string, match: RegExpExecArray) => MaybePromise<Primitive | Text>);
-  /** For a string `find`. Defaults to the plugin's `delimiters`. */
+  /** What must stand before and after `find`, if that is a string. Defaults to the plugin's `delimiters`. */
   delimiters?: readonly [string, string];
-  /** Narrows the plugin's `include` for this entry. */
+  /** Applies this entry only to these modules, among those that the plugin processes. */
   include?: FilterPattern;
-  /** Adds to the plugin's `exclude` for this entry. */
+  /** Skips these modules for this entry, in addition to the plugin's `exclude`. */
   exclude?: FilterPattern;
 }
 
@@ -38,62 +49,161 @@ export interface Position {
   column: number;
 }
 
+/** Where a key matched, in the code as the plugin received it. */
 export interface ReportPosition extends Position {
-  /** Set where `define` puts the key's whole object into the bundle. */
+  /** Set where `define` puts every member of an object into the bundle, as for `f(CONFIG)`. */
   isWhole?: true;
 }
 
 /** What one key or pattern matched in a build. It never holds a value. */
 export interface ReportEntry {
+  /** The key or pattern. */
   key: string;
+  /** How often it matched. */
   count: number;
+  /** The files in which it matched. */
   files: string[];
+  /** The place of each match. */
   positions: ReportPosition[];
 }
 
 /** The options that `replace` and `define` share. */
 export interface SharedOptions {
-  /** The modules to process. Default: all. */
+  /**
+   * The modules to process. Globs are relative to the working directory. By default all modules are
+   * processed, bundled dependencies included.
+   */
   include?: FilterPattern;
-  /** The modules to leave as written. */
+  /** The modules to leave alone. Globs are relative to the working directory. */
   exclude?: FilterPattern;
-  /** `false` turns source maps off. @default true */
+  /**
+   * Whether to make source maps.
+   * @default true
+   */
   sourcemap?: boolean;
-  /** For the key `a.b.c`, `typeof a` and `typeof a.b` become `"object"`. @default false */
+  /**
+   * Makes a test such as `typeof process` pass, so that the key behind it is used. For the key `a.b.c`,
+   * `typeof a` and `typeof a.b` become `"object"`.
+   * @default false
+   * @example
+   * ```js
+   * replace({ 'process.env.TIER': '"free"', objectGuards: true });
+   * // before: log(typeof process, process.env.TIER);
+   * // after:  log("object", "free");
+   * ```
+   */
   objectGuards?: boolean;
-  /** The resolution of source maps, as in magic-string. @default 'boundary' */
+  /**
+   * How detailed the source maps are: a segment for each word (`'boundary'`), for each character (`true`), or
+   * for each line and edit (`false`, which gives wrong columns).
+   * @default 'boundary'
+   */
   hires?: boolean | 'boundary';
-  /** What to do about a key or pattern that matched nowhere. @default 'ignore' */
+  /**
+   * What to do about a key or pattern that matched nowhere in the build.
+   * @default 'ignore'
+   */
   onUnused?: 'ignore' | 'warn' | 'error';
-  /** Fails the build when it matches in the final output. Leftovers from the source files of `exclude` do not count. */
+  /**
+   * Fails the build if this RegExp matches in the final output. Pass `{ pattern, exclude }` to ignore what
+   * comes from some source files, such as dependencies.
+   * @example
+   * ```js
+   * replace({ values: { __API_URL__: '/api' }, forbid: /__API\w+/ });
+   * // before: fetch('__API_ULR__');
+   * // error:  __API_ULR__ is still in the output. Did you mean __API_URL__?
+   * ```
+   */
   forbid?: RegExp | { pattern: RegExp; exclude?: FilterPattern };
-  /** `true` prints a table of what matched; a function receives the same data. @default false */
+  /**
+   * `true` logs a table of how often each key matched in the build. A function receives the data instead.
+   * @default false
+   */
   report?: boolean | ((entries: ReportEntry[]) => unknown);
-  /** Vite: also process worker bundles. @default true */
+  /**
+   * Vite only. Whether to process workers, service workers and worklets too.
+   * @default true
+   */
   workers?: boolean;
-  /** The files that function values read. A watcher or dev server renews the values when one changes. */
+  /**
+   * The files that your function values read, such as `'.env'`. When one changes, watch mode rebuilds and
+   * Vite's dev server reloads. Paths are relative to Vite's root, or else to the working directory.
+   */
   watch?: string | readonly string[];
 }
 
-/** The named options of `replace`. Those that `@rollup/plugin-replace` lacks need `values` or `patterns`. */
+/**
+ * The options of `replace`. Only `delimiters`, `preventAssignment`, `objectGuards`, `include`, `exclude`,
+ * `sourcemap` and `sourceMap` work without `values` or `patterns`.
+ */
 export interface ReplaceSettings extends SharedOptions {
-  /** Key to value. Without `values` or `patterns`, every other name in the options is a key. */
+  /**
+   * The keys to find, each with its value. Without `values` or `patterns`, you can write the keys directly
+   * among the options.
+   * @example
+   * ```js
+   * replace({ values: { __MODE__: JSON.stringify('live'), __RETRIES__: 3 } });
+   * // before: start(__MODE__, __RETRIES__);
+   * // after:  start("live", 3);
+   * ```
+   */
   values?: Readonly<Record<string, Replacement>> | null;
-  /** Strings and RegExps to replace, each with its own settings. */
+  /**
+   * RegExps to replace, and keys with settings of their own.
+   * @example
+   * ```js
+   * replace({ patterns: [{ find: /icon:(\w+)/g, replacement: '/icons/$1.svg' }] });
+   * // before: log('icon:home');
+   * // after:  log('/icons/home.svg');
+   * ```
+   */
   patterns?: readonly Pattern[];
-  /** Two RegExp sources, matched around the key and replaced with it. Default: word boundaries. */
+  /**
+   * What must stand before and after a key, as two RegExp sources. They are replaced along with the key.
+   *
+   * By default a key matches as a whole word that no `.` follows. With `['', '']` it matches anywhere.
+   * @example
+   * ```js
+   * replace({ REV: 7, delimiters: ['<%', '%>'] });
+   * // before: log('REV <%REV%>');
+   * // after:  log('REV 7');
+   * ```
+   */
   delimiters?: readonly [string, string];
-  /** Skips a key that is assigned to, or that follows `const`, `let` or `var`. @default false */
+  /**
+   * Skips a key that is assigned to, or that follows `const`, `let` or `var`. If the option is unset, such a
+   * place is replaced with a warning.
+   * @default false
+   * @example
+   * ```js
+   * replace({ 'config.debug': false, preventAssignment: true });
+   * // before: config.debug = ask(config.debug);
+   * // after:  config.debug = ask(false);
+   * ```
+   */
   preventAssignment?: boolean;
   /** Another spelling of `sourcemap`. */
   sourceMap?: boolean;
-  /** Whether modules, chunks or both are searched. `'auto'` replaces each place once. @default 'auto' */
+  /**
+   * Whether to search modules, output chunks or both. `'auto'` searches the modules, then only what is new in
+   * the chunks, such as banners. `'both'` also searches inserted values again. Use `'chunks'` in
+   * `output.plugins`.
+   * @default 'auto'
+   */
   phase?: 'auto' | 'modules' | 'chunks' | 'both';
-  /** Vite: the plugin's place in the order. */
+  /**
+   * Vite only. `'pre'` runs the plugin before Vite compiles a file, and `'post'` after the normal plugins.
+   */
   enforce?: 'pre' | 'post';
-  /** Vite: the files in `public/` to process, relative to that folder. */
+  /**
+   * Vite only. Files in `public/` to process as well, such as `'*.webmanifest'`. Globs are relative to that
+   * folder.
+   */
   publicFiles?: FilterPattern;
-  /** The files that other plugins emit to process, by their names in the output. */
+  /**
+   * Files that other plugins emit, to process as well. Give their names in the output, such as
+   * `'manifest.json'`.
+   */
   assets?: FilterPattern;
 }
 
@@ -102,10 +212,13 @@ type LegacyName = 'include' | 'exclude' | 'sourcemap' | 'sourceMap' | 'objectGua
 type Setting = ReplaceSettings[Exclude<keyof ReplaceSettings, 'report'>] | CallableFunction;
 type FlatKeys = Record<string, Replacement | Setting>;
 
-/** The argument of `replace`: named options, with keys under `values` or beside the options. */
+/** The argument of `replace`. The keys go into `values`, or directly among the options. */
 export interface RollupReplaceOptions extends ReplaceSettings, FlatKeys {}
 
-/** Flat keys only, where a name such as `report` is a key like any other. */
+/**
+ * The argument of `replace` without `values` or `patterns`. There, a name such as `report` is a key to
+ * replace, not an option.
+ */
 export interface FlatReplaceOptions extends Pick<ReplaceSettings, LegacyName | 'delimiters'>, FlatKeys {
   values?: never;
   patterns?: Primitive;
@@ -113,31 +226,54 @@ export interface FlatReplaceOptions extends Pick<ReplaceSettings, LegacyName | '
 
 /** The second argument of `define`. */
 export interface DefineOptions extends SharedOptions {
-  /** Writes ambient TypeScript declarations of the keys to this file. */
+  /**
+   * The file to write TypeScript declarations of the keys to, such as `'src/constants.d.ts'`. It is written
+   * when a build or the dev server starts, and holds no value. The path is relative to Vite's root, or else
+   * to the working directory.
+   */
   dts?: string;
-  /** What to do where a whole object goes into the bundle. Default: `'warn'` for the build's environment, else `'ignore'`. */
+  /**
+   * What to do when code needs all of an object, as `f(CONFIG)` does, so that every member goes into the
+   * bundle. By default, only an object that holds most of the build's environment variables gets a warning.
+   * @example
+   * ```js
+   * define({ CONFIG: { MODE: 'live', TOKEN: 'secret' } }, { onWhole: 'error' });
+   * // before: log(CONFIG);
+   * // error:  "CONFIG" is needed whole here
+   * ```
+   */
   onWhole?: 'ignore' | 'warn' | 'error';
 }
 
-/** An expression inside data. Make one with `raw`. */
+/** Code inside an object or array that is given to `define`. Make one with `raw()`. */
 export interface Raw {
   readonly code: string;
 }
 
-/** A string is an expression. Anything else is data, in which strings are text. */
+/**
+ * A value of `define`. A string is code, so text needs `JSON.stringify` or `text()`. Anything else is data,
+ * and a string inside an object or array is text already.
+ */
 export type DefineValue = Primitive | Raw | object;
 
-/** Key to value, or to a function of the module id that gives the value. */
+/**
+ * The keys of `define`, each with its value or with a function of the module id that returns it. A key is an
+ * identifier, a dotted path such as `process.env.TIER`, or `typeof` one of these.
+ */
 export type DefineValues = Readonly<
   Record<string, DefineValue | ((id: string) => MaybePromise<DefineValue>)>
 >;
 
+/** What `transform` and `renderChunk` return when they have changed the code. */
 export interface HookOutput {
   code: string;
   map?: { version: number; sources: string[]; names: string[]; mappings: string };
 }
 
-/** Fits `plugins` in Rollup, Rolldown and Vite without needing the types of any of them. */
+/**
+ * What `replace` and `define` return. It fits `plugins` in Rollup, Rolldown and Vite, and needs the types of
+ * none of them.
+ */
 export interface SubstitutePlugin {
   name: string;
   transform?(this: unknown, code: string, id: string): HookOutput | null | Promise<HookOutput | null>;

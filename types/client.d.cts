@@ -1,11 +1,17 @@
 declare module '*?serviceworker' {
-  /** Where the bundled service worker is, and the options to register it with. */
+  /**
+   * A service worker, bundled as a classic script. Pass `url` and `options` to
+   * `navigator.serviceWorker.register()`.
+   */
   const serviceWorker: { url: string; options: { type: 'classic' } };
   export default serviceWorker;
 }
 
 declare module '*?serviceworker&module' {
-  /** Where the bundled service worker is, and the options to register it with. */
+  /**
+   * A service worker, bundled as an ES module. Pass `url` and `options` to
+   * `navigator.serviceWorker.register()`.
+   */
   const serviceWorker: { url: string; options: { type: 'module' } };
   export default serviceWorker;
 }

@@ -9,15 +9,56 @@ import type {
   TextSource,
 } from './api.cjs';
 
-/** Replaces text anywhere, strings and comments included. A drop-in for `@rollup/plugin-replace`. */
+/**
+ * Replaces text wherever it stands, in strings and comments too. A drop-in for `@rollup/plugin-replace`.
+ *
+ * A value is inserted as it is. Wrap it in `JSON.stringify` where the code needs a string, and in `text()`
+ * where the key stands inside a string, HTML or CSS.
+ * @example
+ * ```js
+ * replace({ values: { 'process.env.NODE_ENV': JSON.stringify('production'), __VERSION__: '1.4.0' } });
+ * // before: log(process.env.NODE_ENV, 'version __VERSION__');
+ * // after:  log("production", 'version 1.4.0');
+ * ```
+ */
 export declare function replace(options?: RollupReplaceOptions): SubstitutePlugin;
+/** Replaces text wherever it stands, with the keys written directly among the options. */
 export declare function replace(options: FlatReplaceOptions): SubstitutePlugin;
 
-/** Replaces real references only, so that the program behaves as if each key were a global with that value. */
+/**
+ * Makes the program behave as if each key were a global constant with that value. Strings, comments, property
+ * names and local variables are left alone.
+ *
+ * A string value is code, so wrap text in `JSON.stringify` or `text()`. Of an object, only the members that
+ * the code reads end up in the bundle.
+ * @example
+ * ```js
+ * define({ __VERSION__: JSON.stringify('1.4.0'), LIMITS: { users: 5, seats: 9 } });
+ * // before: log('__VERSION__', __VERSION__, LIMITS.users);
+ * // after:  log('__VERSION__', "1.4.0", 5);
+ * ```
+ */
 export declare function define(values: DefineValues, options?: DefineOptions): SubstitutePlugin;
 
-/** Puts an expression inside data that is given to `define`. */
+/**
+ * Marks a string as code inside an object or array for `define`, where it would otherwise be text.
+ * @example
+ * ```js
+ * define({ BUILD: { time: raw('Date.now()') } });
+ * // before: log(BUILD.time);
+ * // after:  log(Date.now());
+ * ```
+ */
 export declare function raw(code: string): Raw;
 
-/** Marks a value as text, which reads back exactly wherever its key stands. */
+/**
+ * Marks a value as text. `replace` escapes it for the string, HTML, JSON or CSS where its key stands, and
+ * adds no quotes. `define` makes a string of it, as `JSON.stringify` does.
+ * @example
+ * ```js
+ * replace({ __OWNER__: text("Tom O'Hara") });
+ * // before: show('Made by __OWNER__');
+ * // after:  show('Made by Tom O\'Hara');
+ * ```
+ */
 export declare function text(value: TextSource): Text;

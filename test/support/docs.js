@@ -1,11 +1,51 @@
-export const FILE_NAME = /^\/\/ (\S+\.js)\n/;
+/**
+ * Reads the examples of the manual. Each `js` or `ts` block is one of these:
+ *
+ * - A snippet: an expression that makes plugins, then pairs of `// before:` and `// after:` or `// error:` lines.
+ * - A file, named by a comment in its first line. The files under one heading make one project.
+ * - A part of a file that this project's build writes, named as in `// dist/main.js (generated)`.
+ *
+ * A block in another language is used only if it names a file.
+ */
+const FILE_NAME = /^(?:\/\/|\/\*|<!--) (\S+\.\w+)( \(generated\))?(?: \*\/| -->)?\n/;
+const CASE = /^\/\/ before: (.*)\n\/\/ (after|error): +(.*)\n/gm;
 
-export const blocksIn = (text) => [...text.matchAll(/```js\n([^]*?)```/g)].map(([, block]) => block);
+function blocksIn(text) {
+  return [...text.matchAll(/^```(\w*)\n([^]*?)^```/gm)].map(([, language, code]) => {
+    const [firstLine = '', name, mark] = FILE_NAME.exec(code) ?? [];
+    return { language, code, name, isGenerated: Boolean(mark), content: code.slice(firstLine.length) };
+  });
+}
 
-/** The examples of a page that name their file in their first line. */
-export const filesIn = (text) =>
-  Object.fromEntries(
-    blocksIn(text)
-      .filter((block) => FILE_NAME.test(block))
-      .map((block) => [FILE_NAME.exec(block)[1], block]),
-  );
+/** Splits a page at its headings, of any level. */
+export function sectionsIn(page) {
+  const parts = page.split(/^#+ /m).slice(1);
+  return parts.map((body) => ({ title: body.split('\n')[0], body }));
+}
+
+/** The text of the doc comments in a source file, which is Markdown. */
+export const commentsIn = (source) => (source.match(/(?<=^ *\*(?: |$)).*/gm) ?? []).join('\n');
+
+/** Returns `{ call, before }` with `after` or `error`, for each pair of lines in each snippet. */
+export function snippetsIn(text) {
+  const snippets = blocksIn(text).filter(({ language, name }) => /^[jt]sx?$/.test(language) && !name);
+  return snippets.flatMap(({ code }) => {
+    const cases = [...code.matchAll(CASE)];
+    const call = code.slice(0, cases[0]?.index);
+    if (cases.length === 0 || code.replace(CASE, '') !== call)
+      throw new Error(`This example must name its file, or end in "before" and "after" lines:\n${code}`);
+    return cases.map(([, before, kind, result]) => ({ call, before, [kind]: result }));
+  });
+}
+
+/** The source files that the text shows, by name. */
+export function filesIn(text) {
+  const files = blocksIn(text).filter(({ name, isGenerated }) => name && !isGenerated);
+  return Object.fromEntries(files.map(({ name, code }) => [name, code]));
+}
+
+/** What the text shows of the files that the build writes, by name. */
+export function generatedIn(text) {
+  const files = blocksIn(text).filter(({ isGenerated }) => isGenerated);
+  return Object.fromEntries(files.map(({ name, content }) => [name, content.trim()]));
+}
