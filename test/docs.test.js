@@ -172,6 +172,7 @@ describe('projects', () => {
       expect(node(root, 'dist/main.js')).toBe(`2.0.0 (${git('rev-parse', '--short', 'HEAD')})`);
     },
     'Variables from the environment'(root) {
+      expect(() => build(root)).toThrow('APP_URL is not set');
       build(root, { APP_URL: '/api', APP_TOKEN: 'canary' });
       expect(node(root, 'dist/main.js')).toBe('/api light');
       expect(read('dist/main.js', root)).not.toContain('canary');
@@ -182,6 +183,17 @@ describe('projects', () => {
       writeFiles(root, { '.env': 'APP_GREETING=\'Say "hi"\'' });
       build(root);
       expect(node(root, 'dist/main.js')).toBe('Say "hi"');
+    },
+    'A free and a paid edition'(root) {
+      build(root);
+      runTool('rollup', ['-c', '--environment', 'EDITION:pro'], root);
+      expect(readdirSync(join(root, 'dist/free'))).toEqual(['main.js']);
+      expect(node(root, 'dist/free/main.js')).toBe('Editor');
+      expect(node(root, 'dist/pro/main.js')).toBe('Editor\nPDF export');
+    },
+    "From Vite's define"(root) {
+      writeFiles(root, { 'src/main.js': 'console.log(__VERSION__, __DEV__)' });
+      buildEach(root, () => expect(logsOf(root)).toEqual(['1.4.0', false]));
     },
     'Other values for client and server'(root) {
       runTool('vite', ['build'], root);

@@ -5,13 +5,14 @@
  * - A file, named by a comment in its first line. The files under one heading make one project.
  * - A part of a file that this project's build writes, named as in `// dist/main.js (generated)`.
  *
- * A block in another language is used only if it names a file.
+ * A block in another language is used only if it names a file. A `diff` stands for the file after the change.
  */
 const FILE_NAME = /^(?:\/\/|\/\*|<!--) (\S+\.\w+)( \(generated\))?(?: \*\/| -->)?\n/;
 const CASE = /^\/\/ before: (.*)\n\/\/ (after|error): +(.*)\n/gm;
 
 function blocksIn(text) {
-  return [...text.matchAll(/^```(\w*)\n([^]*?)^```/gm)].map(([, language, code]) => {
+  return [...text.matchAll(/^```(\w*)\n([^]*?)^```/gm)].map(([, language, block]) => {
+    const code = language === 'diff' ? block.replace(/^-.*\n|^[+ ]/gm, '') : block;
     const [firstLine = '', name, mark] = FILE_NAME.exec(code) ?? [];
     return { language, code, name, isGenerated: Boolean(mark), content: code.slice(firstLine.length) };
   });
