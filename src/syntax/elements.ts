@@ -5,6 +5,8 @@ const oneOf = (names: string, flags = '') =>
 
 export const VOID_ELEMENT = oneOf('area base br col embed hr img input link meta param source track wbr');
 export const RAW_TEXT_ELEMENT = oneOf('xmp iframe noembed noframes plaintext');
+/** Elements that show source code to the reader. */
+export const CODE_ELEMENT = oneOf('pre code');
 export const SCRIPT_TYPE =
   /^\s*(?:|module|(?:text|application)\/(?:[\w.-]+\+)?(?:x-)?(?:javascript|ecmascript|typescript|json|babel|jsx)|importmap|speculationrules)\s*(?:;|$)/i;
 /** By how the names of events start. */
@@ -19,7 +21,8 @@ export const EVENT_HANDLER = oneOf(
   'i',
 );
 
-const LEAVES_FOREIGN_CONTENT =
+/** In a page, these start tags close any SVG or MathML that is still open. */
+export const LEAVES_FOREIGN_CONTENT =
   oneOf(`b big blockquote body br center code dd div dl dt em embed h[1-6] head hr i img
   li listing menu meta nobr ol p pre ruby s small span strong strike sub sup table tt u ul var`);
 const HOLDS_HTML = { svg: oneOf('foreignobject desc title'), math: oneOf('mi mo mn ms mtext') };

@@ -53,8 +53,8 @@ const TAG_NAME = /<\/?[^\s/>]*/y;
 const ATTRIBUTE_NAME = /[\s/]*([^\s/>{][^\s/>=]*)?(\s*=\s*)?/y;
 const UNQUOTED_VALUE = /[^\s>]*/y;
 const COMMENT = /<!--(?:-?>|[^]*?(?:--!?>|$))/y;
-const VUE_DIRECTIVE = /^(?:v-|[:@#.])/;
-const SVELTE_KEYWORD = /\s*(?:[#:@]\w+(?:\s+if\b)?|\/\w+(?=\s*\})|\.\.\.)|/y;
+export const VUE_DIRECTIVE = /^(?:v-|[:@#.])/;
+export const SVELTE_KEYWORD = /\s*(?:[#:@]\w+(?:\s+if\b)?|\/\w+(?=\s*\})|\.\.\.)|/y;
 const FRONT_MATTER = /(?:\s|<!--[^]*?-->)*---/y;
 const MOST_BRACES_TRIED = 300;
 
