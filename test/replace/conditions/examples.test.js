@@ -164,6 +164,7 @@ describe('a look-alike', () => {
     ['a.astro', 'line', '---\nconst a = `§`;\n---'],
     ['a.astro', 'html', '<Code code={`§`} />'],
     ['a.md', 'html', '```html§```'],
+    ['a.md', 'html', '~~~~\n~~~§~~~~~'],
   ])('is text in %s with %s comments: %j', (path, form, template) => {
     const code = fill(template, blockIn(FORMS[form]));
     expect(kept(code, path)).toBe(code);
@@ -206,6 +207,7 @@ describe('a look-alike', () => {
       lines('a = """', '// #if ON', '// #endif', '"""'),
       /^2:4 .*language that the plugin does not/,
     ],
+    ['a.js', lines('a = /['.repeat(30), '// #if ON'), /^2:4 .*a slash that may divide/],
     ['a.marko', lines('$ a = html`', '// #if ON', '// #endif', '`'), /^2:4 .*a ` that may open a string/],
   ])('is reported where it cannot be told from a directive, in %s: %j', (path, code, cause) => {
     expect(mistakeIn(code, path)).toMatch('Cannot tell whether this #');

@@ -7,6 +7,9 @@ const MARKDOWN_STOPS = /\\[`<]|`+|~{3,}|<!--|^\uFEFF?<(?:script|style)\b[^<>]*>/
 const AFTER_FENCE = /(?<=^[\uFEFF \t>*+\d.)-]*(?:`{3,}|~{3,}))(?:(?<=~)|(?![^`\n\r]*`))/my;
 const COMMENT_END = /-->/g;
 
+const closingFence = (fence: string) => new RegExp(`^[ \\t>]*${fence[0]}{${fence.length},}[ \\t]*$`, 'gm');
+const restOfCodeSpan = (ticks: string) => new RegExp(`.*?(?<!\`)\`{${ticks.length}}(?!\`)`, 'y');
+
 /** Reads Markdown or MDX, where code fences and code spans are text. */
 export const MARKDOWN: Mode = {
   place: { kind: 'markup', comments: ['<!-- -->', '{/* */}'], showsCode: false },
@@ -17,8 +20,8 @@ export const MARKDOWN: Mode = {
     if (stop === '<!--') return literal(COMMENT_END, MARKDOWN);
     if (stop.includes('<script')) return embedded(scriptMode({}), /<\/script>/g, MARKDOWN);
     if (stop.includes('<style')) return embedded(styleMode({}), /<\/style>/g, MARKDOWN);
-    if (cursor.peek(AFTER_FENCE)) return literal(new RegExp(`^[ \\t>]*${stop}+[ \\t]*$`, 'gm'), MARKDOWN);
-    if (stop.startsWith('`')) cursor.take(new RegExp(`.*?(?<!\`)${stop}(?!\`)`, 'y'));
+    if (cursor.peek(AFTER_FENCE)) return literal(closingFence(stop), MARKDOWN);
+    if (stop.startsWith('`')) cursor.take(restOfCodeSpan(stop));
     return MARKDOWN;
   },
 };

@@ -33,7 +33,10 @@ const SPACE = /\s+/y;
 const LINE_END = /[\n\r\u2028\u2029]/;
 const WORD = /\d[\w.]*|#?(?:[\w$\\]|[^\s\p{ASCII}])+/uy;
 const PUNCTUATOR = /\/[/*]|#!|(?<=[\n\r])---|\.\.\.|=>|\+\+|--|<<|[^]/y;
-const REGEXP_REST = /((?:[^\\/[\n\r]|\\.|\[(?:[^\\\]\n\r]|\\.)*\])+)\/[a-z]*/y;
+/** Always matches. The groups are the RegExp's source, and its closing slash with the flags if the line has one. */
+const REGEXP_REST = /((?:[^\\/[\n\r]|\\.|\[(?:[^\\\]\n\r]|\\.)*\]?)*)(\/[a-z]*)?/y;
+const MANY_SLASHES = /^(?:[^/]*\/){20}/;
+const UNCLEAR_SLASH = inDoubt('a slash that may divide or start a RegExp');
 const TEMPLATE_STOPS = /\\[^]|`|\$\{/g;
 const BEFORE_OPERAND =
   /^(?:await|case|default|delete|do|else|extends|in|instanceof|new|return|throw|typeof|void|yield)$/;
@@ -65,18 +68,21 @@ function isValidRegExp(source: string): boolean {
   }
 }
 
+/** Reads on from a `/` that starts no comment. */
 function readSlash(cursor: Cursor, script: Script, expected: Expected): Mode {
-  const match = expected !== 'operator' && cursor.peek(REGEXP_REST);
-  if (!match) return scriptMode(script);
-  const [rest, source = ''] = match;
-  if (expected === 'either') {
-    const endsAtComment = /\/[/*]/.test(source + cursor.code.slice(cursor.at + source.length).slice(0, 2));
-    if (endsAtComment || !isValidRegExp(source)) return scriptMode(script);
-    // Without these characters the text opens nothing, so it does not matter whether it is a RegExp or two divisions.
-    if (/["'`{}<]/.test(source)) return inDoubt('a slash that may divide or start a RegExp');
+  if (expected === 'operator') return scriptMode(script);
+  const [rest, source = '', closer] = cursor.peek(REGEXP_REST)!;
+  const isAmbiguous = expected === 'either';
+  // In `/ 2 // half`, what looks like the closing slash starts a comment.
+  const endsAtComment = () => /\/[/*]/.test(cursor.code.slice(cursor.at, cursor.at + source.length + 2));
+  if (!closer || (isAmbiguous && (endsAtComment() || !isValidRegExp(source)))) {
+    // Each slash in `source` is tried in its turn, so a limit on them keeps the time linear.
+    return MANY_SLASHES.test(source) ? UNCLEAR_SLASH : scriptMode(script);
   }
+  // Without these characters the text opens nothing, so it does not matter whether it is a RegExp or two divisions.
+  if (isAmbiguous && /["'`{}<]/.test(source)) return UNCLEAR_SLASH;
   cursor.at += rest.length;
-  return scriptMode(script, expected === 'either' ? 'either' : 'operator');
+  return scriptMode(script, isAmbiguous ? 'either' : 'operator');
 }
 
 function template(script: Script): Mode {
