@@ -1,15 +1,18 @@
-/** What HTML says about elements and attributes by their names. */
+/** HTML's rules for particular elements and attributes, which a reader of markup has to know by name. */
 
 const oneOf = (names: string, flags = '') =>
   new RegExp(`^(?:${names.trim().split(/\s+/).join('|')})$`, flags);
 
+/** These elements have no content and no end tag. */
 export const VOID_ELEMENT = oneOf('area base br col embed hr img input link meta param source track wbr');
+/** In these elements, browsers read neither tags nor entities. */
 export const RAW_TEXT_ELEMENT = oneOf('xmp iframe noembed noframes plaintext');
-/** Elements that show source code to the reader. */
+/** These elements show source code to the reader. */
 export const CODE_ELEMENT = oneOf('pre code');
+/** Matches the `type` of a `<script>` that holds JavaScript, TypeScript or JSON. An empty type means JavaScript. */
 export const SCRIPT_TYPE =
   /^\s*(?:|module|(?:text|application)\/(?:[\w.-]+\+)?(?:x-)?(?:javascript|ecmascript|typescript|json|babel|jsx)|importmap|speculationrules)\s*(?:;|$)/i;
-/** By how the names of events start. */
+/** Matches attributes such as `onclick`. The list holds prefixes: `key` covers both `onkeydown` and `onkeyup`. */
 export const EVENT_HANDLER = oneOf(
   `abort activate after animation aux before begin blur cancel canplay change click close command composition content
   context copy cuechange cut dblclick device drag drop duration emptied encrypted end enterpicture error focus
@@ -25,6 +28,7 @@ export const EVENT_HANDLER = oneOf(
 export const LEAVES_FOREIGN_CONTENT =
   oneOf(`b big blockquote body br center code dd div dl dt em embed h[1-6] head hr i img
   li listing menu meta nobr ol p pre ruby s small span strong strike sub sup table tt u ul var`);
+/** The children of these SVG and MathML elements are HTML again. */
 const HOLDS_HTML = { svg: oneOf('foreignobject desc title'), math: oneOf('mi mo mn ms mtext') };
 
 interface OpenElement {
@@ -34,20 +38,21 @@ interface OpenElement {
 }
 
 /**
- * Follows inline SVG and MathML in a page. There `<title>` and `<style>` are ordinary elements, and `/>` closes one.
+ * Tracks whether a page's reader is in inline SVG or MathML, which HTML calls foreign content. The rules differ there:
+ * `<title>` and `<style>` are ordinary elements, and `/>` closes an element.
  * https://html.spec.whatwg.org/multipage/parsing.html#parsing-main-inforeign
  */
 export interface ForeignContent {
-  /** Whether the innermost open element is one of SVG or MathML. */
+  /** Tells whether the innermost open element belongs to SVG or MathML. */
   isInside(): boolean;
-  /** Says whether the new element is one. */
+  /** Records a start tag, and returns whether its element belongs to SVG or MathML. */
   open(name: string, attributes: ReadonlyMap<string, string>, isSelfClosing: boolean): boolean;
-  /** False when the tags are misnested, so that only a full parser can tell what is open. */
+  /** Records an end tag. Returns `false` for misnested tags, where only a full parser can tell what is open. */
   close(name: string): boolean;
 }
 
 export function followForeignContent(): ForeignContent {
-  /** From the outermost `<svg>` or `<math>` inward. */
+  /** The open elements, from the outermost `<svg>` or `<math>` inward. It is empty in plain HTML. */
   const stack: OpenElement[] = [];
   const leave = () => (stack.length = stack.findLastIndex(({ holdsHtml }) => holdsHtml) + 1);
   const isInside = () => (stack.at(-1)?.namespace ?? 'html') !== 'html';

@@ -9,30 +9,34 @@ export type SpanKind =
   | 'jsx-text'
   | 'jsx-attribute';
 
-/** A stretch of a script that is not code, with its delimiters. A template has one for each piece of text. */
+/**
+ * A part of a script that is not code, such as a string or a comment, including its delimiters. A template literal has
+ * one span for each piece of text, so `a${b}c` has two: one that ends with `${`, and one that starts with `}`.
+ */
 export interface Span {
   start: number;
   end: number;
   kind: SpanKind;
-  /** For a piece of a template, where the template starts. */
+  /** For a piece of a template literal, the offset of the literal's opening backtick. */
   open?: number | undefined;
 }
 
 export interface Lexed {
-  /** Where the script ends: at the end of the text, or at the `}` that closes an embedded expression. */
+  /** The offset at which the script ends: the end of the text, or the `}` that closes an embedded expression. */
   end: number;
   spans: readonly Span[];
   spanAt(offset: number): Span | undefined;
-  /** The offset of the last character before this one that is neither space nor comment, or -1. */
+  /** Returns the offset of the last character before `offset` that is neither white space nor in a comment, or -1. */
   previous(offset: number): number;
 }
 
-// `@`, `\`, `%%`, `::` and `|>` belong to syntax that needs a compiler, or to a name with an escape.
+// The lexer stops at each character that can start a span. It also stops at `@`, `%%`, `::` and `|>`, which belong to
+// syntax that needs a compiler, and at `\`, which starts an escape in a name. At those it gives up.
 const STOPS = /["'`/@\\<]|%%|::|\|>/g;
 const STOPS_AND_BRACES = new RegExp(`[{}]|${STOPS.source}`, 'g');
 const TEMPLATE_STOPS = /[`\\]|\$\{/g;
 const REST_OF_LINE = /.*/y;
-/** On a line without another slash, one can only divide. */
+/** A RegExp closes on the line where it opens, so a slash with no other after it on its line is a division. */
 const NO_OTHER_SLASH = /[^/\n]{0,200}\n/y;
 const REGEXP = /\/(?:[^\\/[\n\r]|\\.|\[(?:[^\\\]\n\r]|\\.)*\])+\/[a-z]*/y;
 const BEFORE_EXPRESSION =
@@ -44,10 +48,13 @@ const NAME_PART = /[\w$\u0080-\uFFFF]/;
 const SPACE = /\s/;
 export const LINE_END = /[\n\r\u2028\u2029]/;
 
-/** What the readers give for an offset when only a parser can tell how the text goes on. */
+/** The `read` functions below return the offset at which to go on, or this value if only a parser could tell. */
 const DOUBT = -1;
 
-/** The name or keyword that ends at this offset. A property's name has its dot in front. */
+/**
+ * Returns the name or keyword whose last character is at `last`, or `''` if there is none. A property gets a dot in
+ * front, so that `a.return` gives `.return` and is not taken for the keyword.
+ */
 export function wordEndingAt(code: string, last: number, { previous }: Pick<Lexed, 'previous'>): string {
   let start = last + 1;
   while (start > 0 && NAME_PART.test(code[start - 1]!) && !SPACE.test(code[start - 1]!)) start--;
@@ -57,15 +64,22 @@ export function wordEndingAt(code: string, last: number, { previous }: Pick<Lexe
   return (isProperty ? '.' : '') + code.slice(start, last + 1);
 }
 
+/** Returns the offset after the match of a sticky or global pattern, searching from `at`, or -1 if there is none. */
 export function endOfMatch(pattern: RegExp, code: string, at: number): number {
   pattern.lastIndex = at;
   return pattern.test(code) ? pattern.lastIndex : -1;
 }
 
 /**
- * Finds the strings, comments and the like of JavaScript or TypeScript. It stops only at what can start one, so it
- * is far quicker than a parser. It gives nothing where it would have to guess, and for JSX. `embeddedAt` is the
- * start of an expression in braces, as in a component's markup.
+ * Finds the strings, template literals, comments and RegExps of JavaScript or TypeScript. The lexer looks only at the
+ * characters that can start one, so it is far quicker than a parser. It also reads code that our parser rejects, such
+ * as Flow, Svelte's `{#await load() then data}` and Vue's `v-for="(item, index) of list"`.
+ *
+ * Returns `undefined` for JSX, and wherever it would have to guess. In `} /a/g`, for example, the slash starts a RegExp
+ * if the brace closes a block, and divides if it closes an object.
+ *
+ * To read an expression in a component's markup, pass the offset after its `{` as `embeddedAt`. The lexer then stops
+ * at the matching `}`.
  */
 export function lex(code: string, embeddedAt?: number): Lexed | undefined {
   const spans: Span[] = [];
@@ -94,7 +108,10 @@ export function lex(code: string, embeddedAt?: number): Lexed | undefined {
     return -1;
   }
 
-  /** Whether the `)` ends the head of an `if` or a loop, after which a statement starts. */
+  /**
+   * Tells whether the `)` at `close` ends the head of an `if` or a loop. A slash starts a RegExp after `if (a)`, but
+   * divides after `f(a)`. Returns `undefined` if the `(` is too far back or follows `await`.
+   */
   function closesCondition(close: number): boolean | undefined {
     for (let at = close, depth = 0; at >= from && at > close - LONGEST_CONDITION; at--) {
       if ((code[at] !== '(' && code[at] !== ')') || spanAt(at)) continue;
@@ -106,12 +123,15 @@ export function lex(code: string, embeddedAt?: number): Lexed | undefined {
     return undefined;
   }
 
-  /** Whether an operand comes here, as opposed to an operator. Undefined where either may. */
+  /**
+   * Tells whether the code expects an operand at `at`, as after `a =`, or an operator, as after `a`. That decides what
+   * a `/` or `<` means there. Returns `undefined` if the code before it allows both.
+   */
   function startsOperand(at: number): boolean | undefined {
     const last = previous(at);
     const character = code[last];
     if (character === undefined) return true;
-    // After `let a`, an import or a type, a new line starts a statement.
+    // An operator usually follows an operand. But after `let a`, an import or a type, a new line starts a statement.
     const afterOperand = LINE_END.test(code.slice(last, at)) ? undefined : false;
     if (spanAt(last)) return character === '{' || afterOperand;
     const word = wordAt(last);
@@ -121,7 +141,8 @@ export function lex(code: string, embeddedAt?: number): Lexed | undefined {
       return isCondition === false ? afterOperand : isCondition;
     }
     if (character === ']' || (character === '.' && /\d/.test(code[last - 1] ?? ''))) return afterOperand;
-    // The end of a block or of an object, `a++ / b`, TypeScript's `a! / b` and `a<T> / b`, and a closing tag.
+    // Other punctuation is followed by an operand, with these exceptions: `}` may end an object, `<` may start a
+    // closing tag, and the slash divides in `a++ / b` and in TypeScript's `a<T> / b` and `a! / b`.
     const isUnclear =
       character === '}' ||
       character === '<' ||
@@ -164,13 +185,13 @@ export function lex(code: string, embeddedAt?: number): Lexed | undefined {
     return end === -1 ? DOUBT : add('regexp', at, end);
   }
 
-  /** In the place of an operand it starts JSX or a type. */
+  /** Skips a `<` that is an operator. Where an operand may stand, `<` starts JSX or a type, so the lexer gives up. */
   function readAngle(at: number): number {
     if (code.startsWith('<!--', at) || startsOperand(at) !== false) return DOUBT;
     return at + (code[at + 1] === '<' ? 2 : 1);
   }
 
-  /** Gives the end of the text or, for a script `inBraces`, the offset of its closing brace. */
+  /** Reads code from `start`. Returns the end of the text or, if `inBraces` is set, the offset of the closing brace. */
   function readScript(start: number, inBraces: boolean): number {
     const stops = inBraces ? STOPS_AND_BRACES : STOPS;
     for (let at = start, depth = 0; (at = endOfMatch(stops, code, at)) !== -1;) {

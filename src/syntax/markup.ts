@@ -12,33 +12,38 @@ import { findSpans, parseSpans } from './spans.js';
 
 export type Dialect = 'html' | 'xml' | 'vue' | 'svelte' | 'astro';
 
+/** What a region holds, which decides how a value must be escaped there. */
 export type Content =
   | { kind: 'text'; isVerbatim: boolean; keepsSpace: boolean }
-  /** `isProp`: Astro hands the text to a component without reading its entities. */
+  /** `isProp` is set where Astro may pass the value on without decoding entities, as in `<Card title="&amp;">`. */
   | { kind: 'attribute'; quote: string; isProp: boolean }
   | { kind: 'comment' | 'cdata' }
-  /** `hasEntities`: they are read before the language is. */
+  /** `hasEntities` is set where entities are decoded before the code is parsed, as in Vue's `:a="b &amp;&amp; c"`. */
   | { kind: 'script'; language: ScriptLanguage; hasEntities: boolean }
   | { kind: 'style'; hasEntities: boolean; isAttribute: boolean }
   | { kind: 'unquoted' }
-  /** `place` says what it is, for a message. */
+  /** The reader cannot tell how text is read here. `place` describes it for an error, as in "in a srcdoc attribute". */
   | { kind: 'unknown'; place: string };
 
-/** A place that can hold text. What lies between regions is part of a tag. */
+/**
+ * A part of a file that can hold text. `<p title="a">b</p>` has one region for `a` and one for `b`. What lies between
+ * regions is the markup's own syntax, such as the names of tags and attributes.
+ */
 export type Region = Content & { start: number; end: number };
 
 export interface Markup {
   regions: Region[];
-  /** Of the regions. */
+  /** The start offset of each region, for a binary search. */
   starts: number[];
-  /** An end tag's name starts with its slash. */
+  /** All start and end tags, in order. The name of an end tag includes its slash, as in `/div`. */
   tags: { name: string; start: number }[];
 }
 
 interface Element {
   name: string;
-  /** Braces and directives mean nothing inside it. */
+  /** Whether braces and directives are plain text in this element, as under Vue's `v-pre` or Astro's `is:raw`. */
   isVerbatim: boolean;
+  /** Whether the element is a `<pre>` or lies in one, where compilers leave white space as it is. */
   keepsSpace: boolean;
 }
 
@@ -54,6 +59,7 @@ const ATTRIBUTE_NAME = /[\s/]*([^\s/>{][^\s/>=]*)?(\s*=\s*)?/y;
 const UNQUOTED_VALUE = /[^\s>]*/y;
 const COMMENT = /<!--(?:-?>|[^]*?(?:--!?>|$))/y;
 export const VUE_DIRECTIVE = /^(?:v-|[:@#.])/;
+/** Matches what may come between `{` and an expression, such as `#if`, `:else if` or `...`. It may match nothing. */
 export const SVELTE_KEYWORD = /\s*(?:[#:@]\w+(?:\s+if\b)?|\/\w+(?=\s*\})|\.\.\.)|/y;
 const FRONT_MATTER = /(?:\s|<!--[^]*?-->)*---/y;
 const MOST_BRACES_TRIED = 300;
@@ -65,14 +71,17 @@ export function regionAt({ regions, starts }: Markup, offset: number): Region | 
   return region && offset <= region.end ? region : undefined;
 }
 
-/** Divides a page or component into its regions. From a point where it is not certain, all the rest is unknown. */
+/**
+ * Divides a page or component into its regions. If the reader loses track, as after an expression that does not parse,
+ * it does not guess: the rest of the file becomes one region of the kind `unknown`.
+ */
 export function readMarkup(code: string, dialect: Dialect): Markup {
   const markup: Markup = { regions: [], starts: [], tags: [] };
   const hasBraces = dialect === 'svelte' || dialect === 'astro';
   const foreign = followForeignContent();
-  /** The open elements of a component. */
+  /** The elements that are open, outermost first. It is kept for components only, and stays empty for HTML and XML. */
   const stack: Element[] = [];
-  /** Inside this element, only its end tag is a tag. */
+  /** The name of the open `<textarea>` or `<title>`, in which every tag but its own end tag is plain text. */
   let textOnlyIn: string | undefined;
 
   function add(start: number, end: number, content: Content): number {
@@ -85,7 +94,10 @@ export function readMarkup(code: string, dialect: Dialect): Markup {
   const addScript = (start: number, end: number, language: ScriptLanguage, hasEntities = false) =>
     add(start, end, { kind: 'script', language, hasEntities });
 
-  /** The first of the closers before which the text is a whole script. */
+  /**
+   * Finds where an embedded script ends, by trying each `closer` in turn until `isWhole` accepts the code before it.
+   * In `{f({ a })}` that is the second `}`, because `f({ a ` does not parse.
+   */
   function findEnd(start: number, closer: string, isWhole: (inner: string) => unknown): number | undefined {
     for (let end = start - 1, tries = 0; tries < MOST_BRACES_TRIED; tries++) {
       end = code.indexOf(closer, end + 1);
@@ -154,7 +166,7 @@ export function readMarkup(code: string, dialect: Dialect): Markup {
     return close === -1 || name === 'plaintext' ? code.length : close - name.length - 2;
   }
 
-  /** Nothing for an element that holds markup. */
+  /** Returns what an element such as `<script>` or `<style>` holds, or `undefined` if it holds ordinary markup. */
   function contentOfElement(
     name: string,
     attributes: Map<string, string>,
@@ -197,13 +209,13 @@ export function readMarkup(code: string, dialect: Dialect): Markup {
 
   function readTag(open: number): number {
     const nameEnd = endOfMatch(TAG_NAME, code, open);
-    // In a component, <Script> is another component.
+    // Only HTML ignores the case of names. In a component, `<Script>` is another component and not a script.
     const name =
       dialect === 'html' ? code.slice(open + 1, nameEnd).toLowerCase() : code.slice(open + 1, nameEnd);
     const first = markup.regions.length;
     const { attributes, isSelfClosing, end } = readAttributes(name, nameEnd);
     markup.tags.push({ name, start: open });
-    // `v-pre` also turns the directives beside it into plain attributes.
+    // `v-pre` also applies to its own tag, so directives that were just read as scripts are plain attributes.
     for (const region of dialect === 'vue' && attributes.has('v-pre') ? markup.regions.slice(first) : [])
       if (region.kind === 'script')
         Object.assign(region, { kind: 'attribute', quote: code[region.end], isProp: false });
@@ -219,7 +231,8 @@ export function readMarkup(code: string, dialect: Dialect): Markup {
     openElement(name, attributes, isForeign);
     if (!content) return end;
     const close = findEndTag(name, end);
-    // After these two, `</script>` does not end the script.
+    // If a script holds an unclosed `<!--` and then `<script>`, browsers do not end it at the next `</script>`.
+    // https://html.spec.whatwg.org/multipage/scripting.html#restrictions-for-contents-of-script-elements
     const mayGoOn =
       dialect === 'html' &&
       name === 'script' &&

@@ -22,7 +22,7 @@ function spansOfNode(node: Node, parent: Node | undefined): Span[] {
   return typeof node.value === 'string' ? [{ start, end, kind }] : [];
 }
 
-/** The spans of a script as the parser sees them, types included. Nothing if it does not parse. */
+/** Returns a script's spans from the parser's tree, including strings in types, or `undefined` if it does not parse. */
 export function parseSpans(code: string, language: ScriptLanguage): Span[] | undefined {
   const parsed = parseScript(code, language);
   if ('complaint' in parsed) return undefined;
@@ -39,7 +39,10 @@ export function parseSpans(code: string, language: ScriptLanguage): Span[] | und
   return spans.sort((a, b) => a.start - b.start);
 }
 
-/** From the lexer where that is certain, and else from the parser. */
+/**
+ * Returns a script's strings, comments and other spans in order. It tries the lexer first, which is quicker, and the
+ * parser if the lexer gives up. Returns `undefined` if neither can read the script.
+ */
 export function findSpans(code: string, language: ScriptLanguage): readonly Span[] | undefined {
   return lex(code)?.spans ?? parseSpans(code, language);
 }
