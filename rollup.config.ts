@@ -1,5 +1,6 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
+import type { OutputOptions, Plugin, RollupOptions } from 'rollup';
 import typescript from 'typescript';
 
 const input = { index: 'src/index.ts', vite: 'src/vite.ts' };
@@ -13,15 +14,15 @@ const notices = bundledInCjs.map(
 );
 
 const compilerOptions = {
-  target: 'es2022',
-  module: 'esnext',
+  target: typescript.ScriptTarget.ES2022,
+  module: typescript.ModuleKind.ESNext,
   verbatimModuleSyntax: true,
   removeComments: true,
 };
-const transpiled = new Map();
+const transpiled = new Map<string, string>();
 
 /** Strips the types, once for both formats. `npm run typecheck` checks them. */
-const transpile = {
+const transpile: Plugin = {
   name: 'transpile',
   transform(code, id) {
     if (!id.endsWith('.ts')) return null;
@@ -32,7 +33,7 @@ const transpile = {
 };
 
 const plugins = [nodeResolve({ extensions: ['.js', '.mjs', '.ts'] }), transpile];
-const filesEndingIn = (extension) => ({
+const filesEndingIn = (extension: string): OutputOptions => ({
   dir: 'dist',
   entryFileNames: `[name].${extension}`,
   chunkFileNames: `shared.${extension}`,
@@ -61,4 +62,4 @@ export default [
         isEntry && name === 'index' ? 'module.exports = Object.assign(exports.default, exports);' : '',
     },
   },
-];
+] satisfies RollupOptions[];
