@@ -13,7 +13,10 @@ const VITE_HOOKS = ['config', 'configResolved', 'applyToEnvironment', 'configure
 
 /** Returns the hooks that the plugin object must offer. It is made before we know which bundler will run it. */
 function hookNamesOf({ startBuild }: PluginParts): (keyof Hooks)[] {
-  const { hooks } = startBuild(createHost({}));
+  const hooks = {
+    ...startBuild(createHost({ hasHelpers: true })).hooks,
+    ...startBuild(createHost({ hasHelpers: false })).hooks,
+  };
   // Rollup 1 and 2 name a chunk before `renderChunk`, and can be told of its changes only through these two.
   const forOldRollup = hooks.renderChunk ? ['renderStart', 'augmentChunkHash'] : [];
   return [...new Set([...Object.keys(hooks), ...forOldRollup])] as (keyof Hooks)[];

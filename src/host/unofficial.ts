@@ -31,7 +31,7 @@ export function createLateOrder() {
 
 /**
  * Vite types the resolved list as read-only, but sorts and runs it only after `configResolved`.
- * Test: test/vite/reach.test.js
+ * Test: test/host/vite/reach.test.js
  */
 export function editablePlugins(config: ResolvedConfig): Plugin[] {
   return config.plugins as Plugin[];
@@ -52,7 +52,7 @@ export function insertAfterCompilers<Listed extends { name: string }>(
 
 /**
  * Returns whether the plugin at this index runs after the place where `insertAfterCompilers` adds one.
- * Test: test/define/late-keys.test.js
+ * Test: test/define/later.test.js
  */
 export function followsCompilers(list: readonly { name: string }[], index: number): boolean {
   return isViteList(list.slice(0, index));
@@ -60,7 +60,7 @@ export function followsCompilers(list: readonly { name: string }[], index: numbe
 
 /**
  * Vite 5 gives a hook no sign that Vite calls it, and not Rollup alone.
- * Test: test/vite/neighbours.test.js
+ * Test: test/host/vite/neighbours.test.js
  */
 export function isViteList(list: readonly { name: string }[]): boolean {
   return list.some(({ name }) => name === 'vite:define');
@@ -69,7 +69,7 @@ export function isViteList(list: readonly { name: string }[]): boolean {
 /**
  * Adds a middleware where Vite starts to serve files: after other plugins' middlewares, the proxy and the
  * removal of the base. Plugins are offered only the places before and after all of Vite's own.
- * Test: test/vite/serving.test.js
+ * Test: test/replace/features/files/serving.test.js
  */
 export function useBeforeFiles(server: ViteDevServer, handle: Connect.NextHandleFunction): void {
   const { stack } = server.middlewares;
@@ -82,7 +82,7 @@ export function useBeforeFiles(server: ViteDevServer, handle: Connect.NextHandle
 /**
  * Vite has no event for a restart, nor for the server's end, but every version closes its watcher with the server.
  * Gives a function that waits out any restart and tells whether this server is left, as it is when that has failed.
- * Test: test/watch.test.js
+ * Test: test/watch/watch.test.js
  */
 export function trackServer(server: ViteDevServer, onClose: () => void): () => Promise<boolean> {
   const { restart, watcher } = server;
@@ -100,7 +100,7 @@ export function trackServer(server: ViteDevServer, onClose: () => void): () => P
 
 /**
  * The ETag that Vite and SvelteKit give a file. It tells their answer for that file from a proxy's or a plugin's.
- * Test: test/vite/serving.test.js
+ * Test: test/replace/features/files/serving.test.js
  */
 export function etagOfFile({ size, mtime }: Stats): string {
   return `W/"${size}-${mtime.getTime()}"`;
@@ -171,7 +171,7 @@ export function delayVitestRewrite(list: Plugin[]): void {
 
 /**
  * Vite 6 has no `buildApp` hook. The function of that name in its config is the only end of the app's build.
- * Test: test/vite/environments.test.js
+ * Test: test/host/vite/environments.test.js
  */
 export function wrapBuildApp({ builder }: ResolvedConfig, before: BuildApp, after: BuildApp): void {
   const original = builder?.buildApp;
@@ -188,7 +188,7 @@ const CONFIG_NOTES = 'rollup-plugin-substitute';
 /**
  * Vite has no way to pass a fact from the `config` hook to the build, but it keeps the settings that it does not know.
  * Returns such a setting, for `readConfigNote`. A variable in the plugin would not do: one object may serve two apps.
- * Test: test/checks/environments.test.js
+ * Test: test/checks/apps.test.js
  */
 export function configNote(name: string, value: unknown): UserConfig {
   return { [CONFIG_NOTES]: { [name]: value } } as UserConfig;

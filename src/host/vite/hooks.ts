@@ -13,9 +13,10 @@ import { flattenPlugins } from '../rollup.js';
 import type { Builds } from '../stand-in.js';
 import { delayVitestRewrite, editablePlugins, isViteList, isVitest } from '../unofficial.js';
 import { startApp } from './app.js';
-import { addToVitestCacheKey, dependencyCacheKey, type VitestContext } from './caches.js';
+import { dependencyCacheKey } from './dependency-cache.js';
 import { createViteHost } from './host.js';
 import { describeBuild, installStandIn, type Original, withoutConfigHooks } from './stand-ins.js';
+import { addToVitestCacheKey, type VitestContext } from './vitest-cache.js';
 import { forWorker, isNeedlessInWorker } from './workers.js';
 
 export interface ViteSide {

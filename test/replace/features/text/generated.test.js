@@ -7,10 +7,10 @@ import { expect, test } from 'vitest';
 import { createSSRApp, h } from 'vue';
 import { parse as parseVue } from 'vue/compiler-sfc';
 import { renderToString } from 'vue/server-renderer';
-import { replace, text } from '../../src/index.ts';
-import { lex } from '../../src/syntax/lexer.ts';
-import { parseSpans } from '../../src/syntax/spans.ts';
-import { run } from '../support/project.js';
+import { replace, text } from '../../../../src/index.ts';
+import { lex } from '../../../../src/syntax/lexer.ts';
+import { parseSpans } from '../../../../src/syntax/spans.ts';
+import { run } from '../../../support/project.js';
 
 const PARTS = [
   ...'"\'`\\{}<>&/*-();= a\n',

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { replace } from '../../src/index.ts';
-import { bundle, MODERN, positionOf, trace } from '../support/hosts.js';
+import { replace } from '../../../../src/index.ts';
+import { bundle, MODERN, positionOf, trace } from '../../../support/hosts.js';
 
 const apply = (options, code) => replace(options).transform(code, '/main.js')?.code ?? code;
 const pattern = (find, replacement, more) => ({ find, replacement, ...more });

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { define, replace } from '../src/index.ts';
-import { serviceWorker } from '../src/vite.ts';
-import { bundle, ROLLUP_LIKE, startBuild } from './support/hosts.js';
-import { createProject, run } from './support/project.js';
-import { saveUntil } from './support/watch.js';
+import { define, replace } from '../../src/index.ts';
+import { serviceWorker } from '../../src/vite.ts';
+import { bundle, ROLLUP_LIKE, startBuild } from '../support/hosts.js';
+import { createProject, run } from '../support/project.js';
+import { saveUntil } from '../support/watch.js';
 
 const FILES = {
   'main.js': 'import "./live.js"; import "./fixed.js"; out("first");',

@@ -1,7 +1,7 @@
 import { rolldown } from 'rolldown';
 import { describe, expect, test } from 'vitest';
-import { MAY_HOLD_DIRECTIVE, readConditions } from '../../../src/replace/features/conditions/index.ts';
-import { kept, lines, mistakeIn } from '../../support/conditions.js';
+import { MAY_HOLD_DIRECTIVE, readConditions } from '../../../../src/replace/features/conditions/index.ts';
+import { kept, lines, mistakeIn } from '../../../support/conditions.js';
 
 const FORMS = {
   line: (text) => `// ${text}`,

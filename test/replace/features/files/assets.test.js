@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { replace, text } from '../../src/index.ts';
-import { EVERY_VITE, ROLLUP_LIKE, startBuild, viteBuild } from '../support/hosts.js';
-import { createProject } from '../support/project.js';
+import { replace, text } from '../../../../src/index.ts';
+import { EVERY_VITE, ROLLUP_LIKE, startBuild, viteBuild } from '../../../support/hosts.js';
+import { createProject } from '../../../support/project.js';
 
 /** As late as a plugin can emit. */
 const emitter = (host, files, describeFile = (fileName) => ({ fileName })) => {

@@ -9,8 +9,8 @@ import { compile as compileSvelte } from 'svelte/compiler';
 import * as svelteServer from 'svelte/internal/server';
 import { describe, expect, test } from 'vitest';
 import { compile as compileVue } from 'vue';
-import { define, replace, text } from '../../src/index.ts';
-import { rewrite } from '../support/define.js';
+import { define, replace, text } from '../../../../src/index.ts';
+import { rewrite } from '../../../support/define.js';
 
 const PARTS = [
   ...'"\'`\\${}<>&/*-]();#@= a1é😀\n\r\t\u2028\u00a0\u0001',

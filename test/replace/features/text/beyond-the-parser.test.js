@@ -3,8 +3,8 @@ import { parseExpression } from '@babel/parser';
 import { parse as parseSvelte } from 'svelte/compiler';
 import { expect, test } from 'vitest';
 import { parse as parseVue } from 'vue/compiler-sfc';
-import { replace, text } from '../../src/index.ts';
-import { parseSpans } from '../../src/syntax/spans.ts';
+import { replace, text } from '../../../../src/index.ts';
+import { parseSpans } from '../../../../src/syntax/spans.ts';
 
 const VALUE = 'it\'s "a" \\ `${b}` }} &amp; </script>\n';
 

@@ -2,11 +2,11 @@ import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { define, replace, text } from '../src/index.ts';
-import { serviceWorker } from '../src/vite.ts';
-import { EVERY_VITE, loadVite, VITE, viteServe } from './support/hosts.js';
-import { createProject, writeFiles } from './support/project.js';
-import { saveUntil } from './support/watch.js';
+import { define, replace, text } from '../../src/index.ts';
+import { serviceWorker } from '../../src/vite.ts';
+import { EVERY_VITE, loadVite, VITE, viteServe } from '../support/hosts.js';
+import { createProject, writeFiles } from '../support/project.js';
+import { saveUntil } from '../support/watch.js';
 
 const FILES = {
   'index.html': '<title>page:NAME</title><script type="module" src="/main.js"></script>',

@@ -5,9 +5,9 @@ import { parseFragment } from 'parse5';
 import svelte from 'rollup-plugin-svelte';
 import { render } from 'svelte/server';
 import { describe, expect, test } from 'vitest';
-import { replace, text } from '../../src/index.ts';
-import { bundle, EVERY_VITE, MODERN, VITE, viteBuild, viteServe } from '../support/hosts.js';
-import { createProject } from '../support/project.js';
+import { replace, text } from '../../../../src/index.ts';
+import { bundle, EVERY_VITE, MODERN, VITE, viteBuild, viteServe } from '../../../support/hosts.js';
+import { createProject } from '../../../support/project.js';
 
 const VALUE = 'Tom & "Co" <b>{{ 1 }}</b> ${x} C:\\temp\nKEY';
 const plugin = (options) => replace({ values: { KEY: text(VALUE) }, ...options });

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { createProject, runTool } from '../support/project.js';
+import { createProject, runTool } from '../../support/project.js';
 
 const FILES = {
   'index.html': '<script type="module" src="/main.js"></script>',

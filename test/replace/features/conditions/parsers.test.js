@@ -9,7 +9,7 @@ import { parse as parseHtml } from 'parse5';
 import { parse as parseSvelte } from 'svelte/compiler';
 import { expect, test } from 'vitest';
 import { parse as parseVue } from 'vue/compiler-sfc';
-import { mistakeIn } from '../../support/conditions.js';
+import { mistakeIn } from '../../../support/conditions.js';
 
 const RUNS = Number(process.env.RUNS ?? 300);
 

@@ -6,10 +6,10 @@ import Inspect from 'vite-plugin-inspect';
 import { createSSRApp } from 'vue';
 import { renderToString } from 'vue/server-renderer';
 import { describe, expect, test } from 'vitest';
-import { define, replace, text } from '../../src/index.ts';
-import { bundle, EVERY_VITE, startBuild, VITE, viteBuild, viteServe } from '../support/hosts.js';
-import { createProject, run } from '../support/project.js';
-import { wrapHooks } from '../support/wrap-hooks.js';
+import { define, replace, text } from '../../../src/index.ts';
+import { bundle, EVERY_VITE, startBuild, VITE, viteBuild, viteServe } from '../../support/hosts.js';
+import { createProject, run } from '../../support/project.js';
+import { wrapHooks } from '../../support/wrap-hooks.js';
 
 const COMPONENT = {
   'A.vue': `<script setup lang="ts">const d: number = __D__;</script>
@@ -66,7 +66,7 @@ describe.each(VITE)('%s', (host) => {
 
   test('the ESM and the CJS build of the package share a public file', async () => {
     const root = createProject({ 'index.html': '', 'public/a.txt': 'ONE TWO' });
-    const required = createRequire(import.meta.url)('../../dist/index.cjs');
+    const required = createRequire(import.meta.url)('../../../dist/index.cjs');
     const plugins = () => [
       replace({ values: { ONE: 1 }, publicFiles: '*.txt' }),
       required({ values: { TWO: 2 }, publicFiles: '*.txt' }),

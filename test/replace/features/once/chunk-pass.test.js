@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { define, replace } from '../../src/index.ts';
-import { bundle, MODERN, ROLLUP_LIKE, startBuild, virtualModule, VITE } from '../support/hosts.js';
-import { createProject, run } from '../support/project.js';
+import { define, replace } from '../../../../src/index.ts';
+import { bundle, MODERN, ROLLUP_LIKE, startBuild, virtualModule, VITE } from '../../../support/hosts.js';
+import { createProject, run } from '../../../support/project.js';
 
 const atlas = (options) => replace({ values: { Atlas: 'Atlas Pro', REV: 7 }, ...options });
 const appendTo = (name, text) => ({

@@ -1,9 +1,9 @@
 import { createServer } from 'node:http';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { replace } from '../../src/index.ts';
-import { serviceWorker } from '../../src/vite.ts';
-import { EVERY_VITE, VITE, viteServe } from '../support/hosts.js';
-import { createProject } from '../support/project.js';
+import { replace } from '../../../../src/index.ts';
+import { serviceWorker } from '../../../../src/vite.ts';
+import { EVERY_VITE, VITE, viteServe } from '../../../support/hosts.js';
+import { createProject } from '../../../support/project.js';
 
 const FILES = {
   'index.html':

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import vue from '@vitejs/plugin-vue';
 import { describe, expect, test } from 'vitest';
-import { define, replace } from '../../src/index.ts';
-import { bundle, EVERY_VITE, viteBuild, viteServe } from '../support/hosts.js';
-import { createProject } from '../support/project.js';
+import { define, replace } from '../../../src/index.ts';
+import { bundle, EVERY_VITE, viteBuild, viteServe } from '../../support/hosts.js';
+import { createProject } from '../../support/project.js';
 
 const PAGE = '<script type="module" src="/main.js"></script>';
 const atlas = (options) => replace({ values: { Atlas: 'Atlas Pro' }, preventAssignment: true, ...options });
