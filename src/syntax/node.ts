@@ -79,6 +79,12 @@ export function isShorthand(node: Node): boolean {
   return node.type === 'Property' && node.shorthand;
 }
 
+/** Whether the statement declares a function, which can be called before the statement is reached. */
+export function isHoistedFunction(statement: Node): boolean {
+  const declared = 'declaration' in statement ? statement.declaration : statement;
+  return declared?.type === 'FunctionDeclaration';
+}
+
 export function isModule(program: Node): boolean {
   return statementsOf(program).some(({ type }) => /^(?:Import|Export)/.test(type));
 }

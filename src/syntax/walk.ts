@@ -45,7 +45,7 @@ export function isNode(value: unknown): value is Node {
 }
 
 /** Decorators may stand before the node that owns them. */
-function startOf(node: Node): number {
+export function startOf(node: Node): number {
   const owner = ('declaration' in node && node.declaration) || node;
   return Math.min(
     node.start,

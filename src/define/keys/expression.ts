@@ -24,6 +24,8 @@ export interface Analysis extends Printed {
   structure: Structure | undefined;
   /** An object literal with a method or accessor. It has no members to pick from, and must be made only once. */
   hasMethods: boolean;
+  /** Evaluating it reads nothing and changes nothing, so it does not matter when that happens. */
+  isInert: boolean;
   /** It may give a function that uses its `this`. */
   usesThis: boolean;
   /** It is such a function itself. */
@@ -56,6 +58,12 @@ function typeOf(node: Node): string | undefined {
   const sides = [typeOf(node.left), typeOf(node.right)];
   if (node.operator === '+' && sides.includes('string')) return 'string';
   return sides.every((side) => side === 'number') ? 'number' : undefined;
+}
+
+function isInert(node: Node): boolean {
+  if (node.type === 'UnaryExpression') return /^(?:[!-]|void)$/.test(node.operator) && isInert(node.argument);
+  if (node.type === 'Literal' || node.type.endsWith('FunctionExpression')) return true;
+  return staticText(node) !== undefined || nameOf(node) === 'undefined';
 }
 
 function isMethod(property: Node): boolean {
@@ -92,12 +100,21 @@ function mayBeReceiver(self: Site, value: Node): boolean {
   return owner !== undefined && !/^(?:Object|Array|Class)Expression$/.test(value.type);
 }
 
+/** The line break ends a comment that the text may end with. */
+const asStatement = (text: string) => `(${text}\n)`;
+const expressionIn = (program: Node) =>
+  (statementsOf(program)[0] as NodeOf<'ExpressionStatement'>).expression;
+
+export function treeOf(text: string, parse: Parse): Node {
+  return expressionIn(parse(asStatement(text)));
+}
+
 export function analyse(expression: Expression, parse: Parse): Analysis {
   const known = analyses.get(expression);
   if (known) return known;
-  const code = `(${expression.text}\n)`;
+  const code = asStatement(expression.text);
   const program = parse(code);
-  const node = (statementsOf(program)[0] as NodeOf<'ExpressionStatement'>).expression;
+  const node = expressionIn(program);
   // Comments around the expression are dropped, but for the one that lets a bundler drop the call.
   const annotation = PURE_ANNOTATION.exec(code.slice(0, node.start))?.[0] ?? '';
   const start = node.start - annotation.length;
@@ -116,6 +133,7 @@ export function analyse(expression: Expression, parse: Parse): Analysis {
     type: typeOf(node),
     structure: structureOf(node, code),
     hasMethods: node.type === 'ObjectExpression' && node.properties.some(isMethod),
+    isInert: isInert(node),
     usesThis,
     isMethod: usesThis && node.type === 'FunctionExpression',
     usesImportMeta:

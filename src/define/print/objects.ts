@@ -1,12 +1,20 @@
+import type { Edit } from '../../utils/edits.js';
+import { groupBy } from '../../utils/search.js';
+import type { Globals } from '../../syntax/globals.js';
+import type { Node } from '../../syntax/node.js';
 import { ASSIGNMENT, CALL } from '../../syntax/precedence.js';
 import { type Constant, type Constants, isInherited } from '../keys/constants.js';
+import { analyse, type Parse } from '../keys/expression.js';
 import type { Key } from '../keys/table.js';
+import { createPlacer } from './placement.js';
 import { objectLiteral, overridden, parenthesise, primary, type Printed, property } from './printed.js';
 import { flattenAliases, type Usage } from '../find/usage.js';
 import { isStructure, quote } from '../keys/value.js';
 
 /** What one reference in the code needs. */
 export interface Needs {
+  /** Where the reference starts. A JSX factory, which no code spells, has no such place. */
+  start: number | undefined;
   keys: Set<Key>;
   /** The objects that it needs with every member. */
   wholes: Set<Constant>;
@@ -15,11 +23,22 @@ export interface Needs {
 /** For a host that lets a program override values at run time: the test for that, and the code that reads one. */
 export type FindOverride = (path: readonly string[]) => { test: string; read: string } | undefined;
 
+/** The module that values are printed for. */
+export interface PrintSettings {
+  code: string;
+  program: Node;
+  globals: Globals;
+  parse: Parse;
+  findOverride?: FindOverride | undefined;
+}
+
 interface ModuleObject {
   name: string;
   isWhole: boolean;
   /** If it is not whole, the members that it holds, each with whether its value is needed or only its name. */
   kept: Map<string, boolean>;
+  /** Where each reference to it starts. */
+  starts: Set<Needs['start']>;
   needs: Needs;
 }
 
@@ -30,8 +49,8 @@ export interface Objects {
   declareVariable(): string;
   /** Gives the name of a function at the module's top level, where no local hides a global. */
   declareFunction(result: string): string;
-  /** The code to append to the module. */
-  printDeclarations(): string;
+  /** Returns the insertions that declare the copies, variables and functions. Call it last. */
+  editsForDeclarations(): Edit[];
 }
 
 /** Stands for a member whose value the code cannot see. */
@@ -39,14 +58,15 @@ export const PLACEHOLDER = primary('0');
 
 /** `printScalar` prints a value that is no object, for the module's top level. */
 export function createObjects(
-  code: string,
+  { code, program, parse, findOverride }: PrintSettings,
   constants: Constants,
   printScalar: (constant: Constant) => Printed,
-  findOverride: FindOverride | undefined,
 ): Objects {
   const copies = new Map<Constant, ModuleObject>();
   const variables: string[] = [];
   const functions: string[] = [];
+  /** The globals whose objects hold code that runs when they are built. */
+  const runningCode = new Set<string | undefined>();
   let prefix: string | undefined;
 
   function declareVariable(): string {
@@ -67,7 +87,14 @@ export function createObjects(
   function copyOf(constant: Constant, needs: Needs): ModuleObject {
     if (constant.key) needs.keys.add(constant.key);
     if (!copies.has(constant))
-      copies.set(constant, { name: declareVariable(), isWhole: false, kept: new Map(), needs });
+      copies.set(constant, {
+        name: declareVariable(),
+        isWhole: false,
+        kept: new Map(),
+        starts: new Set(),
+        needs,
+      });
+    copies.get(constant)!.starts.add(needs.start);
     return copies.get(constant)!;
   }
 
@@ -139,6 +166,7 @@ export function createObjects(
   /** Without a `partial` copy, all of it. */
   function printContents(constant: Constant, partial: ModuleObject | undefined, needs: Needs): Printed {
     const { value } = constant;
+    if (value?.kind === 'expression' && !analyse(value, parse).isInert) runningCode.add(constant.path[0]);
     if (!isStructure(value)) return printScalar(constant);
     const names = constants
       .memberNames(constant)
@@ -166,11 +194,8 @@ export function createObjects(
     );
   }
 
-  /**
-   * Functions are hoisted and build their object at the first use, so an
-   * import cycle cannot see one too early, and code inside one does not run before it is needed.
-   */
-  function printDeclarations(): string {
+  /** Returns the code that builds each copy. */
+  function printCopies(): Map<ModuleObject, { text: string }> {
     const contents = new Map<ModuleObject, { text: string; isWhole: boolean }>();
     // Printing an object makes those inside it whole, even if they have been printed already.
     for (let isStale = true; isStale;) {
@@ -185,14 +210,46 @@ export function createObjects(
         isStale = true;
       }
     }
-    const getters = [...contents].map(
-      ([{ name }, { text }]) =>
-        `/*#__NO_SIDE_EFFECTS__*/ function ${name}_get() { return ${name} || (${name} = ${text}); }\n`,
-    );
-    return variables.length === 0
-      ? ''
-      : `\nvar ${variables.join(', ')};\n${[...getters, ...functions].join('')}`;
+    return contents;
   }
 
-  return { reference, needsWhole, declareVariable, declareFunction, printDeclarations };
+  /** Returns the offset of each copy that can be a plain `var`. An object comes after the objects inside it. */
+  function placeCopies(): Map<ModuleObject, number> {
+    const offsets = new Map<ModuleObject, number>();
+    // Vitest moves the calls of `vi.mock` and `vi.hoisted` above every other statement.
+    if (findOverride || copies.size === 0) return offsets;
+    const place = createPlacer(code, program);
+    // The objects of one global may hold each other, so they are placed together.
+    for (const [name, group] of groupBy([...copies], ([{ path }]) => path[0])) {
+      const starts = group.flatMap(([, copy]) => [...copy.starts]);
+      const runsCode = runningCode.has(name);
+      if (!starts.every((start) => start !== undefined) || (runsCode && group.length > 1)) continue;
+      const offset = place({ starts, runsCode });
+      if (offset === undefined) continue;
+      for (const [, copy] of group.sort(([a], [b]) => b.path.length - a.path.length))
+        offsets.set(copy, offset);
+    }
+    return offsets;
+  }
+
+  function editsForDeclarations(): Edit[] {
+    if (variables.length === 0) return [];
+    const contents = printCopies();
+    const offsets = placeCopies();
+    const insert = (at: number, text: string): Edit => ({ start: at, end: at, text });
+    const placed = new Set([...offsets.keys()].map(({ name }) => name));
+    const unset = variables.filter((name) => !placed.has(name));
+    // Function declarations are hoisted, so they can stand at the end, where they move none of the author's code.
+    const getters = [...contents].map(([{ name }, { text }]) => {
+      const result = placed.has(name) ? name : `${name} || (${name} = ${text})`;
+      return `/*#__NO_SIDE_EFFECTS__*/ function ${name}_get() { return ${result}; }\n`;
+    });
+    const variableList = unset.length > 0 ? `var ${unset.join(', ')};\n` : '';
+    return [
+      ...[...offsets].map(([copy, at]) => insert(at, `;var ${copy.name} = ${contents.get(copy)!.text};`)),
+      insert(code.length, `\n${variableList}${[...getters, ...functions].join('')}`),
+    ];
+  }
+
+  return { reference, needsWhole, declareVariable, declareFunction, editsForDeclarations };
 }

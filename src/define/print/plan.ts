@@ -2,6 +2,7 @@ import type { Changes } from '../../checks/findings.js';
 import type { Edit } from '../../utils/edits.js';
 import { isCalled, typeofAround } from '../../syntax/chain.js';
 import { IMPORT_META } from '../../syntax/globals.js';
+import type { Node } from '../../syntax/node.js';
 import { CALL } from '../../syntax/precedence.js';
 import type { Site } from '../../syntax/walk.js';
 import {
@@ -11,13 +12,14 @@ import {
   isChangeable,
   isInherited,
 } from '../keys/constants.js';
-import { analyse } from '../keys/expression.js';
+import { analyse, treeOf } from '../keys/expression.js';
 import type { Key } from '../keys/table.js';
 import { type KeyReference, matchReferences, type ModuleReferences } from '../find/matching.js';
 import { editsForDeadImports } from './dead-imports.js';
+import type { PrintSettings } from './objects.js';
 import { editsForImportAlias, editsForTag, foldIntoPath } from './places.js';
 import { accessor, bindTo, primary, type Printed, readMembers, unless } from './printed.js';
-import { createPrinter, type Destination, type Printer, type PrintSettings } from './printer.js';
+import { createPrinter, type Destination, type Printer } from './printer.js';
 import { replaceNode } from './punctuation.js';
 import { type Match, runtimeObjectOf, type Resolved, resolveTypeof, resolveValue } from '../find/resolve.js';
 import { createUsageFinder, IDENTITY, WHOLE } from '../find/usage.js';
@@ -44,12 +46,18 @@ interface Substitution {
   printed: Printed;
 }
 
+/** An insertion comes before a replacement that starts at the same offset. */
+const byPosition = (a: Edit, b: Edit) => a.start - b.start || a.end - b.end;
+
 /** Works out the edits of one module. `valueOf` is also told where the key is used. */
 export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: number) => Value): Plan {
   const { code, globals, layers, parse } = module;
   let offset = 0;
   const constants = createConstants(layers, (key) => valueOf(key, offset), parse);
   const printer = createPrinter(module, constants);
+  /** The code that takes the place of each replaced node. */
+  const replacements = new Map<Node, string>();
+  const trees = new Map<string, Node>();
   const { usageOf, memberTestOf } = createUsageFinder(globals);
   const { matched, writes } = matchReferences(module, {
     constants,
@@ -173,22 +181,31 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
         const guarded = reference.unless
           ? unless(reference.unless, code.slice(site.node.start, site.node.end), printed)
           : printed;
+        replacements.set(site.node, guarded.text);
         return [foldIntoPath(site, guarded) ?? replaceNode(code, site, guarded)];
       }
     }
     return [];
   }
 
+  function findReplacement(node: Node): Node | undefined {
+    const text = replacements.get(node);
+    if (text === undefined) return undefined;
+    if (!trees.has(text)) trees.set(text, treeOf(text, parse));
+    return trees.get(text);
+  }
+
   const plan: Plan = { edits: [], uses: [], wholes: [], writes, importMetaUse: undefined, constants };
 
-  const destinationAt = (scope: Site['scope']): Destination => ({
+  const destinationAt = (scope: Site['scope'], start?: number): Destination => ({
+    start,
     scope,
     keys: new Set(),
     wholes: new Set(),
   });
   const destinations = matched.map(({ reference, matches }) => {
     const start = (offset = reference.site.node.start);
-    const to = destinationAt(reference.site.scope);
+    const to = destinationAt(reference.site.scope, start);
     const edits = editsFor(reference, matches, to);
     const [key] = to.keys;
     if (key && edits[0]) edits[0].name = key.label;
@@ -203,10 +220,9 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
     if (site.parent!.node.type === 'AssignmentExpression' && site.node.type === 'Identifier')
       plan.edits.push({ start, end, text: `globalThis${accessor(key.label)}` });
   }
-  if (module.resolvesDeadImports) plan.edits.push(...editsForDeadImports(module, plan.edits));
-  plan.edits.sort((a, b) => a.start - b.start);
-  const declarations = printer.printDeclarations();
-  if (declarations) plan.edits.push({ start: code.length, end: code.length, text: declarations });
+  if (module.resolvesDeadImports)
+    plan.edits = plan.edits.concat(editsForDeadImports(module, plan.edits.sort(byPosition), findReplacement));
+  plan.edits = plan.edits.concat(printer.editsForDeclarations()).sort(byPosition);
 
   for (const { start, to } of [{ start: 0, to: forPragmas }, ...destinations]) {
     const wholes = [...to.wholes].map((constant) => ({

@@ -1,10 +1,9 @@
 import { editedText } from '../../utils/edits.js';
-import type { Globals } from '../../syntax/globals.js';
 import type { Scope } from '../../syntax/scope.js';
 import { type Constant, type Constants, isChangeable } from '../keys/constants.js';
-import { type Analysis, analyse, type Parse } from '../keys/expression.js';
+import { type Analysis, analyse } from '../keys/expression.js';
 import type { Key } from '../keys/table.js';
-import { createObjects, type FindOverride, type Needs, type Objects, PLACEHOLDER } from './objects.js';
+import { createObjects, type Needs, type Objects, PLACEHOLDER, type PrintSettings } from './objects.js';
 import {
   asObject,
   objectLiteral,
@@ -31,15 +30,8 @@ export interface Destination extends Needs {
   scope: Scope;
 }
 
-export interface PrintSettings {
-  code: string;
-  globals: Globals;
-  parse: Parse;
-  findOverride?: FindOverride | undefined;
-}
-
 /** Prints the values of one module. */
-export interface Printer extends Pick<Objects, 'declareVariable' | 'printDeclarations'> {
+export interface Printer extends Pick<Objects, 'declareVariable' | 'editsForDeclarations'> {
   /** For a constant that has a value. */
   print(constant: Constant, usage: Usage, to: Destination): Printed;
   /** The module's one copy of an object. */
@@ -74,18 +66,11 @@ function joinMembers(alias: AliasUsage, isKey: (name: string) => boolean): Membe
   return joined;
 }
 
-export function createPrinter(
-  { code, globals, parse, findOverride }: PrintSettings,
-  constants: Constants,
-): Printer {
+export function createPrinter(settings: PrintSettings, constants: Constants): Printer {
+  const { globals, parse, findOverride } = settings;
   const withImportMeta = new Set<Key | undefined>();
   const { programScope } = globals;
-  const objects = createObjects(
-    code,
-    constants,
-    (constant) => printScalar(constant, programScope),
-    findOverride,
-  );
+  const objects = createObjects(settings, constants, (constant) => printScalar(constant, programScope));
 
   /** A name in a value means the global. Where a local hides it, it is reached through `globalThis`. */
   function printExpression(analysis: Analysis, scope: Scope): Printed {
