@@ -1,5 +1,6 @@
 import { IMPORT_META } from '../../syntax/globals.js';
 import { IDENTIFIER } from '../../syntax/words.js';
+import { worksInTemplates } from '../find/vue-template.js';
 import { analyse, type Parse } from '../keys/expression.js';
 import type { KeyNode } from '../keys/table.js';
 import { createConstants, type Constant } from '../keys/constants.js';
@@ -20,6 +21,21 @@ export function isKnownGlobal(name: string): boolean {
 
 const propertyName = (name: string) => (IDENTIFIER.test(name) ? name : JSON.stringify(name));
 const indent = (lines: readonly string[]) => lines.map((line) => `  ${line}`);
+
+/**
+ * vue-tsc looks up a template's names on the component. In a file without imports, `declare module 'vue'` would
+ * replace Vue's types. Inside a module of our own it adds to them, and does nothing where Vue is not installed.
+ */
+function declareForVue(names: readonly string[]): string[] {
+  if (names.length === 0) return [];
+  const members = names.map((name) => `${name}: typeof ${name};`);
+  const properties = ['interface ComponentCustomProperties {', ...indent(members), '}'];
+  return [
+    "declare module 'rollup-plugin-substitute:vue-templates' {",
+    ...indent(["module 'vue' {", ...indent(properties), '}']),
+    '}',
+  ];
+}
 
 /** Ambient declarations of the keys. They hold widened types and the names of members, never a value. */
 export function printDeclarations(root: KeyNode, parse: Parse): string {
@@ -57,9 +73,9 @@ export function printDeclarations(root: KeyNode, parse: Parse): string {
     return constant ? membersOf(constant) : [];
   }
 
-  const identifiers = [...(root.children?.values() ?? [])]
-    .filter(({ key, name }) => key && name !== IMPORT_META && !isKnownGlobal(name))
-    .map((node) => `declare const ${node.name}: ${typeOf(constants.at(node))};`);
+  const identifiers = [...(root.children?.values() ?? [])].filter(
+    ({ key, name }) => key && name !== IMPORT_META && !isKnownGlobal(name),
+  );
   const metaMembers = environmentOf(IMPORT_META).map(([name, type]) => `${name}: ${type};`);
   const processMembers = environmentOf('process').flatMap(([name, type]) => [
     ...(type === 'string' ? [] : ["// @ts-ignore -- Node's own types allow only strings here"]),
@@ -68,7 +84,7 @@ export function printDeclarations(root: KeyNode, parse: Parse): string {
 
   // Shaped like the declarations of vite/client and @types/node, so that they merge with those or stand alone.
   const sections = [
-    identifiers,
+    identifiers.map((node) => `declare const ${node.name}: ${typeOf(constants.at(node))};`),
     metaMembers.length > 0 && [
       'interface ImportMetaEnv {',
       ...indent(metaMembers),
@@ -90,6 +106,7 @@ export function printDeclarations(root: KeyNode, parse: Parse): string {
       '}',
       'declare var process: NodeJS.Process;',
     ],
+    declareForVue(identifiers.map(({ name }) => name).filter(worksInTemplates)),
   ];
   return sections.flatMap((lines) => (lines && lines.length > 0 ? `\n${lines.join('\n')}\n` : [])).join('');
 }

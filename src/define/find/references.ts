@@ -4,10 +4,10 @@ import { findLoweredImportMeta } from '../../syntax/lowered.js';
 import { nameOf } from '../../syntax/node.js';
 import { findProcessImports } from '../../syntax/process-module.js';
 import type { KeyReference } from './matching.js';
-import { type Template, templateOf } from './vue-template.js';
+import { type Template, templateOf, worksInTemplates } from './vue-template.js';
 import { quote } from '../keys/value.js';
 
-/** Only a name that starts with an underscore is taken from a template: others may be any plugin's. */
+/** Finds the keys in a compiled Vue template, where `{{ __KEY__ }}` has become `_ctx.__KEY__`. */
 function findInTemplate(
   globals: Globals,
   roots: ReadonlySet<string>,
@@ -15,7 +15,7 @@ function findInTemplate(
 ): KeyReference[] {
   return globals.referencesTo(instance).flatMap((site) => {
     const read = memberRead(site);
-    if (!read?.name.startsWith('_') || !roots.has(read.name)) return [];
+    if (!read || !worksInTemplates(read.name) || !roots.has(read.name)) return [];
     return {
       site: read.site,
       path: [read.name],

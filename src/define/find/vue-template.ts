@@ -16,6 +16,11 @@ export interface Template {
 /** VitePress makes a component of each Markdown page. */
 const COMPONENT = /\.(?:vue|md)$|[?&]vue&type=template/;
 
+/** Only a name that starts with an underscore is replaced in a template. Any other may come from a Vue plugin. */
+export function worksInTemplates(name: string): boolean {
+  return name.startsWith('_');
+}
+
 /** As the name of a prop, method or returned member. */
 function namesMember(source: string, name: string): boolean {
   return readMarkup(source, 'html').regions.some((region) => {
