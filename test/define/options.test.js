@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { define, raw } from '../../src/index.ts';
+import { define, raw, text } from '../../src/index.ts';
 import { rewrite } from '../support/define.js';
 import { bundle } from '../support/hosts.js';
 
@@ -16,6 +16,10 @@ test.each([
   'a-b',
   'a[b]',
   'a()',
+  'a?b',
+  'a?.',
+  'a?["b"]',
+  'a?.()',
   'this.x',
   'import',
   'typeof',
@@ -40,11 +44,25 @@ test.each([
   'a /*',
   'a,',
 ])('the code %j is refused', (code) => {
-  for (const value of [code, { inner: raw(code) }]) {
-    expect(() => define({ KEY: value })).toThrow(
-      /^define\(\): the value of "KEY" (at inner )?is (empty|not exactly one JavaScript expression)\. .*JSON\.stringify\(\)\.$/,
-    );
-  }
+  expect(() => define({ KEY: code })).toThrow(
+    /^define\(\): the value of "KEY" is a string, and a string is inserted as code, but this one is (empty|not a valid JavaScript expression)\. If it is meant as text, wrap it in JSON\.stringify\(\) or text\(\)\.$/,
+  );
+  expect(() => define({ KEY: { inner: raw(code) } })).toThrow(
+    /^define\(\): the value of "KEY" at inner is inserted as code because of raw\(\), but it is (empty|not a valid JavaScript expression)\. If it is meant as text, use text\(\) instead\.$/,
+  );
+});
+
+const live = () => '"m"';
+
+test.each([
+  { 'import.meta.env?.MODE': '"m"' },
+  { 'import.meta?.env?.["MODE"]': '"m"' },
+  { 'import.meta.env?.MODE': '"m"', 'import.meta.env.MODE': text('m') },
+  { 'import.meta.env.MODE': live, 'import.meta.env?.MODE': live },
+])('`?.` in a key reads as `.`: %j', async (values) => {
+  const code = 'out(import.meta.env.MODE, import.meta.env?.MODE, LAST, a["b?.c"])';
+  const plugin = define({ ...values, LAST: 1, 'a?.["b?.c"]': 2 }, { onUnused: 'error' });
+  expect((await bundle(code, [plugin])).run()).toEqual(['m', 'm', 1, 2]);
 });
 
 test.each([
@@ -73,6 +91,7 @@ test.each([
   [() => define({}, { sourceMap: false }), /Did you mean sourcemap\?/],
   [() => define({}, { dts: true }), /`dts` must be the path/],
   [() => define({ 'a.b': 1, 'a["b"]': 2 }), /are the same path/],
+  [() => define({ 'a?.b': 1, 'a.b': 2 }), /"a\?\.b" and "a\.b" are the same path, but have different values/],
   [() => raw(1), /code is a number/],
   [() => rewrite('\nKEY', { KEY: () => 'a b' }), /main\.js \(2:0\).*"KEY"/],
   [() => rewrite(`KEY${' '.repeat(64e6)}`, { KEY: 1 }), /larger than the 64 MB.*"KEY"/],

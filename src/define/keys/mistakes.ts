@@ -35,7 +35,7 @@ function describeValue({ label, value }: Key): string | undefined {
       ? 'is a bare word, and will be read as a variable'
       : ACCIDENTAL_ARITHMETIC.test(value.text) && 'will be read as arithmetic';
     return reading
-      ? `The value of "${label}" ${reading}. For text, wrap it in text() or JSON.stringify().`
+      ? `The value of "${label}" ${reading}, since a string is inserted as code. If it is meant as text, wrap it in JSON.stringify() or text().`
       : undefined;
   }
   const quoted = findQuoted(value);
@@ -54,7 +54,7 @@ export function describeMistakes(keys: readonly Key[], optionNames: readonly str
   if (misplaced.length === 0) return warnings;
   const names = misplaced.map((name) => `\`${name}\``).join(', ');
   return [
-    `Read as a key to replace, not as an option: ${names}. Pass the keys first and the options second, as in define({ KEY: 1 }, { include }).`,
+    `The first argument holds only keys to replace, so nothing in it is read as an option: ${names}. Pass the keys first and the options second, as in define({ KEY: 1 }, { include }).`,
     ...warnings,
   ];
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { CheckedKey } from '../../checks/findings.js';
 import type { TextSource } from '../../../types/api.cjs';
 import { isText, text } from '../../options/marks.js';
@@ -38,7 +39,7 @@ const ROOT = new RegExp(
   'u',
 );
 const SEGMENT = new RegExp(
-  String.raw`\.(${IDENTIFIER_SOURCE})|\[(?:("(?:[^"\\]|\\.)*")|'([^'\\]*)')\]`,
+  String.raw`\??\.(${IDENTIFIER_SOURCE})|(?:\?\.)?\[(?:("(?:[^"\\]|\\.)*")|'([^'\\]*)')\]`,
   'uy',
 );
 const RESERVED = new Set(
@@ -48,20 +49,23 @@ const RESERVED = new Set(
 );
 const OBJECT_TYPE: Value = { kind: 'literal', text: '"object"', type: 'string' };
 
-function parseKey(label: string): Pick<Key, 'path' | 'isTypeof'> | undefined {
-  const [head, typeofPrefix, root] = ROOT.exec(label) ?? [];
+/** Returns `undefined` for text that is no path. The label has `.` for each `?.`, as a host's `define` needs it. */
+function parseKey(written: string): Pick<Key, 'label' | 'path' | 'isTypeof'> | undefined {
+  const [head, typeofPrefix, root] = ROOT.exec(written) ?? [];
   if (head === undefined || root === undefined || RESERVED.has(root)) return undefined;
   const path = [root];
-  for (SEGMENT.lastIndex = head.length; SEGMENT.lastIndex < label.length;) {
-    const segment = SEGMENT.exec(label);
+  let label = head;
+  for (SEGMENT.lastIndex = head.length; SEGMENT.lastIndex < written.length;) {
+    const segment = SEGMENT.exec(written);
     if (!segment || path.length > DEEPEST) return undefined;
+    label += segment[0].startsWith('?') ? segment[0].slice(segment[1] ? 1 : 2) : segment[0];
     try {
       path.push(segment[1] ?? segment[3] ?? (JSON.parse(segment[2]!) as string));
     } catch {
       return undefined;
     }
   }
-  return { path, isTypeof: typeofPrefix !== undefined };
+  return { label, path, isTypeof: typeofPrefix !== undefined };
 }
 
 function createNode(name: string, parent?: KeyNode): KeyNode {
@@ -117,7 +121,10 @@ export function createKeyTable(values: Unchecked, objectGuards: boolean): KeyTab
     throw fail(`there are ${labels.length} keys, and the limit is 100,000. Group them in objects.`);
   }
   const root = createNode('');
-  const keys = labels.map((label, index): Key => {
+  const keys: Key[] = [];
+  /** Each key as the user spelt it. */
+  const spellings: string[] = [];
+  for (const label of labels) {
     const parsed = parseKey(label);
     if (!parsed) {
       throw fail(
@@ -126,21 +133,30 @@ export function createKeyTable(values: Unchecked, objectGuards: boolean): KeyTab
     }
     const node = nodeAt(root, parsed.path);
     const field = parsed.isTypeof ? 'typeofKey' : 'key';
-    if (node[field])
-      throw fail(`the keys "${node[field].label}" and "${label}" are the same path. Remove one.`);
     if (label.length > LONGEST_KEY) throw fail(describeLongKey(label));
     const input = values[label];
     const value = asFunction(input) ?? readValue(label, input, fail);
-    return (node[field] = {
-      index,
-      label,
+    const earlier = node[field];
+    if (earlier) {
+      // Configs for @rollup/plugin-replace list both `a.b` and `a?.b`, since that plugin matches text.
+      const spelling = spellings[earlier.index]!;
+      if (isDeepStrictEqual(earlier.value, value) || isDeepStrictEqual(values[spelling], input)) continue;
+      throw fail(
+        `the keys "${spelling}" and "${label}" are the same path, but have different values. Remove one.`,
+      );
+    }
+    node[field] = {
+      index: keys.length,
+      label: parsed.label,
       path: parsed.path,
       isTypeof: parsed.isTypeof,
       isDerived: false,
       isText: isText(input),
       value,
-    });
-  });
+    };
+    keys.push(node[field]);
+    spellings.push(label);
+  }
   const table = { root, keys };
   if (objectGuards) addGuards(table);
   return table;
@@ -159,11 +175,12 @@ export function readOtherKeys(others: readonly OtherKey[], own: KeyNode): KeyNod
   const root = createNode('');
   for (const { label, index, value: given } of others) {
     const parsed = parseKey(label);
-    if (!parsed || parsed.isTypeof || !own.children?.has(parsed.path[0]!)) continue;
+    // To `replace`, a key with `?.` is only that text, and says nothing about the global.
+    if (parsed?.label !== label || parsed.isTypeof || !own.children?.has(parsed.path[0]!)) continue;
     try {
       const value =
         typeof given === 'function' || given.kind !== 'unread' ? given : readValue(label, given.input, Error);
-      nodeAt(root, parsed.path).key = { ...parsed, label, index, isDerived: false, value };
+      nodeAt(root, parsed.path).key = { ...parsed, index, isDerived: false, value };
     } catch {
       continue;
     }

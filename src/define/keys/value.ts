@@ -80,14 +80,17 @@ export function readValue(key: string, input: unknown, fail: (message: string) =
   const problem = (message: string) =>
     fail(`the value of "${key}"${path.length > 0 ? ` at ${path.slice(0, 8).join('.')}` : ''} ${message}`);
 
-  function readCode(code: string): Value {
+  function readCode(code: string, isMarkedRaw: boolean): Value {
     // JSON is read as data, so that a stringified environment gives up only the members that are used.
     const data = parseJson(code);
     if (data !== NOT_JSON) return readData(data);
     if (code.trim() === 'undefined') return UNDEFINED;
     if (isOneExpression(code)) return { kind: 'expression', text: code };
+    const fault = code.trim() === '' ? 'is empty' : 'is not a valid JavaScript expression';
     throw problem(
-      `is ${code.trim() === '' ? 'empty' : 'not exactly one JavaScript expression'}. A string is read as code; for text, wrap it in JSON.stringify().`,
+      isMarkedRaw
+        ? `is inserted as code because of raw(), but it ${fault}. If it is meant as text, use text() instead.`
+        : `is a string, and a string is inserted as code, but this one ${fault}. If it is meant as text, wrap it in JSON.stringify() or text().`,
     );
   }
 
@@ -110,7 +113,9 @@ export function readValue(key: string, input: unknown, fail: (message: string) =
 
   function readData(data: unknown, mayConvert = true): Value {
     if (typeof data === 'function' || typeof data === 'symbol') {
-      throw problem(`is ${kindOf(data)}, which is not data. Remove it, or write its code with raw().`);
+      throw problem(
+        `is ${kindOf(data)}, which cannot be written into the bundle. Remove it, or write its code with raw().`,
+      );
     }
     if (typeof data !== 'object' || data === null) return readPrimitive(data);
     if (isText(data)) {
@@ -120,13 +125,15 @@ export function readValue(key: string, input: unknown, fail: (message: string) =
         'is text() of a function, which can only be the whole value of a key. Give it a dotted key of its own.',
       );
     }
-    if (isRaw(data)) return readCode(data.code);
+    if (isRaw(data)) return readCode(data.code, true);
     const { toJSON } = data as { toJSON?: unknown };
     if (mayConvert && typeof toJSON === 'function')
       return readData(toJSON.call(data, path.at(-1) ?? ''), false);
     if (Array.isArray(data) || isPlainObject(data)) return readStructure(data);
-    throw problem(`is ${kindOf(data)} without toJSON(). Pass plain data, or write its code with raw().`);
+    throw problem(
+      `is ${kindOf(data)} without toJSON(), so it cannot be written into the bundle. Pass plain data, or write its code with raw().`,
+    );
   }
 
-  return typeof input === 'string' ? readCode(input) : readData(input);
+  return typeof input === 'string' ? readCode(input, false) : readData(input);
 }

@@ -30,5 +30,5 @@ export function holdsEnvironment(object: Constant, constants: Constants): boolea
 
 export function describeWhole(path: readonly string[], isEnvironment: boolean): string {
   const holds = isEnvironment ? ", which holds the build's environment and any secrets in it," : '';
-  return `"${path.join('.')}"${holds} is needed whole here, so every member goes into the bundle. Define only the members that may be public, or set \`onWhole: 'ignore'\`.`;
+  return `"${path.join('.')}"${holds} is needed whole here, so every member goes into the bundle. Read its members by name, define only those that may be public, or set \`onWhole: 'ignore'\`.`;
 }
