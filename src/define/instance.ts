@@ -46,7 +46,7 @@ export interface Script extends Module, HostRules {
   specifierOf(source: string): string;
 }
 
-export interface DefineChanges extends Changes, Pick<Plan, 'importMetaUse'> {
+export interface DefineChanges extends Changes, Pick<Plan, 'importMetaUse' | 'findUndefined'> {
   /** The places that put a whole object into the bundle, where `onWhole` minds that. */
   published: { message: string; position: Position }[];
 }

@@ -22,6 +22,8 @@ export interface DeadCodeSettings {
   findReplacement: FindReplacement;
   /** Whether an expression statement ends the program, as `process.exit()` does. */
   neverReturns?(expression: Node): boolean;
+  /** Counts a function declaration after a `return` or `throw` as dead, although it could be called earlier. */
+  ignoresHoisting?: boolean;
 }
 
 const NEXT: Exits = new Set(['next']);
@@ -44,7 +46,8 @@ function remembered<Input, Result>(compute: (input: Input) => Result): (input: I
 
 /** Returns a function that tells whether the code at a site can never run. */
 export function createDeadCodeFinder(settings: DeadCodeSettings): (site: Site) => boolean {
-  const { globals, evaluate, findReplacement, neverReturns } = settings;
+  const { globals, evaluate, findReplacement, neverReturns, ignoresHoisting } = settings;
+  const isHoisted = (statement: Node) => !ignoresHoisting && isHoistedFunction(statement);
   const verdicts = new Map<Node, boolean>();
   let depth = 0;
 
@@ -208,13 +211,13 @@ export function createDeadCodeFinder(settings: DeadCodeSettings): (site: Site) =
       case 'SwitchCase': {
         const { alive, testsDeadFrom } = followSwitch(parent!.parent!.node as NodeOf<'SwitchStatement'>);
         if (field === 'test') return node.start >= testsDeadFrom;
-        if (isHoistedFunction(node)) return false;
+        if (isHoisted(node)) return false;
         return !alive.has(owner) || node.start >= followList(owner.consequent).deadFrom;
       }
       case 'BlockStatement':
       case 'Program':
       case 'StaticBlock':
-        return !isHoistedFunction(node) && node.start >= followList(statementsOf(owner)).deadFrom;
+        return !isHoisted(node) && node.start >= followList(statementsOf(owner)).deadFrom;
       default:
         return false;
     }

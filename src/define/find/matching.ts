@@ -19,6 +19,12 @@ export interface ModuleReferences {
   ignores(key: Key): boolean;
 }
 
+export interface MatchedReference {
+  reference: KeyReference;
+  /** The ways to read it, the one with the longest key first. */
+  matches: Match[];
+}
+
 interface Tools {
   constants: Constants;
   usageOf(site: Site): Usage;
@@ -75,7 +81,7 @@ export function matchReferences(
     return withMethods.get(object)!;
   }
 
-  const matched: { reference: KeyReference; matches: Match[] }[] = [];
+  const matched: MatchedReference[] = [];
   const writes: { key: Key; site: Site }[] = [];
   // The list grows by the reads of each alias.
   for (const reference of references) {

@@ -75,7 +75,8 @@ export function addMember({ members }: MemberUsage, name: string, usage: () => U
   members.set(name, both ? () => both : usage);
 }
 
-function passesValueUp({ node, parent, field }: Site): boolean {
+/** Whether the parent expression can give this one's value as its own, as `a || b` can for both sides. */
+export function passesValueUp({ node, parent, field }: Site): boolean {
   switch (parent?.node.type) {
     case 'LogicalExpression':
       return field === 'right' || parent.node.operator !== '&&';
@@ -100,7 +101,8 @@ function alwaysReaches(origin: Site, consumer: Site): boolean {
   return site.node === consumer.node;
 }
 
-function isDiscarded(site: Site): boolean {
+/** Whether nothing takes the value of the expression. */
+export function isDiscarded(site: Site): boolean {
   const { type } = site.parent!.node;
   if (type === 'SequenceExpression') return !passesValueUp(site) || isDiscarded(site.parent!);
   return type === 'ExpressionStatement' || type === 'ForStatement';

@@ -21,7 +21,10 @@ export interface Structure {
   members: ReadonlyMap<string, Value>;
 }
 
+/** A value or member that is not there. `onUndefined` knows it by its identity. */
 export const UNDEFINED: Literal = { kind: 'literal', text: 'void 0', type: 'undefined' };
+/** The code `'undefined'`. It prints the same, but the user has asked for it, so `onUndefined` lets it pass. */
+const INTENDED_UNDEFINED: Literal = { ...UNDEFINED };
 export const DEEPEST = 100;
 const MOST_MEMBERS = 2_000_000;
 const NOT_JSON = Symbol('not JSON');
@@ -84,7 +87,7 @@ export function readValue(key: string, input: unknown, fail: (message: string) =
     // JSON is read as data, so that a stringified environment gives up only the members that are used.
     const data = parseJson(code);
     if (data !== NOT_JSON) return readData(data);
-    if (code.trim() === 'undefined') return UNDEFINED;
+    if (code.trim() === 'undefined') return INTENDED_UNDEFINED;
     if (isOneExpression(code)) return { kind: 'expression', text: code };
     const fault = code.trim() === '' ? 'is empty' : 'is not a valid JavaScript expression';
     throw problem(

@@ -12,9 +12,7 @@ type LivePlan = Plan & { isLive: boolean };
  * Plans a module, calling the function of each key that it uses once. Which keys those are shows only while
  * planning, so a plan that met a promise is made again when the promise has settled.
  */
-export function planWithLiveValues(
-  module: ParsedModule & Pick<Module, 'id' | 'locate'>,
-): MaybePromise<LivePlan> {
+export function planWithLiveValues(module: ParsedModule & Pick<Module, 'locate'>): MaybePromise<LivePlan> {
   const results = new Map<Key, Value>();
   const pending: Promise<unknown>[] = [];
 

@@ -22,10 +22,12 @@ import { accessor, bindTo, primary, type Printed, readMembers, unless } from './
 import { createPrinter, type Destination, type Printer } from './printer.js';
 import { replaceNode } from './punctuation.js';
 import { type Match, runtimeObjectOf, type Resolved, resolveTypeof, resolveValue } from '../find/resolve.js';
+import { findUndefinedReads, type UndefinedRead } from '../find/undefined-reads.js';
 import { createUsageFinder, IDENTITY, WHOLE } from '../find/usage.js';
 import { isStructure, type Value } from '../keys/value.js';
 
 export interface ParsedModule extends PrintSettings, ModuleReferences {
+  id: string;
   resolvesDeadImports?: boolean | undefined;
   /** Further edits, which may use the same declarations. */
   editPragmas?(constants: Constants, printer: Printer, to: Destination): Edit[];
@@ -39,6 +41,8 @@ export interface Plan extends Omit<Changes, 'isLive'> {
   /** The first place where a value brings `import.meta` into the module. */
   importMetaUse: { key: Key; start: number } | undefined;
   constants: Constants;
+  /** Finds the places that `onUndefined` reports. No work is done for it until it is called. */
+  findUndefined(): UndefinedRead[];
 }
 
 interface Substitution {
@@ -51,7 +55,7 @@ const byPosition = (a: Edit, b: Edit) => a.start - b.start || a.end - b.end;
 
 /** Works out the edits of one module. `valueOf` is also told where the key is used. */
 export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: number) => Value): Plan {
-  const { code, globals, layers, parse } = module;
+  const { id, code, globals, layers, parse } = module;
   let offset = 0;
   const constants = createConstants(layers, (key) => valueOf(key, offset), parse);
   const printer = createPrinter(module, constants);
@@ -195,7 +199,16 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
     return trees.get(text);
   }
 
-  const plan: Plan = { edits: [], uses: [], wholes: [], writes, importMetaUse: undefined, constants };
+  const plan: Plan = {
+    edits: [],
+    uses: [],
+    wholes: [],
+    writes,
+    importMetaUse: undefined,
+    constants,
+    findUndefined: () =>
+      findUndefinedReads({ id, globals, constants, matched, memberTestOf, findReplacement }),
+  };
 
   const destinationAt = (scope: Site['scope'], start?: number): Destination => ({
     start,
