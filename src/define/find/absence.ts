@@ -3,8 +3,9 @@ import { lowerBound } from '../../utils/search.js';
 import { unwrapped } from '../../syntax/chain.js';
 import type { Globals, Variable } from '../../syntax/globals.js';
 import { analyseTemporaries, isNullish, readGuard } from '../../syntax/lowered.js';
-import { nameOf, type Node } from '../../syntax/node.js';
+import type { Node } from '../../syntax/node.js';
 import type { Site } from '../../syntax/walk.js';
+import { isBuiltIn } from './member-tests.js';
 import { isDiscarded, passesValueUp } from './usage.js';
 
 /** An `undefined` that the expression at `site` gives, or that a pattern takes from it and puts in `target`. */
@@ -48,7 +49,7 @@ function isTested(site: Site, globals: Globals): boolean {
       return site.field === 'object' && node.optional;
     case 'CallExpression':
       if (site.field === 'callee') return node.optional;
-      return nameOf(node.callee) === 'Boolean' && !globals.isHidden('Boolean', site.scope);
+      return isBuiltIn(node.callee, /^Boolean$/, site, globals);
     case 'AssignmentExpression':
       return site.field === 'left' && /^(?:\?\?|\|\||&&)=$/.test(node.operator);
     case 'SwitchStatement':

@@ -11,8 +11,9 @@ import { type Absence, createAbsenceFollower } from './absence.js';
 import { createDeadCodeFinder } from './dead-code.js';
 import { createEvaluator, type FindReplacement, type Known, primitive } from './known-values.js';
 import type { MatchedReference } from './matching.js';
+import { memberTestOf } from './member-tests.js';
 import { runtimeObjectOf } from './resolve.js';
-import { type MemberTest, passesValueUp } from './usage.js';
+import { passesValueUp } from './usage.js';
 
 export interface UndefinedRead {
   offset: number;
@@ -26,7 +27,6 @@ export interface PlannedModule {
   globals: Globals;
   constants: Constants;
   matched: readonly MatchedReference[];
-  memberTestOf(object: Site): MemberTest | undefined;
   findReplacement: FindReplacement;
 }
 
@@ -38,7 +38,7 @@ interface MissingValue extends Absence {
 }
 
 /** Follows each key through members, patterns and constants, to every read that gives `undefined`. */
-function findMissingValues({ globals, constants, matched, memberTestOf }: PlannedModule) {
+function findMissingValues({ globals, constants, matched }: PlannedModule) {
   /** By the node that reads it, since a read may be reached both from its key and from an alias. */
   const missing = new Map<Node, MissingValue>();
   /** The tests such as `'A' in env` that fail. */
@@ -81,7 +81,7 @@ function findMissingValues({ globals, constants, matched, memberTestOf }: Planne
     if (followed.get(object)!.has(site.node)) return;
     followed.get(object)!.add(site.node);
 
-    const test = memberTestOf(site);
+    const test = memberTestOf(site, globals);
     const read = memberRead(site);
     const { node } = site.parent!;
     if (test) {

@@ -2,16 +2,10 @@ import { declaredBy } from '../../syntax/bindings.js';
 import { isCalled, isWritten, memberRead, unwrapped } from '../../syntax/chain.js';
 import type { Globals, Variable } from '../../syntax/globals.js';
 import { analyseTemporaries, guardedBy, isNullish, readGuard } from '../../syntax/lowered.js';
-import {
-  dottedName,
-  type Node,
-  type NodeOf,
-  staticKey,
-  staticName,
-  withoutWrappers,
-} from '../../syntax/node.js';
+import { type Node, type NodeOf, staticName } from '../../syntax/node.js';
 import { varScopeOf } from '../../syntax/scope.js';
 import type { Site } from '../../syntax/walk.js';
+import { isBuiltIn, memberTestOf } from './member-tests.js';
 
 /**
  * How much of an object the code around it can observe. What it cannot stays out of the bundle.
@@ -46,18 +40,10 @@ export interface AliasUsage {
   isCertain: boolean;
 }
 
-/** `'name' in object`, `Object.hasOwn(object, 'name')` and the like. */
-export interface MemberTest {
-  site: Site;
-  name: string;
-  includesInherited: boolean;
-}
-
 export const WHOLE: Usage = { kind: 'whole' };
 const TRUTH: Usage = { kind: 'truth' };
 const PRESENCE: Usage = { kind: 'presence' };
 export const IDENTITY: Usage = { kind: 'identity' };
-const HAS_FUNCTION = /^(?:Object\.(?:hasOwn|(?:prototype\.)?hasOwnProperty\.call)|Reflect\.has)$/;
 
 function usageOfMember(name: string, usage: () => Usage, isIndirect: boolean): MemberUsage {
   return { kind: 'members', members: new Map([[name, usage]]), isOpen: false, isIndirect };
@@ -132,7 +118,7 @@ function isSetBeforeUse({ declaration, reads }: Variable): boolean {
   );
 }
 
-export function createUsageFinder(globals: Globals) {
+export function createUsageFinder(globals: Globals): (site: Site) => Usage {
   const temporaries = analyseTemporaries(globals);
   const consumers = new Map<Site, Site>();
   const aliases = new Map<Node, Usage>();
@@ -205,47 +191,11 @@ export function createUsageFinder(globals: Globals) {
     return usage;
   }
 
-  function isBuiltIn(callee: Node, pattern: RegExp, site: Site): boolean {
-    const name = dottedName(callee) ?? '';
-    return pattern.test(name) && !globals.isHidden(name.split('.')[0]!, site.scope);
-  }
-
-  /** `{}.hasOwnProperty.call`, as minifiers write it. */
-  function isBorrowedHasOwn(callee: Node): boolean {
-    const method =
-      callee.type === 'MemberExpression' && staticName(callee) === 'call' && withoutWrappers(callee.object);
-    if (!method || method.type !== 'MemberExpression' || staticName(method) !== 'hasOwnProperty')
-      return false;
-    return method.object.type === 'ObjectExpression' && method.object.properties.length === 0;
-  }
-
-  /** The test, by a known name, of whether the object at this site has a member. */
-  function memberTestOf(object: Site): MemberTest | undefined {
-    const site = unwrapped(object);
-    const test = (at: Site, key: Node | undefined, includesInherited: boolean) => {
-      const name = key && staticKey(key);
-      return name === undefined ? undefined : { site: at, name, includesInherited };
-    };
-    const { node } = site.parent!;
-    if (node.type === 'BinaryExpression' && node.operator === 'in' && site.field === 'right')
-      return test(site.parent!, node.left, true);
-    if (node.type === 'CallExpression' && node.arguments[0] === site.node && node.arguments.length === 2) {
-      if (!isBuiltIn(node.callee, HAS_FUNCTION, site) && !isBorrowedHasOwn(node.callee)) return undefined;
-      return test(site.parent!, node.arguments[1], dottedName(node.callee) === 'Reflect.has');
-    }
-    const read = memberRead(site);
-    const call =
-      read?.name === 'hasOwnProperty' && isCalled(read.site) ? unwrapped(read.site).parent! : undefined;
-    return call?.node.type === 'CallExpression' && call.node.arguments.length === 1
-      ? test(call, call.node.arguments[0], false)
-      : undefined;
-  }
-
   function usageOf(origin: Site): Usage {
     if (isCalled(origin)) return { kind: 'call' };
     const site = consumerOf(unwrapped(origin));
     const isIndirect = site !== unwrapped(origin);
-    const test = memberTestOf(site);
+    const test = memberTestOf(site, globals);
     if (test) return usageOfMember(test.name, () => ({ kind: 'existence' }), isIndirect);
     const read = memberRead(site);
     if (read)
@@ -275,7 +225,7 @@ export function createUsageFinder(globals: Globals) {
       case 'CallExpression': {
         const method = temporaries.methodCalledOn(site);
         if (method !== undefined) return usageOfMember(method, () => ({ kind: 'call' }), isIndirect);
-        return isBuiltIn(node.callee, /^Boolean$/, site) ? TRUTH : WHOLE;
+        return isBuiltIn(node.callee, /^Boolean$/, site, globals) ? TRUTH : WHOLE;
       }
       case 'VariableDeclarator':
         return usageOfPattern(node.id, { isIndirect, isCertain: alwaysReaches(origin, site) });
@@ -291,7 +241,7 @@ export function createUsageFinder(globals: Globals) {
     }
   }
 
-  return { usageOf, memberTestOf };
+  return usageOf;
 }
 
 /** The usage itself or, for an alias, those of its reads, through further aliases. */
