@@ -21,7 +21,7 @@ export function isPatternTarget({ parent, field }: Site): boolean {
   }
 }
 
-/** The whole pattern or dotted namespace name that an identifier is part of. */
+/** Returns the whole pattern or dotted namespace name that an identifier is part of: `{ a: [b] }` for that `b`. */
 export function declaredBy(identifier: Site): Site {
   let target = identifier;
   while (isPatternTarget(target) || target.parent?.node.type === 'TSQualifiedName') target = target.parent!;
@@ -41,6 +41,7 @@ export function isReference({ node, parent, field }: Site): boolean {
   return parent!.node.type === 'TSQualifiedName' ? field === 'left' : !NAME_FIELDS.has(field);
 }
 
+/** Whether the statement compiles to nothing. A namespace of such statements declares no variable. */
 function hasOnlyTypes(statement: Node): boolean {
   const node = (statement.type === 'ExportNamedDeclaration' && statement.declaration) || statement;
   if (node.type === 'TSModuleDeclaration') {
@@ -74,8 +75,8 @@ function afterExport(statement: Site, scope: Scope): Scope {
 }
 
 /**
- * The scope in which an identifier declares its name. Null for a declaration that hides no global, and
- * undefined for an identifier that is no declaration.
+ * Returns the scope in which an identifier declares its name. Returns `null` for a declaration that hides no global,
+ * such as a namespace of types, and `undefined` if the identifier declares nothing.
  */
 export function declaredIn(identifier: Site): Scope | null | undefined {
   const target = declaredBy(identifier);

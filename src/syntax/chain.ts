@@ -9,8 +9,9 @@ export interface Reference {
 }
 
 /**
- * A reference and the members read from it by known names. `sites[i]` spans `names[0]` to `names[i]`. The
- * first `base` names are those of the reference, and all have its site.
+ * A reference and the members that are read from it by constant names, such as `process.env.A`. `sites[i]` is the
+ * expression from `names[0]` to `names[i]`. The first `base` names belong to the reference itself, and share its site:
+ * after `const env = process.env`, the chain `env.A` has three names and a base of 2.
  */
 export interface Chain {
   names: string[];
@@ -18,14 +19,14 @@ export interface Chain {
   base: number;
 }
 
-/** The site itself, or the outermost of the wrappers around it. */
+/** Returns the outermost wrapper around the site, such as `a! as T` for `a`, or else the site itself. */
 export function unwrapped(site: Site): Site {
   let outer = site;
   while (outer.parent && isWrapper(outer.parent.node)) outer = outer.parent;
   return outer;
 }
 
-/** The member expression that reads from this one, and the name that it reads, where that is known. */
+/** For the `a` of `a.b` or `a['b']`, returns that member expression and the name `b`. */
 export function memberRead(site: Site): { site: Site; name: string } | undefined {
   const { parent, field } = unwrapped(site);
   const isRead = field === 'object' || (field === 'left' && parent!.node.type === 'TSQualifiedName');
@@ -64,7 +65,7 @@ export function isCalled(site: Site): boolean {
   return field === 'tag' || (field === 'callee' && parent!.node.type === 'CallExpression');
 }
 
-/** The `typeof` expression that has this as its whole operand. */
+/** For the `a` of `typeof a`, returns the `typeof` expression. */
 export function typeofAround(site: Site): Site | undefined {
   const { parent } = unwrapped(site);
   return parent?.node.type === 'UnaryExpression' && parent.node.operator === 'typeof' ? parent : undefined;

@@ -11,7 +11,7 @@ export const IMPORT_META = 'import.meta';
 /** Each walk for a name costs a pass over the text. Past this many, one walk resolves every name. */
 const MOST_WALKS = 12;
 
-/** The word that stands in the code wherever the name does. */
+/** Returns the word to search for to find a name. `import.meta` may have spaces around its dot, so that is `meta`. */
 export function wordFor(name: string): string {
   return name === IMPORT_META ? 'meta' : name;
 }
@@ -27,27 +27,27 @@ export interface Variable {
 
 interface Occurrences {
   declarations: Map<Node, { site: Site; scope: Scope }>;
-  /** With the local names of exports. */
+  /** The references to the name, including the `a` of `export { a }`. */
   references: Site[];
   byScope?: Map<Scope | undefined, Variable | undefined>;
   byNode?: Map<Node, Site>;
 }
 
-/** The names of one module. */
+/** Answers what the names of one module refer to. */
 export interface Globals {
   programScope: Scope;
-  /** The references to these names that no declaration hides, in order. One name may be `import.meta`. */
+  /** Returns, in order, the references to these names that no declaration hides. A name may be `import.meta`. */
   find(names: ReadonlySet<string>): Site[];
-  /** Every reference to the name, whatever declares it. */
+  /** Returns every reference to the name, whether it means a global or a local. */
   referencesTo(name: string): Site[];
-  /** For an identifier that is a reference. */
+  /** Returns the site of an identifier, if that is a reference in this module. */
   siteOf(identifier: Node): Site | undefined;
   isHidden(name: string, scope: Scope): boolean;
-  /** For an identifier that declares a variable which is never written to. */
+  /** Returns the variable that an identifier declares, if it is declared once and never written to. */
   constantOf(identifier: Node): Variable | undefined;
-  /** The variable that a reference means. */
+  /** Returns the variable that a reference means, or `undefined` for a global or a name that is declared twice. */
   variableOf(reference: Site): Variable | undefined;
-  /** The nodes that hold one of the ascending offsets. */
+  /** Returns every node that contains one of the offsets, which must be in ascending order. */
   sitesAt(offsets: readonly number[]): Site[];
   /** Bundlers take a file for an ES module unless it shows that it is CommonJS. */
   looksLikeCommonJs(): boolean;

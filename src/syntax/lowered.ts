@@ -13,7 +13,7 @@ export interface Temporary {
   assignment: NodeOf<'AssignmentExpression'>;
   /** The reads that may get the assigned value. */
   reads: Site[];
-  /** They can get no other. */
+  /** Whether those reads can get no other value. */
   isCertain: boolean;
 }
 
@@ -25,7 +25,7 @@ export function isNullish(node: Node): boolean {
   );
 }
 
-/** The operand that is evaluated first. */
+/** Returns the operand that is evaluated first, such as the `a` of `a.b() + c`. */
 function firstOperand(expression: Node): Node {
   for (let node = expression; ;) {
     node = withoutWrappers(node);
@@ -38,7 +38,10 @@ function firstOperand(expression: Node): Node {
   }
 }
 
-/** For a lowered `?.` or `??`, by each operand that is compared with null, the name that goes on from its value. */
+/**
+ * Recognises a compiled `?.` or `??`. Returns a map from each operand that is compared with null to the name that then
+ * uses its value: in `(_a = a.b) == null ? void 0 : _a.c`, from `_a = a.b` to the last `_a`.
+ */
 export function readGuard(conditional: Node): Map<Node, Node> | undefined {
   if (conditional.type !== 'ConditionalExpression') return undefined;
   const isChain = isNullish(conditional.consequent);
@@ -62,7 +65,7 @@ export function readGuard(conditional: Node): Map<Node, Node> | undefined {
 /** Compilers join one pair of comparisons for each `?.` of a chain. */
 const LONGEST_GUARD = 100;
 
-/** For an operand that a guard compares with null, the name that goes on from it. */
+/** For an operand that a compiled `?.` or `??` compares with null, returns the name that then uses its value. */
 export function guardedBy(operand: Site): Node | undefined {
   let test = operand.parent!;
   for (let steps = 0; test.parent?.node.type === 'LogicalExpression' && steps < LONGEST_GUARD; steps++)
@@ -70,9 +73,11 @@ export function guardedBy(operand: Site): Node | undefined {
   return test.field === 'test' ? readGuard(test.parent!.node)?.get(operand.node) : undefined;
 }
 
-/** The offset up to which the expression around an assignment runs only after it. */
+/** Returns the offset up to which the code after an assignment can run only if the assignment has run. */
 function reachOf(assignment: Site): number {
-  /** The assignment has run if the expression so far has this truth. Undefined when it has in any case. */
+  /**
+   * The assignment has run only if the expression so far has this truth. It is `undefined` if it has run in any case.
+   */
   let ifTruthy: boolean | undefined;
   for (let site = assignment; ; site = site.parent!) {
     const { node, scope } = site.parent!;
@@ -94,7 +99,10 @@ function reachOf(assignment: Site): number {
   }
 }
 
-/** `var _a`, or a spare parameter as in `((_a) => ...)()`, which compilers add to a function that is called at once. */
+/**
+ * Whether the variable starts without a value, as a compiler's temporary does. It is either a `var _a`, or a spare
+ * parameter of a function that is called at once, as in `((_a) => ...)()`.
+ */
 function startsEmpty({ node: name, parent, field }: Site): boolean {
   const { node, parent: outer } = parent!;
   if (node.type === 'VariableDeclarator') return !node.init && outer!.field !== 'left';
@@ -107,7 +115,10 @@ function startsEmpty({ node: name, parent, field }: Site): boolean {
   );
 }
 
-/** By its target, each assignment to a variable that gets its values in no other way. */
+/**
+ * If plain assignments are all that gives the variable a value, returns each of them by its left side, with the reads
+ * that may see it. The map is empty for any other variable.
+ */
 function findTemporaries({ declaration, reads, writes, escapes }: Variable): Map<Node, Temporary> {
   const assignments = writes.map((write) => unwrapped(write).parent!).sort((a, b) => a.node.end - b.node.end);
   const isTemporary =
@@ -138,7 +149,7 @@ function findTemporaries({ declaration, reads, writes, escapes }: Variable): Map
 }
 
 export interface Temporaries {
-  /** For the target of an assignment. */
+  /** Returns the assignment that has this left side, if it assigns to a temporary. */
   assignedAt(target: Node): Temporary | undefined;
   /** `a.b?.()` becomes `(_a = a.b) == null ? void 0 : _a.call(a)`. For that last `a`, this gives `b`. */
   methodCalledOn(receiver: Site): string | undefined;

@@ -27,13 +27,13 @@ export function statementsOf(node: Node | null | undefined): Node[] {
   return node && 'body' in node && Array.isArray(node.body) ? node.body : [];
 }
 
-/** The name of an identifier, or `import.meta`. */
+/** Returns the name of an identifier, or `import.meta` for that expression. */
 export function nameOf(node: Node | null | undefined): string | undefined {
   if (node?.type === 'MetaProperty') return `${node.meta.name}.${node.property.name}`;
   return node?.type === 'Identifier' || node?.type === 'JSXIdentifier' ? node.name : undefined;
 }
 
-/** The text of a string literal, or of a template without substitutions. */
+/** Returns the text of a string literal, or of a template without substitutions. */
 export function staticText(expression: Node): string | undefined {
   const node = withoutWrappers(expression);
   if (node.type === 'Literal') return typeof node.value === 'string' ? node.value : undefined;
@@ -41,13 +41,13 @@ export function staticText(expression: Node): string | undefined {
   return node.quasis[0]?.value.cooked ?? undefined;
 }
 
-/** The property name that an expression gives, where it is known before running. */
+/** Returns the property name that a string or number literal stands for. */
 export function staticKey(expression: Node): string | undefined {
   const node = withoutWrappers(expression);
   return node.type === 'Literal' && typeof node.value === 'number' ? String(node.value) : staticText(node);
 }
 
-/** The name that a member expression reads or a property defines, where it is known before running. */
+/** Returns the name that a member expression reads or a property defines, if that is a constant. */
 export function staticName(node: Node): string | undefined {
   switch (node.type) {
     case 'Property':
@@ -63,7 +63,7 @@ export function staticName(node: Node): string | undefined {
   }
 }
 
-/** As `a.b.c`, for a name and the members read from it by known names. */
+/** Returns `a.b.c` for `a.b.c`, `a?.b['c']` and the like, and `undefined` for any other expression. */
 export function dottedName(expression: Node): string | undefined {
   const names: (string | undefined)[] = [];
   let node = withoutWrappers(expression);

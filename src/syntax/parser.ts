@@ -9,7 +9,7 @@ export type Parsed =
   | { program: Node; mayHoldJsx: boolean; comments?: { start?: number; end?: number }[] }
   | { complaint: string };
 
-/** These are the compiler's to judge, and leave the tree whole. */
+/** Babel's codes for errors that leave the tree complete. Reporting them is up to the user's compiler. */
 const HARMLESS =
   /^(?:VarRedeclaration|ModuleExportUndefined|DuplicateExport|DuplicateDefaultExport|UnsupportedParameterDecorator)$/;
 
@@ -19,7 +19,10 @@ export function isOverflow(error: unknown): boolean {
   return error instanceof RangeError && error.message.includes('call stack');
 }
 
-/** Parsers and lexers recurse, and a bare stack overflow would not say in which file. */
+/**
+ * Runs `read`, and turns a stack overflow into an error that names the file. Parsers and lexers recurse, so deeply
+ * nested code can cause one.
+ */
 export function explainOverflow<Result>(
   module: Pick<Module, 'locate'>,
   offset: number,
@@ -50,12 +53,15 @@ function attemptsFor(language: ScriptLanguage): Babel.ParserPlugin[][] {
   ]);
 }
 
-/** For what no host's parser takes. Babel's is loaded at the first call, so most builds never pay for it. */
+/**
+ * Parses with Babel, for code that the host's parser refuses. Babel is loaded at the first call, so most builds never
+ * pay for it.
+ */
 export function parseScript(code: string, language: ScriptLanguage): Parsed {
   let complaint: string | undefined;
   for (const plugins of attemptsFor(language)) {
     try {
-      // Once a tool has bundled this package, the parser may be out of reach. That is a complaint too.
+      // If a tool has bundled this package, Babel may not be found. That is returned as a complaint too.
       babel ??= createRequire(import.meta.url)('@babel/parser') as typeof Babel;
       const { program, comments, errors } = babel.parse(code, {
         sourceType: 'unambiguous',

@@ -3,7 +3,7 @@ import { endOfMatch, type Lexed, LINE_END, wordEndingAt } from './lexer.js';
 
 const GAP = /(?:\s+|\/\/.*|\/\*[^]*?\*\/)*/y;
 const BRACKETS = /[()[\]{}]/g;
-/** What follows a target, a parameter list, a callee or an optional parameter. */
+/** After a name, these may make it an assignment's target, a parameter, a callee or a method. */
 const UNSAFE_AFTER = /(?:\*\*|<<|>>>?|&&|\|\||\?\?|[-+*/%&|^])?=(?!=)|\+\+|--|[({`]|(?:of|in)\b|\?\s*[:,)]/y;
 const OPERATOR_AFTER = /[-+*/%&|^<>?[]|[=!]=|\.(?!\.)|instanceof\b/y;
 const OPERATOR_BEFORE = /[-+*/%&|^<>?=!~]/;
@@ -11,22 +11,23 @@ const KEYWORD_BEFORE = /^(?:await|case|default|instanceof|return|throw|typeof|vo
 const NO_CALLEE =
   /^(?:async|catch|class|const|delete|do|else|extends|for|function|get|import|in|let|new|of|set|static|using|var|with|yield)$/;
 const STATEMENT_WITH_TEST = /^(?:if|switch|while)$/;
-/** A class whose body follows a `)`, which is otherwise the sign of a block. */
+/** A `{` after `)` normally opens a block, but not in `class A extends f() {`. This finds such classes. */
 const EXTENDS_EXPRESSION = /\bextends\b(?<![\w$)\]]\.extends)(?!\s*(?::|[\w$.]+\s*\{))/g;
 const MAY_HOLD_PATH = /\b(?:import|require)\s*\(|\.glob\b|\bURL\b/;
 const DEEPEST = 20;
 
+/** Returns the offset of the next token, past any white space and comments. */
 export function nextToken(code: string, from: number): number {
   return /[\s/]/.test(code[from] ?? '') ? endOfMatch(GAP, code, from) : from;
 }
 
-/** Gives, for an offset, the pair of brackets around it. */
+/** Returns a function that finds the innermost pair of brackets around an offset. */
 function matchBrackets(
   code: string,
   { spans }: Lexed,
 ): (offset: number) => [open: number, close: number] | undefined {
   const offsets: number[] = [];
-  /** For each bracket, the index of the one that is open after it. */
+  /** For each bracket, the index of the innermost bracket that is still open after it. */
   const owners: number[] = [];
   const closes = new Map<number, number>();
   const open: number[] = [];
@@ -47,8 +48,8 @@ function matchBrackets(
 }
 
 /**
- * Proves from its neighbours that a name is read: that it is not declared, written to, a shorthand property or
- * a statement of its own. `false` means only that there is no proof.
+ * Proves from the tokens around a name that it is read: that it is not declared, written to, a shorthand property or a
+ * statement of its own. `false` only means that there is no proof, and the module is then parsed.
  */
 export function createReadProver(code: string, lexed: Lexed) {
   const { previous, spanAt } = lexed;
@@ -73,6 +74,7 @@ export function createReadProver(code: string, lexed: Lexed) {
     ));
   }
 
+  /** In `[a, KEY]` or `(KEY)`, the name is read only if the brackets are no pattern and no list of parameters. */
   function isReadInBrackets(start: number, before: number, after: number, depth: number): boolean {
     const isAlone = code[before] === '(' && code[after] === ')';
     const [open, close] = (isAlone ? [before, after] : bracketsAround(start)) ?? [];
@@ -88,7 +90,7 @@ export function createReadProver(code: string, lexed: Lexed) {
     const followsOperand =
       word !== '' && !KEYWORD_BEFORE.test(word) && !NO_CALLEE.test(word) && !breaksLine(head, open);
     if (!followsOperand) return isRead(open, close + 1, depth + 1);
-    // A member, or a call, unless it goes on like a list of parameters.
+    // After an operand, `[` reads a member. `(` makes a call, unless what follows shows it to be a list of parameters.
     return code[open] === '[' || !(code[next] === '{' || code[next] === ':' || code.startsWith('=>', next));
   }
 
@@ -98,11 +100,12 @@ export function createReadProver(code: string, lexed: Lexed) {
     const character = code[before] ?? ';';
     const isInSpan = spanAt(before) !== undefined;
     if (depth > DEEPEST || matchesAt(UNSAFE_AFTER, after)) return false;
-    // Type parameters, an update, or the return type of an arrow function.
+    // These three may be type parameters as in `<KEY>`, an update as in `++KEY`, or an arrow function with a return
+    // type.
     if (character === '<' && /[>,]/.test(code[after] ?? '')) return false;
     if ((character === '+' || character === '-') && code[before - 1] === character) return false;
     if (depth > 0 && code[start] === '(' && code[after] === ':') return false;
-    // The parser folds a constant into the text of a path.
+    // In a template that may be a path, the value must become part of the text, which takes the tree.
     if (isInSpan && character === '{')
       return code[after] !== '}' || !(mayHoldPath ??= MAY_HOLD_PATH.test(code));
 

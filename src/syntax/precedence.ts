@@ -1,3 +1,4 @@
+/** How tightly each kind of expression binds. One that binds less tightly than its place requires needs parentheses. */
 import type { Node } from './node.js';
 
 export const SEQUENCE = 0;
@@ -6,9 +7,9 @@ export const CONDITIONAL = 2;
 export const RELATIONAL = 10;
 export const UNARY = 15;
 export const UPDATE = 16;
-/** `new X` without arguments, and optional chains: they take in a `.name` or a call that follows. */
+/** `new X` without arguments, and optional chains. A `.name` or a call that followed would become part of them. */
 export const OPEN_ENDED = 17;
-/** Starts with a call, which a `new` before it would take for its own. */
+/** An expression that starts with a call. A `new` before it would take the call's arguments for its own. */
 export const CALL = 18;
 export const PRIMARY = 19;
 

@@ -14,14 +14,14 @@ function wholeProcess(site: Site): Reference {
 
 function referencesOfImport(globals: Globals, local: Node, member = 'default'): Reference[] {
   return (globals.constantOf(local)?.reads ?? []).map((site) => {
-    // The CommonJS plugin imports a function that gives the module.
+    // @rollup/plugin-commonjs turns a `require` into the call of an imported function that returns the module.
     const isGetter = (member === 'default' || member === '__require') && isCalled(site);
     if (isGetter) return wholeProcess(site.parent!);
     return member === 'default' ? wholeProcess(site) : { site, path: ['process', member] };
   });
 }
 
-/** The expressions that reach `process` through an import or `require` of Node's module of that name. */
+/** Returns the expressions that reach `process` through an import or `require` of Node's module of that name. */
 export function findProcessImports(
   code: string,
   globals: Globals,
@@ -45,7 +45,7 @@ export function findProcessImports(
           ? referencesOfImport(globals, outer.node.id)
           : [];
       case 'CallExpression':
-        // Bundled dependencies call it `__require`.
+        // In dependencies that esbuild or Rolldown has bundled, `require` is named `__require`.
         return /^(?:__)?require$/.test(nameOf(parent.node.callee) ?? '') ? [wholeProcess(parent)] : [];
       case 'ImportExpression':
         return outer?.node.type === 'AwaitExpression' ? [wholeProcess(outer)] : [];

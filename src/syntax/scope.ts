@@ -2,13 +2,13 @@ import { dottedName, nameOf, type Node, type NodeOf, statementsOf, staticText } 
 
 export interface Scope {
   parent: Scope | undefined;
-  /** Only the names that have been asked about. Declarations of one enum or namespace share the set. */
+  /** The names declared here, but only those that have been asked about. Merged enums and namespaces share one set. */
   names: Set<string> | undefined;
-  /** Where `var` declarations end up. */
+  /** Whether the `var` declarations inside it belong to this scope. */
   holdsVars: boolean;
-  /** The body of a `with`, where any name may mean a property. */
+  /** It is the body of a `with`, where any name may mean a property. */
   isOpaque: boolean;
-  /** Made strict here. The scopes inside it are strict too. */
+  /** This scope turns strict mode on. `isStrict()` also looks at the scopes around it. */
   isStrict: boolean;
 }
 
@@ -45,7 +45,7 @@ export function createProgramScope(program: Node, isCommonJs: () => boolean): Sc
   };
 }
 
-/** By the names of the scope that they are declared in, the members of each enum and namespace. */
+/** The members of each enum and namespace. The key is the `names` set of the scope that declares it. */
 const membersByOwner = new WeakMap<Set<string>, Map<string, Set<string>>>();
 
 /** TypeScript merges the declarations of one name, so each sees the members of the others. */
@@ -62,7 +62,10 @@ function openMergedScope(path: string, outer: Scope, owner: Scope): Scope {
   return scope;
 }
 
-/** The members that no identifier of running code declares: `"A" = 1` in an enum, and `export declare const a`. */
+/**
+ * Returns the members that the walk would miss, since no identifier in running code declares them: `"A" = 1` in an
+ * enum, and `export declare const a` in a namespace.
+ */
 function unspeltMembers(node: NodeOf<'TSEnumDeclaration' | 'TSModuleDeclaration'>): (string | undefined)[] {
   // Babel's tree has no body around an enum's members.
   if (node.type === 'TSEnumDeclaration') return (node.body ?? node).members.map(({ id }) => staticText(id));
@@ -74,7 +77,7 @@ function unspeltMembers(node: NodeOf<'TSEnumDeclaration' | 'TSModuleDeclaration'
   });
 }
 
-/** The scope that a node opens, if it does. Parameters get one apart from the body, as in the language. */
+/** Returns the scope that a node opens, if any. As in the language, parameters have a scope apart from the body. */
 export function openScope(node: Node, parent: Node, field: string, outer: Scope): Scope | undefined {
   const { type } = node;
   if (type === 'TSEnumDeclaration' || type === 'TSModuleDeclaration') {
@@ -108,7 +111,7 @@ export function varScopeOf(scope: Scope): Scope {
   return at;
 }
 
-/** The nearest scope that declares the name, or that might. */
+/** Returns the nearest scope that declares the name or is the body of a `with`, or `undefined` for a global. */
 export function scopeOf(name: string, scope: Scope): Scope | undefined {
   let at: Scope | undefined = scope;
   while (at && !at.isOpaque && !at.names?.has(name)) at = at.parent;

@@ -2,7 +2,10 @@ import { lowerBound } from '../utils/search.js';
 import { isWrapper, type Node } from './node.js';
 import { openScope, type Scope } from './scope.js';
 
-/** A node with the way to it, and what is known of its surroundings, so that no deep tree is climbed again. */
+/**
+ * A node and its place in the tree. It carries facts about its ancestors, so that nobody has to climb a deep tree for
+ * them.
+ */
 export interface Site {
   node: Node;
   parent: Site | undefined;
@@ -11,11 +14,11 @@ export interface Site {
   scope: Scope;
   /** The outermost expression, or the expression statement, that starts with this node. */
   lead: Site | undefined;
-  /** In the first clause of a `for`, where a bare `in` would end the expression. */
+  /** It is in the first clause of a `for`, where a bare `in` would end the expression. */
   isInForInit: boolean;
 }
 
-/** TypeScript nodes that can hold code that runs. All others but the wrappers are types. */
+/** The TypeScript nodes that can hold running code. All others are types, apart from wrappers such as `a as T`. */
 const TYPESCRIPT_CODE = new Set([
   'TSEnumDeclaration',
   'TSEnumBody',
@@ -44,7 +47,7 @@ export function isNode(value: unknown): value is Node {
   return typeof value === 'object' && value !== null && typeof (value as Node).type === 'string';
 }
 
-/** Decorators may stand before the node that owns them. */
+/** Returns where a node starts, including its decorators, which some parsers leave out of its range. */
 export function startOf(node: Node): number {
   const owner = ('declaration' in node && node.declaration) || node;
   return Math.min(
@@ -53,7 +56,7 @@ export function startOf(node: Node): number {
   );
 }
 
-/** These are evaluated outside the scope that their parent opens or is a parameter of. */
+/** A switch's discriminant and a parameter's decorators are evaluated outside the scope that they stand in. */
 function isOutsideParent(parent: Site, field: string): boolean {
   return (
     field === 'discriminant' ||
@@ -62,8 +65,8 @@ function isOutsideParent(parent: Site, field: string): boolean {
 }
 
 /**
- * Gives a function that visits, parents first, the nodes that hold one of some ascending offsets, or else all
- * nodes. It keeps its own stack, so the depth of the tree does not matter.
+ * Returns a function that visits the nodes that contain one of some ascending offsets, parents first. Without offsets
+ * it visits all nodes. It keeps its own stack, so a deep tree cannot overflow the call stack.
  */
 export function createWalker(program: Node, programScope: Scope) {
   const root: Site = {

@@ -13,7 +13,10 @@ const PLATFORM_GLOBALS = new Set(
   globalThis undefined NaN Infinity Math JSON Reflect Intl Atomics WebAssembly`.split(/\s+/),
 );
 
-/** The built-in classes and functions are not enumerable, unlike a global that the config's own process has set. */
+/**
+ * Whether TypeScript's libraries declare this global. Built-in classes and functions are not enumerable, which tells
+ * them from a global that the user's config has set.
+ */
 export function isKnownGlobal(name: string): boolean {
   const { enumerable = true } = Object.getOwnPropertyDescriptor(globalThis, name) ?? {};
   return PLATFORM_GLOBALS.has(name) || (!enumerable && typeof Reflect.get(globalThis, name) === 'function');
@@ -37,7 +40,7 @@ function declareForVue(names: readonly string[]): string[] {
   ];
 }
 
-/** Ambient declarations of the keys. They hold widened types and the names of members, never a value. */
+/** Returns ambient declarations for the keys. They hold widened types and the names of members, but never a value. */
 export function printDeclarations(root: KeyNode, parse: Parse): string {
   const constants = createConstants(
     { own: root, earlier: [], later: [] },
@@ -82,7 +85,7 @@ export function printDeclarations(root: KeyNode, parse: Parse): string {
     `${name}: ${type};`,
   ]);
 
-  // Shaped like the declarations of vite/client and @types/node, so that they merge with those or stand alone.
+  // These have the shape of the declarations in vite/client and @types/node, so they merge with those or stand alone.
   const sections = [
     identifiers.map((node) => `declare const ${node.name}: ${typeOf(constants.at(node))};`),
     metaMembers.length > 0 && [

@@ -7,7 +7,7 @@ import { flattenAliases, seesEveryMember, type Usage } from './usage.js';
 import { isStructure } from '../keys/value.js';
 
 export interface KeyReference extends Reference {
-  /** Code that is true at run time when the reference does not mean the global after all. */
+  /** A run-time test that is true if the reference does not mean the global after all, such as `"__A__" in _ctx`. */
   unless?: string | undefined;
 }
 
@@ -15,7 +15,7 @@ export interface ModuleReferences {
   /** The references to the globals that keys start from. */
   references: readonly KeyReference[];
   layers: Layers;
-  /** The keys that do not apply to this module. */
+  /** Whether the key does not apply to this module. */
   ignores(key: Key): boolean;
 }
 
@@ -29,7 +29,9 @@ interface Tools {
   constants: Constants;
   usageOf(site: Site): Usage;
   hostObjectOf(runtime: Constant, usage: Usage): Constant | undefined;
-  /** Told where each reference starts, before any value is read for it. */
+  /**
+   * Called with the start of each reference before its value is read, so that a failing function value has a position.
+   */
   onVisit(start: number): void;
 }
 
@@ -41,7 +43,7 @@ export function matchReferences(
   const references = [...module.references];
   const followed = new Set<readonly Site[]>();
 
-  /** The reads of `env` in `const env = process.env` are references too. */
+  /** After `const env = process.env`, each read of `env` is a reference too. This adds them to the list. */
   function followAliases(runtime: Constant | undefined, usage: Usage, path: readonly string[]): void {
     if (!runtime || runtime.value || hostObjectOf(runtime, usage)) return;
     if (usage.kind === 'members') {
@@ -58,7 +60,10 @@ export function matchReferences(
     }
   }
 
-  /** Reads that come before a change in the text may come after it in time, so changes are noted first. */
+  /**
+   * Notes which members the module may change. This happens before anything is printed, because a read that stands
+   * above a write may still run after it.
+   */
   function noteChanges(match: Match): void {
     const resolved = resolveTypeof(match) ? undefined : resolveValue(match, constants);
     if (!resolved || !isStructure(resolved.constant.value)) return;
@@ -70,6 +75,7 @@ export function matchReferences(
   }
 
   const withMethods = new Map<Constant, boolean>();
+  /** Whether the code may call a method that uses `this`, and so may change any member of the object. */
   function mayCallMethod(object: Constant, usage: Usage): boolean {
     const isMethod = (name: string) => constants.usesThis(constants.member(object, name));
     if (usage.kind === 'members' && !usage.isOpen)
@@ -83,7 +89,7 @@ export function matchReferences(
 
   const matched: MatchedReference[] = [];
   const writes: { key: Key; site: Site }[] = [];
-  // The list grows by the reads of each alias.
+  // `followAliases` appends to the list while this loop runs.
   for (const reference of references) {
     const { start } = reference.site.node;
     onVisit(start);

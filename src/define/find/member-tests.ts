@@ -3,7 +3,7 @@ import type { Globals } from '../../syntax/globals.js';
 import { dottedName, type Node, staticKey, staticName, withoutWrappers } from '../../syntax/node.js';
 import type { Site } from '../../syntax/walk.js';
 
-/** `'name' in object`, `Object.hasOwn(object, 'name')` and the like. */
+/** A test of whether an object has a member, such as `'name' in object` or `Object.hasOwn(object, 'name')`. */
 export interface MemberTest {
   site: Site;
   name: string;
@@ -18,7 +18,7 @@ export function isBuiltIn(callee: Node, pattern: RegExp, site: Site, globals: Gl
   return pattern.test(name) && !globals.isHidden(name.split('.')[0]!, site.scope);
 }
 
-/** `{}.hasOwnProperty.call`, as minifiers write it. */
+/** Whether the callee is `{}.hasOwnProperty.call`, which minifiers write for `Object.prototype.hasOwnProperty.call`. */
 function isBorrowedHasOwn(callee: Node): boolean {
   const method =
     callee.type === 'MemberExpression' && staticName(callee) === 'call' && withoutWrappers(callee.object);
@@ -26,7 +26,7 @@ function isBorrowedHasOwn(callee: Node): boolean {
   return method.object.type === 'ObjectExpression' && method.object.properties.length === 0;
 }
 
-/** The test, by a known name, of whether the object at this site has a member. */
+/** Returns the test that is made on the object at this site, if there is one and the member's name is a constant. */
 export function memberTestOf(object: Site, globals: Globals): MemberTest | undefined {
   const site = unwrapped(object);
   const test = (at: Site, key: Node | undefined, includesInherited: boolean) => {

@@ -4,21 +4,26 @@ import { compileNarrowed } from '../../utils/narrowing.js';
 import type { Key, KeyNode } from '../keys/table.js';
 
 export interface Mention {
-  /** The globals that the mentioned keys start from. */
+  /** The first names of the mentioned keys, such as `process` for `process.env.A`. */
   roots: Set<string>;
-  /** The first key that is mentioned, and where. */
+  /** The first key that the module mentions, for messages. `offset` is where it does. */
   key: Key;
   offset: number;
 }
 
 export interface MentionFinder {
-  /** A module that reads a key holds one of these. */
+  /** Every module that reads a key contains one of these words, so a host can filter by them. */
   words: string[];
+  /** Returns `undefined` if the module cannot read any key. */
   find(code: string): Mention | undefined;
-  /** Also finds the host's objects that keys add to, as a module may take one whole and name no key. */
+  /**
+   * Returns a finder that also looks for the host's objects that our keys add to. With the key `import.meta.env.A`,
+   * `f(import.meta.env)` must be edited although it never spells `A`.
+   */
   withObjectsOf(host: KeyNode, own: KeyNode): MentionFinder;
 }
 
+/** Returns the host's keys that have keys of ours beneath them, such as Vite's `import.meta.env`. */
 function findSharedObjects(host: KeyNode, own: KeyNode): Key[] {
   return [...(own.children ?? [])].flatMap(([name, child]) => {
     const theirs = host.children?.get(name);
@@ -27,7 +32,10 @@ function findSharedObjects(host: KeyNode, own: KeyNode): Key[] {
   });
 }
 
-/** However a key is read, its first and last names are written out, so other modules need no parsing. */
+/**
+ * Code that reads a key spells its first and last names, even in `const { A } = process.env`. A module that lacks
+ * either can be skipped without parsing.
+ */
 export function createMentionFinder(keys: readonly Key[]): MentionFinder {
   const keysByLastName = new Map<string, Map<string, Key>>();
   for (const key of keys) {

@@ -1,3 +1,10 @@
+/**
+ * This folder finds where a module reads a key, and what it does with the value. Start at `findReferences`, below.
+ *
+ * `mentions.ts` rules out most modules by a word search, and `scan.ts` handles the simple ones without a parser. For
+ * the rest, `matching.ts` matches each reference against the keys, and `usage.ts` says how much of an object the code
+ * can see. `dead-code.ts` and `undefined-reads.ts` work on the result.
+ */
 import { memberRead } from '../../syntax/chain.js';
 import { type Globals, IMPORT_META } from '../../syntax/globals.js';
 import { findLoweredImportMeta } from '../../syntax/lowered.js';
@@ -24,7 +31,10 @@ function findInTemplate(
   });
 }
 
-/** The expressions that stand for the globals which the mentioned keys start from. */
+/**
+ * Returns the expressions that stand for `roots`, the globals that the mentioned keys start from. Besides the plain
+ * name, that may be an import of `process`, a compiled `import.meta` or a name in a Vue template.
+ */
 export function findReferences(
   { id, code, specifierOf }: { id: string; code: string; specifierOf(source: string): string },
   globals: Globals,

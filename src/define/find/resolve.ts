@@ -4,13 +4,13 @@ import { type Constant, type Constants, isChangeable, isInherited } from '../key
 import type { Key, KeyNode } from '../keys/table.js';
 import { isStructure, UNDEFINED } from '../keys/value.js';
 
-/** A chain, matched against the keys. */
+/** A chain such as `process.env.A.length`, matched against the keys. */
 export interface Match extends Chain {
-  /** The node of each name, as far as the keys go. */
+  /** The key node of each name, as far as the keys go. */
   nodes: KeyNode[];
-  /** How many names are read. A last name that is written to is not. */
+  /** How many of the names are read. In `a.b = 1` that is one, since `b` is only written to. */
   readLength: number;
-  /** How many names the longest key that is read covers. */
+  /** The number of names in the longest key that the chain reads, or 0 if it reads none. */
   keyLength: number;
 }
 
@@ -19,7 +19,7 @@ export interface Resolved {
   constant: Constant;
   site: Site;
   length: number;
-  /** Why the chain goes on at run time from an object: its next member is written to, here or elsewhere. */
+  /** The module may change the next member, so that must be read from the object at run time. */
   isBeforeWritten: boolean;
 }
 
@@ -34,7 +34,7 @@ function matchFrom(chain: Chain, root: KeyNode, skipped: KeyNode[]): Match {
   return { names: chain.names, sites: chain.sites, base: chain.base, nodes, readLength, keyLength };
 }
 
-/** The ways to read a chain, the one with the longest key first. `globalThis.a` is also `a`. */
+/** Returns the ways to read a chain, the one with the longest key first. `globalThis.a` can also be read as `a`. */
 export function matchChain(chain: Chain, root: KeyNode): Match[] {
   const [first, second] = chain.names;
   const matches = [matchFrom(chain, root, [])];
@@ -43,25 +43,26 @@ export function matchChain(chain: Chain, root: KeyNode): Match[] {
   return matches.sort((a, b) => b.keyLength - a.keyLength);
 }
 
-/** The node of the whole chain, if it is read and the keys go that far. */
+/** Returns the key node of the chain's last name, if the keys go that far and the chain is not written to. */
 function wholeNode({ nodes, names, readLength }: Match): KeyNode | undefined {
   return readLength === names.length ? nodes[readLength - 1] : undefined;
 }
 
-/** The run-time object, such as `process.env`, that a whole chain names on the way to keys. */
+/** If the whole chain names a real object that leads to keys, as `process.env` does to `process.env.A`, returns it. */
 export function runtimeObjectOf(match: Match, constants: Constants): Constant | undefined {
   const node = wholeNode(match);
   const constant = node?.children && !node.key ? constants.at(node) : undefined;
   return constant?.value ? undefined : constant;
 }
 
+/** For `typeof window` and a key of that name, returns the key and the whole `typeof` expression. */
 export function resolveTypeof(match: Match): { key: Key; site: Site } | undefined {
   const key = wholeNode(match)?.typeofKey;
   const site = key && typeofAround(match.sites.at(-1)!);
   return site && { key, site };
 }
 
-/** Follows the chain from its longest key into the key's data. */
+/** Follows the chain from its longest key into the key's data: with the key `O`, `O.a.b` resolves to the member `b`. */
 export function resolveValue(match: Match, constants: Constants): Resolved | undefined {
   const { names, sites, nodes, keyLength, readLength } = match;
   if (keyLength === 0) return undefined;

@@ -1,3 +1,7 @@
+/**
+ * The fast path. In most modules a key is simply read, as in `if (process.env.NODE_ENV !== 'production')`, and the
+ * tokens around it prove that. Such a module is edited without being parsed.
+ */
 import type { Changes } from '../../checks/findings.js';
 import type { Edit } from '../../utils/edits.js';
 import { IMPORT_META, wordFor } from '../../syntax/globals.js';
@@ -7,10 +11,10 @@ import { forEachWord, wordSearch } from '../../syntax/words.js';
 import type { Key, KeyNode } from '../keys/table.js';
 
 const MEMBER = /\.[\w$]+(?![\\\u0080-\uFFFF])/y;
-/** `with`, and the words that only Flow or TypeScript put before a name. */
+/** Signs that a name may not mean the global: a `with` statement, or a declaration in Flow or TypeScript. */
 const NOT_PLAIN =
   /\bwith\s*[(/]|\b(?:declare|enum|implements|interface|namespace|satisfies|type) +(?!(?:as|in|instanceof|of)\b)[\w${]/g;
-/** A value that needs no parentheses anywhere, but for a whole number before a dot. */
+/** Values that need no parentheses anywhere. The one exception, a whole number before a dot, is checked below. */
 const SIMPLE_VALUE = { literal: /^(?:["\d]|true$|false$|null$)/, expression: /^'[^'\\\n]*'$/ };
 const GLOBAL_OBJECT = /\bglobal(?:This)?\b/g;
 const UNUSUAL_NEIGHBOUR = /[\\\u0080-\uFFFF]/;
@@ -50,8 +54,9 @@ function isPlainJavaScript(code: string, { spanAt }: Lexed): boolean {
 }
 
 /**
- * The edits that parsing would give, for a module in which every place that spells the start of a key is proven
- * to be a plain read, or no reference at all. Such a module cannot declare that name. Nothing on any doubt.
+ * Returns the same edits as parsing would, or `undefined` on any doubt. Each place that spells a key's first name must
+ * be proven to be a plain read, or no reference at all. A module that passes cannot declare that name, so it needs no
+ * scope analysis.
  */
 export function scanPlainReads(code: string, root: KeyNode, roots: ReadonlySet<string>): Changes | undefined {
   if (['globalThis', 'global', 'arguments'].some((name) => roots.has(name))) return undefined;
@@ -73,6 +78,7 @@ function scanLexed(
   const mayBeOnGlobalObject = () =>
     (namesGlobalObject ??= [...code.matchAll(GLOBAL_OBJECT)].some(({ index }) => !lexed.spanAt(index)));
 
+  /** Adds the edit for the reference, if it needs one. Like the next two functions, it returns false on any doubt. */
   function scanReference(start: number, first: KeyNode, firstEnd: number): boolean {
     const { node, end, leavesKeys } = walkKeys(code, first, firstEnd);
     if (!hasKeyOnTheWay(node)) {
@@ -81,7 +87,8 @@ function scanLexed(
       const word = wordEndingAt(code, before, lexed);
       const after = nextToken(code, end);
       const next = code[after] ?? '';
-      // A call or a method of that name reads no key and declares nothing. After a line break it may be neither.
+      // `name(` is a call or a method, which reads no key and declares nothing. A line break before the `(` may end a
+      // declaration, as in `let name`.
       if (next === '(')
         return !LINE_END.test(code.slice(end, after)) && word !== 'function' && code[before] !== '*';
       return word === 'typeof' && !node.typeofKey && !/[.[?`]/.test(next);
@@ -93,6 +100,7 @@ function scanLexed(
     return true;
   }
 
+  /** A name after a dot is only a property, unless it is part of `import.meta` or is read from the global object. */
   function scanMember(start: number, dot: number, word: string): boolean {
     const last = lexed.previous(code[dot - 1] === '?' ? dot - 1 : dot);
     const owner = wordEndingAt(code, last, lexed);
@@ -113,7 +121,7 @@ function scanLexed(
     const span = lexed.spanAt(start);
     if (span?.kind === 'comment') return true;
     if (span) {
-      // As in globalThis['KEY'] and require('node:process').
+      // A string can name a key too, as in `globalThis['KEY']` and `require('node:process')`.
       const isWholeString = /["'`:0\0]/.test(code[start - 1]!) && /["'`?]/.test(code[end] ?? '');
       if (!isWholeString) return true;
       const open = lexed.previous(span.start);
@@ -125,7 +133,7 @@ function scanLexed(
     if (UNUSUAL_NEIGHBOUR.test((code[start - 1] ?? '') + (code[end] ?? ''))) return false;
     const before = lexed.previous(start);
     if (code[before] === '.' && !code.startsWith('...', before - 2)) {
-      // A dot may also end a number.
+      // In `1. KEY` the dot ends a number, and starts no member.
       return (before === start - 1 || !/\d/.test(code[before - 1]!)) && scanMember(start, before, word);
     }
     if (code[start - 1] === '#' || !roots.has(word)) return true;
@@ -136,7 +144,7 @@ function scanLexed(
   const words = [...roots].map(wordFor);
   let isProven = true;
   forEachWord(code, wordSearch(words), (word, start) => {
-    // A later name of a key may be the first of another.
+    // A word inside the last edit is skipped: with the keys `a.b` and `b`, that `b` is already replaced.
     if (isProven && start >= (edits.at(-1)?.end ?? 0)) isProven = scanWord(start, word);
   });
   if (!isProven) return undefined;

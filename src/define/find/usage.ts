@@ -8,26 +8,30 @@ import type { Site } from '../../syntax/walk.js';
 import { isBuiltIn, memberTestOf } from './member-tests.js';
 
 /**
- * How much of an object the code around it can observe. What it cannot stays out of the bundle.
+ * How much of an object the code around it can observe. What it cannot observe stays out of the bundle.
  *
- * - `truth`: that it is truthy. `presence`: that it is some object.
- * - `identity`: which object it is. `coercion`: that, and the primitive that it converts to.
- * - `existence`: for a member, only whether the object has it.
+ * - `truth`: only that it is truthy, as in `if (O)`.
+ * - `presence`: only that it is some object, as in `typeof O` or `O == null`.
+ * - `identity`: which object it is, as in `O === other`.
+ * - `coercion`: that, and the primitive that it converts to, as in `O > 1`.
+ * - `existence`: for a member, only whether the object has it, as in `'a' in O`.
+ * - `call`: it is called. `whole`: anything, as in `f(O)`.
  */
 export type Usage =
   | { kind: 'truth' | 'identity' | 'coercion' | 'existence' | 'whole' | 'call' }
-  /** `guarded`: the test is what a compiler has made of `?.` or `??`, and this is the use behind it. */
+  /** If the test is what a compiler has made of `?.` or `??`, `guarded` returns the use that follows it. */
   | { kind: 'presence'; guarded?(): Usage }
   | MemberUsage
   | AliasUsage;
 
+/** The code reads members by name, as in `O.a` or `const { a } = O`. */
 export interface MemberUsage {
   kind: 'members';
-  /** Worked out on request, since a chain can be far deeper than any data. */
+  /** How each member is used in turn. That is worked out on request, since a chain can be far deeper than the data. */
   members: Map<string, () => Usage>;
   /** A rest element or a computed name can reach the other members too. */
   isOpen: boolean;
-  /** The object comes by way of `||`, `??` or the like, so it may be missing without harm. */
+  /** The object arrives through `||`, `??` or the like, so the code also works if it is missing. */
   isIndirect: boolean;
 }
 
@@ -36,7 +40,7 @@ export interface AliasUsage {
   kind: 'alias';
   reads: readonly Site[];
   usages(): Usage[];
-  /** False where the variable may get another object instead, as from a conditional. */
+  /** False if the variable may hold another object instead, as after `const env = test ? process.env : {}`. */
   isCertain: boolean;
 }
 
@@ -75,7 +79,9 @@ export function passesValueUp({ node, parent, field }: Site): boolean {
   }
 }
 
-/** Whether the consumer gets the object whenever it exists, as in `object ?? {}`. */
+/**
+ * Whether the consumer gets the object whenever that exists. It does in `object ?? {}`, but not in `other ?? object`.
+ */
 function alwaysReaches(origin: Site, consumer: Site): boolean {
   let site = unwrapped(origin);
   const isGuarded = ({ node, parent }: Site) =>
@@ -102,7 +108,10 @@ function usageOfOperand({ operator, left, right }: NodeOf<'BinaryExpression'>, f
   return operator === 'instanceof' && field === 'left' ? IDENTITY : WHOLE;
 }
 
-/** A `var` reads as undefined until its statement has run, so that must come first and without a condition. */
+/**
+ * Whether every read sees the variable's value. A `var` is `undefined` until its statement has run, so that statement
+ * must come first and have no condition.
+ */
 function isSetBeforeUse({ declaration, reads }: Variable): boolean {
   const statement = declaredBy(declaration).parent!.parent!;
   if (statement.node.type !== 'VariableDeclaration') return false;
@@ -118,12 +127,16 @@ function isSetBeforeUse({ declaration, reads }: Variable): boolean {
   );
 }
 
+/** Returns a function that says how the code uses the value of the expression at a site. */
 export function createUsageFinder(globals: Globals): (site: Site) => Usage {
   const temporaries = analyseTemporaries(globals);
   const consumers = new Map<Site, Site>();
   const aliases = new Map<Node, Usage>();
 
-  /** Remembered, or a long chain of `||` would be climbed once for each of its operands. */
+  /**
+   * Returns the outermost expression that can give this one's value. The results are cached, or a long chain of `||`
+   * would be climbed once for each operand.
+   */
   function consumerOf(start: Site): Site {
     const passed: Site[] = [];
     let site = start;
@@ -154,7 +167,7 @@ export function createUsageFinder(globals: Globals): (site: Site) => Usage {
     return usage;
   }
 
-  /** The value goes into the variable, and on to whatever takes the assignment's own value. */
+  /** In `(_a = object) == null`, the object is used both by the reads of `_a` and by the code around the assignment. */
   function usageOfTemporary(assignment: Site, target: Node, alwaysArrives: boolean): Usage | undefined {
     const temporary = temporaries.assignedAt(target);
     if (!temporary) return undefined;
@@ -244,7 +257,7 @@ export function createUsageFinder(globals: Globals): (site: Site) => Usage {
   return usageOf;
 }
 
-/** The usage itself or, for an alias, those of its reads, through further aliases. */
+/** Returns the usages of an alias's reads, through any further aliases. Any other usage is returned alone. */
 export function flattenAliases(usage: Usage): Usage[] {
   const found: Usage[] = [];
   const seen = new Set<readonly Site[]>();

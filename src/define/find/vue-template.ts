@@ -5,7 +5,7 @@ import { nameOf, staticText } from '../../syntax/node.js';
 import { parseScript } from '../../syntax/parser.js';
 import { offsetsOfWords } from '../../syntax/words.js';
 
-/** A compiled template, which reads the names that it does not know from the component's instance. */
+/** A compiled Vue template. It reads every name that the compiler did not know from the component's instance. */
 export interface Template {
   /** The variable that holds the instance. */
   instance: string;
@@ -21,12 +21,12 @@ export function worksInTemplates(name: string): boolean {
   return name.startsWith('_');
 }
 
-/** As the name of a prop, method or returned member. */
+/** Whether the component's script may use the name for a prop, a method or a member that `setup` returns. */
 function namesMember(source: string, name: string): boolean {
   return readMarkup(source, 'html').regions.some((region) => {
     if (region.kind !== 'script') return false;
     const code = source.slice(region.start, region.end);
-    // The script lies in another file.
+    // An empty script has a `src`, and we cannot see what that file declares.
     if (code.trim() === '') return true;
     const offsets = offsetsOfWords(code, [name]);
     if (offsets.length === 0) return false;
@@ -40,7 +40,10 @@ function namesMember(source: string, name: string): boolean {
   });
 }
 
-/** Vue compiles `{{ name }}` to `_ctx.name` unless it has seen the script declare that name. */
+/**
+ * Returns `undefined` unless the module may hold a compiled template. Vue compiles `{{ name }}` to `_ctx.name`, unless
+ * it has seen the script declare that name.
+ */
 export function templateOf(id: string): Template | undefined {
   if (!COMPONENT.test(id) && !COMPONENT.test(withoutQuery(id))) return undefined;
   const known = new Map<string, boolean>();

@@ -7,26 +7,31 @@ export interface Layers {
   own: KeyNode;
   /** Plugins that are listed before this one. They have replaced their plain reads already. */
   earlier: readonly KeyNode[];
-  /** Later plugins, then the host. */
+  /** Plugins that are listed after this one, and then the host. */
   later: readonly KeyNode[];
 }
 
-/** One place in the globals, with dotted keys and other layers merged into the objects above them. */
+/**
+ * What one path, such as `process.env`, holds once everything is merged. With the keys `O: { a: 1 }` and `'O.b': 2`,
+ * the constant for `O` has both members, and also those that other layers define beneath `O`.
+ */
 export interface Constant {
   path: readonly string[];
-  /** Undefined for a run-time object that only leads to keys. */
+  /**
+   * It is `undefined` for a real object that only leads to keys, such as `process.env` with the key `process.env.A`.
+   */
   value: Value | undefined;
   /** The key that supplies the value. */
   key: Key | undefined;
-  /** Where this plugin's keys go on from here. */
+  /** The node for this path in our own tree of keys, if the tree goes this far. */
   node: KeyNode | undefined;
   /** The members that the module writes to. */
   written?: Set<string>;
-  /** The module gets hold of it in a way that may change any member: an array, or an object with a method. */
+  /** The module may change any member, as it can through an array's methods or a method that uses `this`. */
   hasEscaped?: boolean;
 }
 
-/** What one layer says about one place. */
+/** What one layer defines at one path. */
 interface LayerEntry {
   node: KeyNode | undefined;
   isOwn: boolean;
@@ -44,11 +49,14 @@ export interface Constants {
   at(node: KeyNode): Constant;
   member(constant: Constant, name: string): Constant | undefined;
   memberNames(constant: Constant): string[];
-  /** For a place that only leads to this plugin's keys: the object that another layer has there, with them in it. */
+  /**
+   * With the key `import.meta.env.A`, a bare `import.meta.env` is Vite's object plus `A`. Returns that merged object,
+   * or `undefined` if no other layer has an object there.
+   */
   objectOfOthers(constant: Constant): Constant | undefined;
-  /** A value that is worked out, such as an array's length or a `typeof`. */
+  /** Makes a constant for a value that no key spells out, such as an array's length. */
   derived(value: Value, key: Key | undefined, path: readonly string[]): Constant;
-  /** Whether calling it as a method may read the object that it is called on. */
+  /** Whether the value may be a function that reads the object that it is called on. */
   usesThis(constant: Constant | undefined): boolean;
 }
 
@@ -62,6 +70,7 @@ export function isChangeable(constant: Constant, name: string): boolean {
   );
 }
 
+/** Whether every object or array has this member from its prototype, as it has `toString`. */
 export function isInherited(constant: Constant, name: string): boolean {
   return name in (constant.value?.kind === 'array' ? [] : {});
 }
@@ -78,7 +87,10 @@ export function createConstants(
 ): Constants {
   const opened = (value: Value) => (value.kind === 'expression' && analyse(value, parse).structure) || value;
 
-  /** An object adds to the objects of other layers. Any other value stands alone. */
+  /**
+   * Returns the members that one layer adds to the parent. Only objects are merged: any other value hides the layers
+   * after it.
+   */
   function structureIn(parent: Merged, entry: LayerEntry) {
     const found = isStructure(parent.value) ? entry.read() : undefined;
     const isMerged =
@@ -99,7 +111,10 @@ export function createConstants(
     return { node, isOwn: entry.isOwn, read };
   }
 
-  /** Other layers count only inside an object of this plugin, where it answers for all of them. */
+  /**
+   * Other layers count only inside an object of ours. Replacing that object hides its reads from them, so we must
+   * supply their members too. Anywhere else they replace their own keys.
+   */
   function merge(
     path: readonly string[],
     entries: LayerEntry[],

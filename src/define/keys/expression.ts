@@ -18,20 +18,23 @@ import type { Expression, Structure, Value } from './value.js';
 export type Parse = (code: string) => Node;
 
 export interface Analysis extends Printed {
-  /** As TypeScript names it, where the syntax shows it. */
+  /** The TypeScript type, if the syntax shows it. */
   type: string | undefined;
   /** For a plain object or array literal, its members. */
   structure: Structure | undefined;
-  /** An object literal with a method or accessor. It has no members to pick from, and must be made only once. */
+  /**
+   * It is an object literal with a method or accessor. Those may keep state, so it is made once and never taken apart.
+   */
   hasMethods: boolean;
   /** Evaluating it reads nothing and changes nothing, so it does not matter when that happens. */
   isInert: boolean;
-  /** It may give a function that uses its `this`. */
+  /** Its value may be a function that uses `this`. */
   usesThis: boolean;
-  /** It is such a function itself. */
+  /** It is itself a function expression that uses `this`. */
   isMethod: boolean;
-  /** Other than for `env`, `hot` and `glob`, which hosts replace. */
+  /** It reads `import.meta`, other than for `env`, `hot` and `glob`, which hosts replace. */
   usesImportMeta: boolean;
+  /** The globals that it reads, with their offsets in `text`. */
   globals: { name: string; start: number; end: number; isShorthand: boolean }[];
 }
 
@@ -115,7 +118,7 @@ export function analyse(expression: Expression, parse: Parse): Analysis {
   const code = asStatement(expression.text);
   const program = parse(code);
   const node = expressionIn(program);
-  // Comments around the expression are dropped, but for the one that lets a bundler drop the call.
+  // Comments around the expression are dropped, except a PURE annotation, which lets a bundler remove an unused call.
   const annotation = PURE_ANNOTATION.exec(code.slice(0, node.start))?.[0] ?? '';
   const start = node.start - annotation.length;
   const names = new Set(code.match(NAMES));
@@ -127,7 +130,7 @@ export function analyse(expression: Expression, parse: Parse): Analysis {
       .some((site) => site.node.type === 'ThisExpression' && mayBeReceiver(site, node));
   const analysis: Analysis = {
     text: code.slice(start, node.end),
-    // The annotation would pass to any call that followed.
+    // An annotated call needs parentheses before another call, or the annotation would apply to the outer one.
     precedence: Math.min(precedenceOf(node, code), annotation ? UPDATE : PRIMARY),
     isReference: /^(?:Member|Chain)Expression$/.test(node.type) || nameOf(node) === 'eval',
     type: typeOf(node),

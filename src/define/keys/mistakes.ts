@@ -5,10 +5,11 @@ import { isStructure, type Value } from './value.js';
 const ENVIRONMENT_KEY = /(?:^|[._])(?:ENV|ENVIRONMENT|MODE|STAGE)_*$|^(?:process|import\.meta)\.env\./;
 const ENVIRONMENT_NAME =
   /^(?:prod(?:uction)?|dev(?:elopment)?|test(?:ing)?|stag(?:e|ing)|preview|local|qa)$/i;
-/** A date, a range, a phone number or a version such as 1.2-3: digits joined by `-` or `/` without spaces. */
+/** Matches digits joined by `-` or `/` without spaces: a date, a range, a phone number or a version such as 1.2-3. */
 const ACCIDENTAL_ARITHMETIC = /^\s*\+?\d[\d.]*(?:(?:-\d[\d.]*)+(?:-[a-z]\w*)?|(?:\/\d+){2}|-[a-z]\w*)\s*$/i;
 const REPLACE_OPTIONS = ['values', 'preventAssignment', 'delimiters', 'sourceMap'];
 
+/** Whether the value looks like an environment's name that lacks its quotes, as in `NODE_ENV: 'production'`. */
 function isBareWord(label: string, text: string): boolean {
   if (!IDENTIFIER.test(text)) return false;
   return (
@@ -17,7 +18,7 @@ function isBareWord(label: string, text: string): boolean {
   );
 }
 
-/** The path of the first string in the data that starts and ends with a quote of its own. */
+/** Returns the path of the first string in the data that has quotes of its own, as `JSON.stringify` leaves them. */
 function findQuoted(value: Value, path: string[] = []): string[] | undefined {
   if (!isStructure(value)) return path.length > 0 && /^"\\".*\\""$/.test(value.text) ? path : undefined;
   for (const [name, member] of value.members) {
@@ -45,7 +46,7 @@ function describeValue({ label, value }: Key): string | undefined {
   );
 }
 
-/** Warnings about values that are valid, but are seldom meant as they will be read. */
+/** Returns warnings about keys and values that are valid, but are probably not meant as they will be read. */
 export function describeMistakes(keys: readonly Key[], optionNames: readonly string[]): string[] {
   const misplaced = keys
     .map(({ label }) => label)

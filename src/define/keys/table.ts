@@ -1,3 +1,10 @@
+/**
+ * This folder reads the keys and values that the user gave. Start at `createKeyTable`, below, which arranges the keys
+ * in a tree by their names.
+ *
+ * `value.ts` checks and copies each value, and `expression.ts` analyses those that are code. `constants.ts` merges the
+ * tree with what other plugins and the host define. `mistakes.ts` warns about values that are probably not meant.
+ */
 import { isDeepStrictEqual } from 'node:util';
 import type { CheckedKey } from '../../checks/findings.js';
 import type { TextSource } from '../../../types/api.cjs';
@@ -17,7 +24,7 @@ export interface Key extends CheckedKey {
   value: Value | ((id: string) => unknown);
 }
 
-/** One segment of the keys' paths. */
+/** One name in the tree of keys. `process.env.A` and `process.env.B` share the nodes `process` and `env`. */
 export interface KeyNode {
   name: string;
   parent: KeyNode | undefined;
@@ -28,7 +35,7 @@ export interface KeyNode {
 }
 
 export interface KeyTable {
-  /** Stands for the global object. */
+  /** The root stands for the global object. */
   root: KeyNode;
   keys: Key[];
 }
@@ -80,7 +87,10 @@ function nodeAt(root: KeyNode, path: readonly string[]): KeyNode {
   }, root);
 }
 
-/** Gives `typeof` keys to the objects that lead to a key, unless they have a value or such a key. */
+/**
+ * Implements `objectGuards`: for the key `a.b.c`, adds the keys `typeof a` and `typeof a.b`. An object that has a value
+ * or a `typeof` key of its own is left alone.
+ */
 function addGuards({ root, keys }: KeyTable): void {
   for (const { path } of keys.filter((key) => !key.isTypeof)) {
     let node = root;
@@ -104,6 +114,7 @@ function addGuards({ root, keys }: KeyTable): void {
   }
 }
 
+/** Returns the function to call for each module, if the value is a function or `text()` of one. */
 function asFunction(input: unknown): ((id: string) => unknown) | undefined {
   if (!isText(input)) return typeof input === 'function' ? (input as (id: string) => unknown) : undefined;
   if (typeof input.text !== 'function') return undefined;
@@ -168,8 +179,8 @@ export interface OtherKey extends CheckedKey {
 }
 
 /**
- * The keys of others that start from the same globals as `own`. One that is no path, or whose value is no
- * expression, is not a global and is left out.
+ * Builds the tree of another plugin's or the host's keys, keeping those that start from the same globals as `own`. A
+ * key that is no path, or whose value is no expression, does not define a global and is left out.
  */
 export function readOtherKeys(others: readonly OtherKey[], own: KeyNode): KeyNode {
   const root = createNode('');

@@ -4,18 +4,21 @@ import { isRaw, isText } from '../../options/marks.js';
 
 export type Value = Literal | Expression | Structure;
 
+/** A primitive. `text` is its code. */
 export interface Literal {
   kind: 'literal';
   text: string;
-  /** As `typeof` gives it, but `'null'` for null. */
+  /** The result of `typeof`, except that it is `'null'` for null. */
   type: string;
 }
 
+/** Code that is inserted as the user wrote it. */
 export interface Expression {
   kind: 'expression';
   text: string;
 }
 
+/** An object or array whose members are known, so that unused ones can stay out of the bundle. */
 export interface Structure {
   kind: 'object' | 'array';
   members: ReadonlyMap<string, Value>;
@@ -33,7 +36,7 @@ export function isStructure(value: Value | undefined): value is Structure {
   return value?.kind === 'object' || value?.kind === 'array';
 }
 
-/** Safe inside an inline script, and on one line for every tool that counts lines. */
+/** Returns a string literal that cannot close an inline `<script>`, and that every tool counts as one line. */
 export function quote(text: string): string {
   return JSON.stringify(text).replace(
     /[\u2028\u2029]|<(?=\/script|!--)/gi,
@@ -64,7 +67,10 @@ function parseJson(text: string): unknown {
   }
 }
 
-/** Compiles without running. Text that closes one kind of bracket early cannot pass inside the other. */
+/**
+ * Compiles the text without running it. It is wrapped in two kinds of bracket, because text such as `a) + (b` would
+ * pass inside one kind, but no such text passes inside both.
+ */
 function isOneExpression(text: string): boolean {
   const asScript = text.replace(/\bimport\s*\.\s*meta\b/g, 'import_meta');
   try {

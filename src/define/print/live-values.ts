@@ -9,8 +9,9 @@ import { readValue, UNDEFINED, type Value } from '../keys/value.js';
 type LivePlan = Plan & { isLive: boolean };
 
 /**
- * Plans a module, calling the function of each key that it uses once. Which keys those are shows only while
- * planning, so a plan that met a promise is made again when the promise has settled.
+ * Plans a module whose keys may have functions as values, and calls each function that it needs once. Only planning
+ * shows which those are. So if one returns a promise, planning goes on with a placeholder, and is done again when the
+ * promise has settled.
  */
 export function planWithLiveValues(module: ParsedModule & Pick<Module, 'locate'>): MaybePromise<LivePlan> {
   const results = new Map<Key, Value>();

@@ -11,7 +11,7 @@ import { objectLiteral, overridden, parenthesise, primary, type Printed, propert
 import { flattenAliases, type Usage } from '../find/usage.js';
 import { isStructure, quote } from '../keys/value.js';
 
-/** What one reference in the code needs. */
+/** Collects what one reference in the code needs, for the checks and for `onWhole`. */
 export interface Needs {
   /** Where the reference starts. A JSX factory, which no code spells, has no such place. */
   start: number | undefined;
@@ -20,7 +20,10 @@ export interface Needs {
   wholes: Set<Constant>;
 }
 
-/** For a host that lets a program override values at run time: the test for that, and the code that reads one. */
+/**
+ * Vitest lets a test override a value at run time. Returns the code that tests for an override of this path, and the
+ * code that reads it, or `undefined` if the path cannot be overridden.
+ */
 export type FindOverride = (path: readonly string[]) => { test: string; read: string } | undefined;
 
 /** The module that values are printed for. */
@@ -35,25 +38,34 @@ export interface PrintSettings {
 interface ModuleObject {
   name: string;
   isWhole: boolean;
-  /** If it is not whole, the members that it holds, each with whether its value is needed or only its name. */
+  /**
+   * The members that a partial copy holds. Each maps to true if its value is needed, and to false if only its name is.
+   */
   kept: Map<string, boolean>;
   /** Where each reference to it starts. */
   starts: Set<Needs['start']>;
   needs: Needs;
 }
 
-/** The module's one copy of each object that it needs at run time, holding no more than the code can observe. */
+/**
+ * Keeps the module's one copy of each object that it needs at run time. A copy holds only what the code can observe,
+ * and is reached through a function such as `__define_0_get()`.
+ */
 export interface Objects {
+  /** Returns the code for the copy, and adds to the copy whatever this usage can observe. */
   reference(constant: Constant, usage: Usage, needs: Needs): Printed;
   needsWhole(constant: Constant, usage: Usage): boolean;
+  /** Returns the name of a new variable at the module's top level. */
   declareVariable(): string;
-  /** Gives the name of a function at the module's top level, where no local hides a global. */
+  /**
+   * Declares a function that returns `result`, and returns its name. At the top level, no local hides a global from it.
+   */
   declareFunction(result: string): string;
   /** Returns the insertions that declare the copies, variables and functions. Call it last. */
   editsForDeclarations(): Edit[];
 }
 
-/** Stands for a member whose value the code cannot see. */
+/** The value of a member of which the code sees only the name, as in `'a' in object`. */
 export const PLACEHOLDER = primary('0');
 
 /** `printScalar` prints a value that is no object, for the module's top level. */
@@ -70,7 +82,7 @@ export function createObjects(
   let prefix: string | undefined;
 
   function declareVariable(): string {
-    // The input may be the output of an earlier build.
+    // The module may be the output of an earlier build, and so have our names in it already.
     for (let attempt = 0; prefix === undefined; attempt++) {
       if (!code.includes(`__define${attempt || ''}_`)) prefix = `__define${attempt || ''}_`;
     }
@@ -154,7 +166,9 @@ export function createObjects(
     return call(copy);
   }
 
-  /** A member that may be overridden is looked up at each read, until the program writes to it. */
+  /**
+   * A member that a test can override becomes a getter, which looks for the override until the program writes to it.
+   */
   function printProperty(constant: Constant, name: string, value: Printed): string {
     const { path } = constant;
     const override = findOverride?.(path) ? undefined : findOverride?.([...path, name]);
@@ -163,7 +177,7 @@ export function createObjects(
     return `get ${quote(name)}() { return ${overridden(value, override).text}; }, ${setter}`;
   }
 
-  /** Without a `partial` copy, all of it. */
+  /** Prints the members that `partial` keeps, or all members if there is no `partial`. */
   function printContents(constant: Constant, partial: ModuleObject | undefined, needs: Needs): Printed {
     const { value } = constant;
     if (value?.kind === 'expression' && !analyse(value, parse).isInert) runningCode.add(constant.path[0]);
@@ -197,7 +211,7 @@ export function createObjects(
   /** Returns the code that builds each copy. */
   function printCopies(): Map<ModuleObject, { text: string }> {
     const contents = new Map<ModuleObject, { text: string; isWhole: boolean }>();
-    // Printing an object makes those inside it whole, even if they have been printed already.
+    // Printing a whole object makes the objects inside it whole, so one that was printed in part is printed again.
     for (let isStale = true; isStale;) {
       isStale = false;
       for (const [constant, copy] of copies) {

@@ -1,4 +1,4 @@
-/** The places where a value cannot simply take the place of an expression. */
+/** Edits for the places where an expression is not allowed, or would hide a path from the bundler. */
 import type { Edit } from '../../utils/edits.js';
 import { unwrapped } from '../../syntax/chain.js';
 import { dottedName, nameOf } from '../../syntax/node.js';
@@ -6,7 +6,7 @@ import { ASSIGNMENT } from '../../syntax/precedence.js';
 import type { Site } from '../../syntax/walk.js';
 import { parenthesise, type Printed } from './printed.js';
 
-/** A tag can only be a name, so the value goes into a variable just before the element is made. */
+/** A JSX tag can only be a name, so the value goes into a variable first: `<KEY />` becomes `(v = value, <v />)`. */
 export function editsForTag(name: Site, variable: string, value: Printed): Edit[] {
   const element = name.parent!.parent!;
   if (element.node.type !== 'JSXElement') return [];

@@ -20,10 +20,11 @@ import { accessor } from './printed.js';
 import { createPrinter, type Destination, type Printer } from './printer.js';
 import { createSubstituter } from './substitute.js';
 
+/** A module with everything that is needed to plan its edits. */
 export interface ParsedModule extends PrintSettings, ModuleReferences {
   id: string;
   resolvesDeadImports?: boolean | undefined;
-  /** Further edits, which may use the same declarations. */
+  /** Returns the edits for a JSX factory that is a key. They share the module's printer, and so its objects. */
   editPragmas?(constants: Constants, printer: Printer, to: Destination): Edit[];
 }
 
@@ -42,7 +43,7 @@ export interface Plan extends Omit<Changes, 'isLive'> {
 /** An insertion comes before a replacement that starts at the same offset. */
 const byPosition = (a: Edit, b: Edit) => a.start - b.start || a.end - b.end;
 
-/** Works out the edits of one module. `valueOf` is also told where the key is used. */
+/** Works out the edits for one module. `valueOf` is told where the key is used, for the position of its errors. */
 export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: number) => Value): Plan {
   const { id, globals, layers, parse } = module;
   let offset = 0;
@@ -90,7 +91,7 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
   });
   const forPragmas = destinationAt(globals.programScope);
   plan.edits.push(...(module.editPragmas?.(constants, printer, forPragmas) ?? []));
-  // A test may assign to a key that it could stub, although no such global exists.
+  // Under Vitest, a test may assign to a key to stub it. No such global exists, so a bare assignment would throw.
   for (const { key, site } of writes.filter((write) => module.findOverride?.(write.key.path))) {
     const { start, end } = site.node;
     if (site.parent!.node.type === 'AssignmentExpression' && site.node.type === 'Identifier')

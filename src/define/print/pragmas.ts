@@ -9,14 +9,14 @@ import { parenthesise, readMembers } from './printed.js';
 import type { Destination, Printer } from './printer.js';
 import { WHOLE } from '../find/usage.js';
 
-/** The names that a host which compiles JSX after every plugin will call, by the pragma that would set each. */
+/** The JSX factories that the host will call if it compiles JSX after every plugin, by the pragma that sets each. */
 export type JsxFactories = Partial<Record<'jsx' | 'jsxFrag', string | undefined>>;
 
 const DOTTED_NAME = new RegExp(`^${IDENTIFIER_SOURCE}(?:\\.${IDENTIFIER_SOURCE})*$`, 'u');
 
 /**
- * JSX that is still there after the last plugin calls its factory by a name that no code spells. Where that
- * name is a key, a pragma points the compiler at the value.
+ * JSX that the host compiles after every plugin calls a factory, such as `React.createElement`, that the code never
+ * spells. If that name is a key, we add or edit a `@jsx` pragma so that the compiler calls the value instead.
  */
 export function createPragmaEditor(
   { code, program }: { code: string; program: Node },
@@ -40,7 +40,7 @@ export function createPragmaEditor(
 
       const value = readMembers(printer.print(found.constant, WHOLE, to), names.slice(found.length));
       const insert = (text: string) => ({ start: top, end: top, text });
-      // A pragma takes only a dotted name.
+      // A pragma takes only a dotted name, so any other value goes into a variable first.
       const name = DOTTED_NAME.test(value.text) ? value.text : printer.declareVariable();
       const setUp = name === value.text ? [] : [insert(`${name} = ${parenthesise(value, ASSIGNMENT)};`)];
       const start = written?.index ?? top;

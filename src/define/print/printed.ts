@@ -2,11 +2,11 @@ import { ASSIGNMENT, CALL, PRIMARY, UNARY } from '../../syntax/precedence.js';
 import { IDENTIFIER } from '../../syntax/words.js';
 import { type Literal, quote } from '../keys/value.js';
 
-/** Code, with what decides whether it needs parentheses where it stands. */
+/** A printed expression, with the facts that decide whether it needs parentheses where it is put. */
 export interface Printed {
   text: string;
   precedence: number;
-  /** Calling it would pass a `this`, or make a direct `eval`. */
+  /** It is a member access or `eval`, so calling it as it stands would pass a `this` or make a direct `eval`. */
   isReference?: boolean;
 }
 
@@ -20,7 +20,7 @@ export function parenthesise({ text, precedence }: Printed, needed: number): str
   return precedence < needed ? `(${text})` : text;
 }
 
-/** Ready for `.name` to follow. */
+/** Returns the code in a form that `.name` can follow, such as `(1)` for `1`. */
 export function asObject(printed: Printed): string {
   return /^[\d_]+$/.test(printed.text) ? `(${printed.text})` : parenthesise(printed, CALL);
 }
@@ -36,7 +36,7 @@ export function readMembers(object: Printed, names: readonly string[]): Printed 
 }
 
 export function property(name: string, value: Printed): string {
-  // In any other spelling, `__proto__` would set the prototype.
+  // Only as a computed name does `__proto__` make a member. Any other spelling would set the prototype.
   const key = name === '__proto__' ? '["__proto__"]' : IDENTIFIER.test(name) ? name : quote(name);
   return `${key}: ${parenthesise(value, ASSIGNMENT)}`;
 }
@@ -45,17 +45,20 @@ export function objectLiteral(parts: readonly string[]): Printed {
   return primary(parts.length > 0 ? `{ ${parts.join(', ')} }` : '{}');
 }
 
-/** `fallback`, unless the `test` passes at run time. */
+/** Prints a choice that is made at run time: `otherwise` if `test` passes, and else `fallback`. */
 export function unless(test: string, otherwise: string, fallback: Printed): Printed {
   return primary(`(${test} ? ${otherwise} : ${parenthesise(fallback, ASSIGNMENT)})`);
 }
 
-/** The same for a test run, written without a branch, which would count against its coverage. */
+/**
+ * Prints a value that a test can override. It picks from an array, because a conditional would count as an untested
+ * branch in the user's coverage.
+ */
 export function overridden(value: Printed, { test, read }: { test: string; read: string }): Printed {
   return { text: `[${parenthesise(value, ASSIGNMENT)}, ${read}].at(${test})`, precedence: CALL };
 }
 
-/** A function that a dotted key puts on a run-time object gets that object as `this`. */
+/** With a function for the key `a.b`, the call `a.b()` must still get `a` as `this`, so the function is bound to it. */
 export function bindTo(method: Printed, receiver: Printed): Printed {
   return { text: `(${method.text}).bind(${asObject(receiver)})`, precedence: CALL };
 }

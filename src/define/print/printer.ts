@@ -25,18 +25,21 @@ import {
 } from '../find/usage.js';
 import { isStructure } from '../keys/value.js';
 
-/** Where a value is being printed for. */
+/** The place that a value is printed for. Its scope decides which globals are hidden. */
 export interface Destination extends Needs {
   scope: Scope;
 }
 
 /** Prints the values of one module. */
 export interface Printer extends Pick<Objects, 'declareVariable' | 'editsForDeclarations'> {
-  /** For a constant that has a value. */
+  /** Prints as much of the constant's value as the usage can observe. The constant must have a value. */
   print(constant: Constant, usage: Usage, to: Destination): Printed;
-  /** The module's one copy of an object. */
+  /** Prints a reference to the module's one copy of an object. */
   reference(constant: Constant, usage: Usage, to: Destination): Printed;
-  /** Stands in for a run-time object that is taken apart: keys get their values, the rest come from `runtime`. */
+  /**
+   * Prints a stand-in for a real object that is destructured. With the key `process.env.A`,
+   * `const { A, B } = process.env` gets `{ A: 1, B: process.env.B }`. Returns `undefined` if no key is read.
+   */
   printOverlay(
     constant: Constant,
     usage: Usage,
@@ -45,16 +48,16 @@ export interface Printer extends Pick<Objects, 'declareVariable' | 'editsForDecl
   ): Printed | undefined;
   /** Whether every read of this usage is the read of a key, so that the run-time object is not needed. */
   isCovered(constant: Constant, usage: Usage): boolean;
-  /** An object of the host, where the code can see members that only this plugin knows. */
+  /** Returns the host's object with our keys added, if the code can see all its members, as in `f(import.meta.env)`. */
   hostObjectOf(runtime: Constant, usage: Usage): Constant | undefined;
   /** The keys that have brought `import.meta` into the module. */
   withImportMeta: ReadonlySet<Key | undefined>;
 }
 
-/** For a module that declares its own `globalThis`. */
+/** Reaches the global object in a module that declares its own `globalThis`. */
 const GLOBAL_OBJECT = '((function () {}).constructor("return this")())';
 
-/** One usage for an alias that is only read by name. */
+/** Joins all the reads of an alias into one usage. Returns `undefined` unless they only read members by name. */
 function joinMembers(alias: AliasUsage, isKey: (name: string) => boolean): MemberUsage | undefined {
   const joined: MemberUsage = { kind: 'members', members: new Map(), isOpen: false, isIndirect: true };
   for (const usage of flattenAliases(alias)) {
@@ -108,7 +111,7 @@ export function createPrinter(settings: PrintSettings, constants: Constants): Pr
     return overridable(constant, objects.reference(constant, usage, to));
   }
 
-  /** A literal with only the members that are asked for. */
+  /** Prints an object literal with only the members that the code names. */
   function printNamedMembers(constant: Constant, usage: MemberUsage, to: Destination): Printed {
     const parts = [...usage.members].flatMap(([name, usageOfMember]) => {
       const member = constants.member(constant, name);
@@ -148,7 +151,7 @@ export function createPrinter(settings: PrintSettings, constants: Constants): Pr
     runtime: () => Printed,
     to: Destination,
   ): Printed | undefined {
-    // The reads of such an alias are replaced where they stand.
+    // The reads of this alias are replaced where they stand. If they are all keys, the real object need not exist.
     if (given.kind === 'alias' && given.isCertain && !constant.value)
       return isCovered(constant, given) ? objectLiteral([]) : undefined;
     const usage =
@@ -172,7 +175,7 @@ export function createPrinter(settings: PrintSettings, constants: Constants): Pr
     }
     if (overlays.size === 0) return undefined;
     if (given.kind === 'alias') {
-      // Inherited, so that the other members stay live.
+      // The real object becomes the prototype, so that later changes to its other members still show.
       const others = overlays.size < usage.members.size ? [`__proto__: ${asObject(source())}`] : [];
       return objectLiteral([...others, ...[...overlays].map(([name, printed]) => property(name, printed))]);
     }

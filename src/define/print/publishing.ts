@@ -1,10 +1,13 @@
+/** Supports `onWhole`, which warns when a whole object, and so perhaps a secret, goes into the bundle. */
 import type { Constant, Constants } from '../keys/constants.js';
 import { quote } from '../keys/value.js';
 
-/** `{ process: { env } }` holds the environment two levels down. */
+/** The search goes this deep because `{ process: { env } }` holds the environment two levels down. */
 const DEEPEST_SEARCHED = 2;
 
-/** Whether the object, or one inside it, has most of the variables of this process with their values. */
+/**
+ * Whether the object, or one inside it, is a copy of `process.env`: it has most of the variables, with their values.
+ */
 export function holdsEnvironment(object: Constant, constants: Constants): boolean {
   const variables = Object.entries(process.env);
 

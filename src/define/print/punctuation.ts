@@ -24,6 +24,7 @@ const DECLARATION_START = /^(?:async\s+)?function\b|^class\b/;
 const CONTINUES_A_LINE = /^(?:\/\*.*?\*\/ *)?(?:[([`+-]|\/(?!\*))/;
 const NAME_PART = /[$\w\\\u0080-\uFFFF]/;
 
+/** Whether the site starts the callee of a `new`, which would take the arguments of a call there for its own. */
 function startsNewCallee(site: Site): boolean {
   let head = unwrapped(site);
   while (head.field === 'object' || head.field === 'tag') head = unwrapped(head.parent!);
@@ -38,11 +39,12 @@ function operandPrecedence(operator: string, field: string, printed: Printed): n
   return field === 'left' ? own : own + 1;
 }
 
-/** The lowest precedence that can stand at the site without parentheses. */
+/** Returns the lowest precedence that can stand at the site without parentheses. */
 function neededPrecedence(site: Site, printed: Printed): number {
   const { node, field } = site;
   const parent = site.parent!.node;
-  // The tree has no parentheses, but the parent's range takes in those of its first and last child.
+  // The tree does not show parentheses. But if the parent starts before its first child or ends after its last, that
+  // child has them already, and anything can stand there.
   const asFirst = (precedence: number) => (parent.start < node.start ? SEQUENCE : precedence);
   const asLast = (precedence: number) => (parent.end > node.end ? SEQUENCE : precedence);
   switch (parent.type) {
@@ -69,7 +71,10 @@ function neededPrecedence(site: Site, printed: Printed): number {
   return TAKES_SEQUENCE.test(parent.type) ? SEQUENCE : ASSIGNMENT;
 }
 
-/** Whether the text would be read as something else than an expression at the start of this construct. */
+/**
+ * Whether the text would be misread at the start of a statement, an arrow's body or a default export: `{` as a block,
+ * `function` as a declaration, or a string as a directive.
+ */
 function isMisreadAtStart(code: string, site: Site, text: string): boolean {
   const lead = site.lead ?? site;
   if (lead.node.type === 'ExpressionStatement') {
@@ -95,7 +100,7 @@ function needsParentheses(code: string, site: Site, printed: Printed): boolean {
 
 const startsByList = new WeakMap<Node[], number[]>();
 
-/** Whether the site starts a statement whose predecessor would run on into it. */
+/** Whether the site starts a statement and the one before has no semicolon, so that a `(` here would continue it. */
 function followsOpenStatement(code: string, site: Site): boolean {
   const { node, parent } = site.lead ?? site;
   if (node.type !== 'ExpressionStatement') return false;
@@ -110,13 +115,13 @@ function followsOpenStatement(code: string, site: Site): boolean {
   return previous !== undefined && code[previous.end - 1] !== ';' && !ENDS_BY_ITSELF.test(previous.type);
 }
 
-/** Whether two pieces of code would form another token if nothing came between them. */
+/** Whether two characters would form another token if nothing came between them, as `-` and `-` do. */
 function wouldJoin(left: string, right: string): boolean {
   if (NAME_PART.test(left) && NAME_PART.test(right)) return true;
   return /^(?:\+\+|--|\/\/|<!|<\/)$/.test(left + right);
 }
 
-/** The edit that puts an expression in the place of a node, with just the punctuation that it needs there. */
+/** Returns the edit that puts an expression in the place of a node, with only the punctuation that it needs there. */
 export function replaceNode(code: string, replaced: Site, printed: Printed): Edit {
   const site = replaced.parent!.node.type === 'ChainExpression' ? replaced.parent! : replaced;
   const { start, end, type } = site.node;
@@ -129,7 +134,7 @@ export function replaceNode(code: string, replaced: Site, printed: Printed): Edi
     return { start, end, text: `${nameOf(site.node)}: ${text}` };
   if (CONTINUES_A_LINE.test(text) && followsOpenStatement(code, site)) text = `;${text}`;
   if (wouldJoin(code[start - 1] ?? '', text[0]!)) text = ` ${text}`;
-  // A RegExp takes a word for its flags, and a number may end in a dot.
+  // A word that follows needs a space, or it would become a RegExp's flags or run into a number.
   if (NAME_PART.test(code[end] ?? '') && !/[)\]}"'`]$/.test(text)) text = `${text} `;
   return { start, end, text };
 }

@@ -38,7 +38,9 @@ export function createSubstituter(
   const replacements = new Map<Node, string>();
   const trees = new Map<string, Node>();
 
-  /** The first `length` names of the chain, as the program would see them. */
+  /**
+   * Prints the first `length` names of the chain: their value if they hold a key, and else the code as it was written.
+   */
   function printChain(match: Match, length: number, to: Destination): Printed {
     const { names, nodes, sites } = match;
     const keyLength = nodes.slice(0, length).findLastIndex((node) => node.key) + 1;
@@ -59,7 +61,7 @@ export function createSubstituter(
     return { site: resolved.site, printed: printer.print(constant, WHOLE, to) };
   }
 
-  /** `typeof object` and `'name' in object` are known without the object. */
+  /** Replaces `typeof object` or `'name' in object` by its result, which keeps the object out of the bundle. */
   function fold(object: Constant, site: Site, to: Destination): Substitution | undefined {
     const typeofSite = object.value && typeofAround(site);
     if (typeofSite) return { site: typeofSite, printed: primary('"object"') };
@@ -74,7 +76,10 @@ export function createSubstituter(
     return { site: test.site, printed: primary(String(has)) };
   }
 
-  /** For a run-time object that leads to keys, such as `process.env`. */
+  /**
+   * Handles a real object that leads to keys. With the key `process.env.A`, `const { A } = process.env` must see the
+   * value, although it never spells the whole key.
+   */
   function substituteAbove(match: Match, to: Destination): Substitution | undefined {
     const { names, sites, nodes, base } = match;
     // In `process.env.hasOwnProperty('A')` the chain goes one name past the object.
@@ -95,7 +100,8 @@ export function createSubstituter(
       return { site, printed: primary('{}') };
     const hostObject = printer.hostObjectOf(runtime, usage);
     if (hostObject) return { site, printed: printer.print(hostObject, usage, to) };
-    // A `require` is kept. An alias of the global object is how programs reach overrides, as with `window`.
+    // A `require` stays, and the reads of its variable are replaced instead. An alias of `globalThis` stays too, since
+    // programs use it for overrides, as they use `window`.
     const isRequired = /^(?:Call|Await)/.test(site.node.type);
     if (usage.kind === 'alias' && (runtime.path.length === 0 || (usage.isCertain && isRequired)))
       return undefined;
@@ -112,7 +118,7 @@ export function createSubstituter(
     to: Destination,
   ): Printed {
     const { value, node } = constant;
-    // An alias may stand for more names than the key has.
+    // A reference can stand for more names than the key has, as `env` from `node:process` does with the key `process`.
     const rest = match.names.slice(length, match.base);
     if (isBeforeWritten) return readMembers(printer.reference(constant, IDENTITY, to), rest);
     const isOpaque = !isStructure(value) && !node?.children;
@@ -135,6 +141,7 @@ export function createSubstituter(
     return (mayFold && fold(constant, site, to)) || { site, printed: printResolved(match, resolved, to) };
   }
 
+  /** Returns the edits for one reference, and notes in `to` the keys and objects that they need. */
   function editsFor(reference: KeyReference, matches: readonly Match[], to: Destination): Edit[] {
     const longest = matches[0]!;
     const last = longest.sites.at(-1)!;
