@@ -1,5 +1,6 @@
 import { IMPORT_META } from '../../syntax/globals.js';
 import { IDENTIFIER } from '../../syntax/words.js';
+import { worksInTemplates } from '../find/vue-template.js';
 import { analyse, type Parse } from '../keys/expression.js';
 import type { KeyNode } from '../keys/table.js';
 import { createConstants, type Constant } from '../keys/constants.js';
@@ -12,7 +13,10 @@ const PLATFORM_GLOBALS = new Set(
   globalThis undefined NaN Infinity Math JSON Reflect Intl Atomics WebAssembly`.split(/\s+/),
 );
 
-/** The built-in classes and functions are not enumerable, unlike a global that the config's own process has set. */
+/**
+ * Whether TypeScript's libraries declare this global. Built-in classes and functions are not enumerable, which tells
+ * them from a global that the user's config has set.
+ */
 export function isKnownGlobal(name: string): boolean {
   const { enumerable = true } = Object.getOwnPropertyDescriptor(globalThis, name) ?? {};
   return PLATFORM_GLOBALS.has(name) || (!enumerable && typeof Reflect.get(globalThis, name) === 'function');
@@ -21,7 +25,22 @@ export function isKnownGlobal(name: string): boolean {
 const propertyName = (name: string) => (IDENTIFIER.test(name) ? name : JSON.stringify(name));
 const indent = (lines: readonly string[]) => lines.map((line) => `  ${line}`);
 
-/** Ambient declarations of the keys. They hold widened types and the names of members, never a value. */
+/**
+ * vue-tsc looks up a template's names on the component. In a file without imports, `declare module 'vue'` would
+ * replace Vue's types. Inside a module of our own it adds to them, and does nothing where Vue is not installed.
+ */
+function declareForVue(names: readonly string[]): string[] {
+  if (names.length === 0) return [];
+  const members = names.map((name) => `${name}: typeof ${name};`);
+  const properties = ['interface ComponentCustomProperties {', ...indent(members), '}'];
+  return [
+    "declare module 'rollup-plugin-substitute:vue-templates' {",
+    ...indent(["module 'vue' {", ...indent(properties), '}']),
+    '}',
+  ];
+}
+
+/** Returns ambient declarations for the keys. They hold widened types and the names of members, but never a value. */
 export function printDeclarations(root: KeyNode, parse: Parse): string {
   const constants = createConstants(
     { own: root, earlier: [], later: [] },
@@ -57,18 +76,18 @@ export function printDeclarations(root: KeyNode, parse: Parse): string {
     return constant ? membersOf(constant) : [];
   }
 
-  const identifiers = [...(root.children?.values() ?? [])]
-    .filter(({ key, name }) => key && name !== IMPORT_META && !isKnownGlobal(name))
-    .map((node) => `declare const ${node.name}: ${typeOf(constants.at(node))};`);
+  const identifiers = [...(root.children?.values() ?? [])].filter(
+    ({ key, name }) => key && name !== IMPORT_META && !isKnownGlobal(name),
+  );
   const metaMembers = environmentOf(IMPORT_META).map(([name, type]) => `${name}: ${type};`);
   const processMembers = environmentOf('process').flatMap(([name, type]) => [
     ...(type === 'string' ? [] : ["// @ts-ignore -- Node's own types allow only strings here"]),
     `${name}: ${type};`,
   ]);
 
-  // Shaped like the declarations of vite/client and @types/node, so that they merge with those or stand alone.
+  // These have the shape of the declarations in vite/client and @types/node, so they merge with those or stand alone.
   const sections = [
-    identifiers,
+    identifiers.map((node) => `declare const ${node.name}: ${typeOf(constants.at(node))};`),
     metaMembers.length > 0 && [
       'interface ImportMetaEnv {',
       ...indent(metaMembers),
@@ -90,6 +109,7 @@ export function printDeclarations(root: KeyNode, parse: Parse): string {
       '}',
       'declare var process: NodeJS.Process;',
     ],
+    declareForVue(identifiers.map(({ name }) => name).filter(worksInTemplates)),
   ];
   return sections.flatMap((lines) => (lines && lines.length > 0 ? `\n${lines.join('\n')}\n` : [])).join('');
 }

@@ -1,13 +1,20 @@
+/**
+ * This folder finds where a module reads a key, and what it does with the value. Start at `findReferences`, below.
+ *
+ * `mentions.ts` rules out most modules by a word search, and `scan.ts` handles the simple ones without a parser. For
+ * the rest, `matching.ts` matches each reference against the keys, and `usage.ts` says how much of an object the code
+ * can see. `dead-code.ts` and `undefined-reads.ts` work on the result.
+ */
 import { memberRead } from '../../syntax/chain.js';
 import { type Globals, IMPORT_META } from '../../syntax/globals.js';
 import { findLoweredImportMeta } from '../../syntax/lowered.js';
 import { nameOf } from '../../syntax/node.js';
 import { findProcessImports } from '../../syntax/process-module.js';
 import type { KeyReference } from './matching.js';
-import { type Template, templateOf } from './vue-template.js';
+import { type Template, templateOf, worksInTemplates } from './vue-template.js';
 import { quote } from '../keys/value.js';
 
-/** Only a name that starts with an underscore is taken from a template: others may be any plugin's. */
+/** Finds the keys in a compiled Vue template, where `{{ __KEY__ }}` has become `_ctx.__KEY__`. */
 function findInTemplate(
   globals: Globals,
   roots: ReadonlySet<string>,
@@ -15,7 +22,7 @@ function findInTemplate(
 ): KeyReference[] {
   return globals.referencesTo(instance).flatMap((site) => {
     const read = memberRead(site);
-    if (!read?.name.startsWith('_') || !roots.has(read.name)) return [];
+    if (!read || !worksInTemplates(read.name) || !roots.has(read.name)) return [];
     return {
       site: read.site,
       path: [read.name],
@@ -24,7 +31,10 @@ function findInTemplate(
   });
 }
 
-/** The expressions that stand for the globals which the mentioned keys start from. */
+/**
+ * Returns the expressions that stand for `roots`, the globals that the mentioned keys start from. Besides the plain
+ * name, that may be an import of `process`, a compiled `import.meta` or a name in a Vue template.
+ */
 export function findReferences(
   { id, code, specifierOf }: { id: string; code: string; specifierOf(source: string): string },
   globals: Globals,

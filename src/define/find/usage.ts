@@ -2,38 +2,36 @@ import { declaredBy } from '../../syntax/bindings.js';
 import { isCalled, isWritten, memberRead, unwrapped } from '../../syntax/chain.js';
 import type { Globals, Variable } from '../../syntax/globals.js';
 import { analyseTemporaries, guardedBy, isNullish, readGuard } from '../../syntax/lowered.js';
-import {
-  dottedName,
-  type Node,
-  type NodeOf,
-  staticKey,
-  staticName,
-  withoutWrappers,
-} from '../../syntax/node.js';
+import { type Node, type NodeOf, staticName } from '../../syntax/node.js';
 import { varScopeOf } from '../../syntax/scope.js';
 import type { Site } from '../../syntax/walk.js';
+import { isBuiltIn, memberTestOf } from './member-tests.js';
 
 /**
- * How much of an object the code around it can observe. What it cannot stays out of the bundle.
+ * How much of an object the code around it can observe. What it cannot observe stays out of the bundle.
  *
- * - `truth`: that it is truthy. `presence`: that it is some object.
- * - `identity`: which object it is. `coercion`: that, and the primitive that it converts to.
- * - `existence`: for a member, only whether the object has it.
+ * - `truth`: only that it is truthy, as in `if (O)`.
+ * - `presence`: only that it is some object, as in `typeof O` or `O == null`.
+ * - `identity`: which object it is, as in `O === other`.
+ * - `coercion`: that, and the primitive that it converts to, as in `O > 1`.
+ * - `existence`: for a member, only whether the object has it, as in `'a' in O`.
+ * - `call`: it is called. `whole`: anything, as in `f(O)`.
  */
 export type Usage =
   | { kind: 'truth' | 'identity' | 'coercion' | 'existence' | 'whole' | 'call' }
-  /** `guarded`: the test is what a compiler has made of `?.` or `??`, and this is the use behind it. */
+  /** If the test is what a compiler has made of `?.` or `??`, `guarded` returns the use that follows it. */
   | { kind: 'presence'; guarded?(): Usage }
   | MemberUsage
   | AliasUsage;
 
+/** The code reads members by name, as in `O.a` or `const { a } = O`. */
 export interface MemberUsage {
   kind: 'members';
-  /** Worked out on request, since a chain can be far deeper than any data. */
+  /** How each member is used in turn. That is worked out on request, since a chain can be far deeper than the data. */
   members: Map<string, () => Usage>;
   /** A rest element or a computed name can reach the other members too. */
   isOpen: boolean;
-  /** The object comes by way of `||`, `??` or the like, so it may be missing without harm. */
+  /** The object arrives through `||`, `??` or the like, so the code also works if it is missing. */
   isIndirect: boolean;
 }
 
@@ -42,22 +40,14 @@ export interface AliasUsage {
   kind: 'alias';
   reads: readonly Site[];
   usages(): Usage[];
-  /** False where the variable may get another object instead, as from a conditional. */
+  /** False if the variable may hold another object instead, as after `const env = test ? process.env : {}`. */
   isCertain: boolean;
-}
-
-/** `'name' in object`, `Object.hasOwn(object, 'name')` and the like. */
-export interface MemberTest {
-  site: Site;
-  name: string;
-  includesInherited: boolean;
 }
 
 export const WHOLE: Usage = { kind: 'whole' };
 const TRUTH: Usage = { kind: 'truth' };
 const PRESENCE: Usage = { kind: 'presence' };
 export const IDENTITY: Usage = { kind: 'identity' };
-const HAS_FUNCTION = /^(?:Object\.(?:hasOwn|(?:prototype\.)?hasOwnProperty\.call)|Reflect\.has)$/;
 
 function usageOfMember(name: string, usage: () => Usage, isIndirect: boolean): MemberUsage {
   return { kind: 'members', members: new Map([[name, usage]]), isOpen: false, isIndirect };
@@ -75,7 +65,8 @@ export function addMember({ members }: MemberUsage, name: string, usage: () => U
   members.set(name, both ? () => both : usage);
 }
 
-function passesValueUp({ node, parent, field }: Site): boolean {
+/** Whether the parent expression can give this one's value as its own, as `a || b` can for both sides. */
+export function passesValueUp({ node, parent, field }: Site): boolean {
   switch (parent?.node.type) {
     case 'LogicalExpression':
       return field === 'right' || parent.node.operator !== '&&';
@@ -88,7 +79,9 @@ function passesValueUp({ node, parent, field }: Site): boolean {
   }
 }
 
-/** Whether the consumer gets the object whenever it exists, as in `object ?? {}`. */
+/**
+ * Whether the consumer gets the object whenever that exists. It does in `object ?? {}`, but not in `other ?? object`.
+ */
 function alwaysReaches(origin: Site, consumer: Site): boolean {
   let site = unwrapped(origin);
   const isGuarded = ({ node, parent }: Site) =>
@@ -100,7 +93,8 @@ function alwaysReaches(origin: Site, consumer: Site): boolean {
   return site.node === consumer.node;
 }
 
-function isDiscarded(site: Site): boolean {
+/** Whether nothing takes the value of the expression. */
+export function isDiscarded(site: Site): boolean {
   const { type } = site.parent!.node;
   if (type === 'SequenceExpression') return !passesValueUp(site) || isDiscarded(site.parent!);
   return type === 'ExpressionStatement' || type === 'ForStatement';
@@ -114,7 +108,10 @@ function usageOfOperand({ operator, left, right }: NodeOf<'BinaryExpression'>, f
   return operator === 'instanceof' && field === 'left' ? IDENTITY : WHOLE;
 }
 
-/** A `var` reads as undefined until its statement has run, so that must come first and without a condition. */
+/**
+ * Whether every read sees the variable's value. A `var` is `undefined` until its statement has run, so that statement
+ * must come first and have no condition.
+ */
 function isSetBeforeUse({ declaration, reads }: Variable): boolean {
   const statement = declaredBy(declaration).parent!.parent!;
   if (statement.node.type !== 'VariableDeclaration') return false;
@@ -130,12 +127,16 @@ function isSetBeforeUse({ declaration, reads }: Variable): boolean {
   );
 }
 
-export function createUsageFinder(globals: Globals) {
+/** Returns a function that says how the code uses the value of the expression at a site. */
+export function createUsageFinder(globals: Globals): (site: Site) => Usage {
   const temporaries = analyseTemporaries(globals);
   const consumers = new Map<Site, Site>();
   const aliases = new Map<Node, Usage>();
 
-  /** Remembered, or a long chain of `||` would be climbed once for each of its operands. */
+  /**
+   * Returns the outermost expression that can give this one's value. The results are cached, or a long chain of `||`
+   * would be climbed once for each operand.
+   */
   function consumerOf(start: Site): Site {
     const passed: Site[] = [];
     let site = start;
@@ -166,7 +167,7 @@ export function createUsageFinder(globals: Globals) {
     return usage;
   }
 
-  /** The value goes into the variable, and on to whatever takes the assignment's own value. */
+  /** In `(_a = object) == null`, the object is used both by the reads of `_a` and by the code around the assignment. */
   function usageOfTemporary(assignment: Site, target: Node, alwaysArrives: boolean): Usage | undefined {
     const temporary = temporaries.assignedAt(target);
     if (!temporary) return undefined;
@@ -203,47 +204,11 @@ export function createUsageFinder(globals: Globals) {
     return usage;
   }
 
-  function isBuiltIn(callee: Node, pattern: RegExp, site: Site): boolean {
-    const name = dottedName(callee) ?? '';
-    return pattern.test(name) && !globals.isHidden(name.split('.')[0]!, site.scope);
-  }
-
-  /** `{}.hasOwnProperty.call`, as minifiers write it. */
-  function isBorrowedHasOwn(callee: Node): boolean {
-    const method =
-      callee.type === 'MemberExpression' && staticName(callee) === 'call' && withoutWrappers(callee.object);
-    if (!method || method.type !== 'MemberExpression' || staticName(method) !== 'hasOwnProperty')
-      return false;
-    return method.object.type === 'ObjectExpression' && method.object.properties.length === 0;
-  }
-
-  /** The test, by a known name, of whether the object at this site has a member. */
-  function memberTestOf(object: Site): MemberTest | undefined {
-    const site = unwrapped(object);
-    const test = (at: Site, key: Node | undefined, includesInherited: boolean) => {
-      const name = key && staticKey(key);
-      return name === undefined ? undefined : { site: at, name, includesInherited };
-    };
-    const { node } = site.parent!;
-    if (node.type === 'BinaryExpression' && node.operator === 'in' && site.field === 'right')
-      return test(site.parent!, node.left, true);
-    if (node.type === 'CallExpression' && node.arguments[0] === site.node && node.arguments.length === 2) {
-      if (!isBuiltIn(node.callee, HAS_FUNCTION, site) && !isBorrowedHasOwn(node.callee)) return undefined;
-      return test(site.parent!, node.arguments[1], dottedName(node.callee) === 'Reflect.has');
-    }
-    const read = memberRead(site);
-    const call =
-      read?.name === 'hasOwnProperty' && isCalled(read.site) ? unwrapped(read.site).parent! : undefined;
-    return call?.node.type === 'CallExpression' && call.node.arguments.length === 1
-      ? test(call, call.node.arguments[0], false)
-      : undefined;
-  }
-
   function usageOf(origin: Site): Usage {
     if (isCalled(origin)) return { kind: 'call' };
     const site = consumerOf(unwrapped(origin));
     const isIndirect = site !== unwrapped(origin);
-    const test = memberTestOf(site);
+    const test = memberTestOf(site, globals);
     if (test) return usageOfMember(test.name, () => ({ kind: 'existence' }), isIndirect);
     const read = memberRead(site);
     if (read)
@@ -273,7 +238,7 @@ export function createUsageFinder(globals: Globals) {
       case 'CallExpression': {
         const method = temporaries.methodCalledOn(site);
         if (method !== undefined) return usageOfMember(method, () => ({ kind: 'call' }), isIndirect);
-        return isBuiltIn(node.callee, /^Boolean$/, site) ? TRUTH : WHOLE;
+        return isBuiltIn(node.callee, /^Boolean$/, site, globals) ? TRUTH : WHOLE;
       }
       case 'VariableDeclarator':
         return usageOfPattern(node.id, { isIndirect, isCertain: alwaysReaches(origin, site) });
@@ -289,10 +254,10 @@ export function createUsageFinder(globals: Globals) {
     }
   }
 
-  return { usageOf, memberTestOf };
+  return usageOf;
 }
 
-/** The usage itself or, for an alias, those of its reads, through further aliases. */
+/** Returns the usages of an alias's reads, through any further aliases. Any other usage is returned alone. */
 export function flattenAliases(usage: Usage): Usage[] {
   const found: Usage[] = [];
   const seen = new Set<readonly Site[]>();

@@ -18,18 +18,23 @@ import type { Expression, Structure, Value } from './value.js';
 export type Parse = (code: string) => Node;
 
 export interface Analysis extends Printed {
-  /** As TypeScript names it, where the syntax shows it. */
+  /** The TypeScript type, if the syntax shows it. */
   type: string | undefined;
   /** For a plain object or array literal, its members. */
   structure: Structure | undefined;
-  /** An object literal with a method or accessor. It has no members to pick from, and must be made only once. */
+  /**
+   * It is an object literal with a method or accessor. Those may keep state, so it is made once and never taken apart.
+   */
   hasMethods: boolean;
-  /** It may give a function that uses its `this`. */
+  /** Evaluating it reads nothing and changes nothing, so it does not matter when that happens. */
+  isInert: boolean;
+  /** Its value may be a function that uses `this`. */
   usesThis: boolean;
-  /** It is such a function itself. */
+  /** It is itself a function expression that uses `this`. */
   isMethod: boolean;
-  /** Other than for `env`, `hot` and `glob`, which hosts replace. */
+  /** It reads `import.meta`, other than for `env`, `hot` and `glob`, which hosts replace. */
   usesImportMeta: boolean;
+  /** The globals that it reads, with their offsets in `text`. */
   globals: { name: string; start: number; end: number; isShorthand: boolean }[];
 }
 
@@ -56,6 +61,12 @@ function typeOf(node: Node): string | undefined {
   const sides = [typeOf(node.left), typeOf(node.right)];
   if (node.operator === '+' && sides.includes('string')) return 'string';
   return sides.every((side) => side === 'number') ? 'number' : undefined;
+}
+
+function isInert(node: Node): boolean {
+  if (node.type === 'UnaryExpression') return /^(?:[!-]|void)$/.test(node.operator) && isInert(node.argument);
+  if (node.type === 'Literal' || node.type.endsWith('FunctionExpression')) return true;
+  return staticText(node) !== undefined || nameOf(node) === 'undefined';
 }
 
 function isMethod(property: Node): boolean {
@@ -92,13 +103,22 @@ function mayBeReceiver(self: Site, value: Node): boolean {
   return owner !== undefined && !/^(?:Object|Array|Class)Expression$/.test(value.type);
 }
 
+/** The line break ends a comment that the text may end with. */
+const asStatement = (text: string) => `(${text}\n)`;
+const expressionIn = (program: Node) =>
+  (statementsOf(program)[0] as NodeOf<'ExpressionStatement'>).expression;
+
+export function treeOf(text: string, parse: Parse): Node {
+  return expressionIn(parse(asStatement(text)));
+}
+
 export function analyse(expression: Expression, parse: Parse): Analysis {
   const known = analyses.get(expression);
   if (known) return known;
-  const code = `(${expression.text}\n)`;
+  const code = asStatement(expression.text);
   const program = parse(code);
-  const node = (statementsOf(program)[0] as NodeOf<'ExpressionStatement'>).expression;
-  // Comments around the expression are dropped, but for the one that lets a bundler drop the call.
+  const node = expressionIn(program);
+  // Comments around the expression are dropped, except a PURE annotation, which lets a bundler remove an unused call.
   const annotation = PURE_ANNOTATION.exec(code.slice(0, node.start))?.[0] ?? '';
   const start = node.start - annotation.length;
   const names = new Set(code.match(NAMES));
@@ -110,12 +130,13 @@ export function analyse(expression: Expression, parse: Parse): Analysis {
       .some((site) => site.node.type === 'ThisExpression' && mayBeReceiver(site, node));
   const analysis: Analysis = {
     text: code.slice(start, node.end),
-    // The annotation would pass to any call that followed.
+    // An annotated call needs parentheses before another call, or the annotation would apply to the outer one.
     precedence: Math.min(precedenceOf(node, code), annotation ? UPDATE : PRIMARY),
     isReference: /^(?:Member|Chain)Expression$/.test(node.type) || nameOf(node) === 'eval',
     type: typeOf(node),
     structure: structureOf(node, code),
     hasMethods: node.type === 'ObjectExpression' && node.properties.some(isMethod),
+    isInert: isInert(node),
     usesThis,
     isMethod: usesThis && node.type === 'FunctionExpression',
     usesImportMeta:

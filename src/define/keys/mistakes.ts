@@ -5,10 +5,11 @@ import { isStructure, type Value } from './value.js';
 const ENVIRONMENT_KEY = /(?:^|[._])(?:ENV|ENVIRONMENT|MODE|STAGE)_*$|^(?:process|import\.meta)\.env\./;
 const ENVIRONMENT_NAME =
   /^(?:prod(?:uction)?|dev(?:elopment)?|test(?:ing)?|stag(?:e|ing)|preview|local|qa)$/i;
-/** A date, a range, a phone number or a version such as 1.2-3: digits joined by `-` or `/` without spaces. */
+/** Matches digits joined by `-` or `/` without spaces: a date, a range, a phone number or a version such as 1.2-3. */
 const ACCIDENTAL_ARITHMETIC = /^\s*\+?\d[\d.]*(?:(?:-\d[\d.]*)+(?:-[a-z]\w*)?|(?:\/\d+){2}|-[a-z]\w*)\s*$/i;
 const REPLACE_OPTIONS = ['values', 'preventAssignment', 'delimiters', 'sourceMap'];
 
+/** Whether the value looks like an environment's name that lacks its quotes, as in `NODE_ENV: 'production'`. */
 function isBareWord(label: string, text: string): boolean {
   if (!IDENTIFIER.test(text)) return false;
   return (
@@ -17,7 +18,7 @@ function isBareWord(label: string, text: string): boolean {
   );
 }
 
-/** The path of the first string in the data that starts and ends with a quote of its own. */
+/** Returns the path of the first string in the data that has quotes of its own, as `JSON.stringify` leaves them. */
 function findQuoted(value: Value, path: string[] = []): string[] | undefined {
   if (!isStructure(value)) return path.length > 0 && /^"\\".*\\""$/.test(value.text) ? path : undefined;
   for (const [name, member] of value.members) {
@@ -35,7 +36,7 @@ function describeValue({ label, value }: Key): string | undefined {
       ? 'is a bare word, and will be read as a variable'
       : ACCIDENTAL_ARITHMETIC.test(value.text) && 'will be read as arithmetic';
     return reading
-      ? `The value of "${label}" ${reading}. For text, wrap it in text() or JSON.stringify().`
+      ? `The value of "${label}" ${reading}, since a string is inserted as code. If it is meant as text, wrap it in JSON.stringify() or text().`
       : undefined;
   }
   const quoted = findQuoted(value);
@@ -45,7 +46,7 @@ function describeValue({ label, value }: Key): string | undefined {
   );
 }
 
-/** Warnings about values that are valid, but are seldom meant as they will be read. */
+/** Returns warnings about keys and values that are valid, but are probably not meant as they will be read. */
 export function describeMistakes(keys: readonly Key[], optionNames: readonly string[]): string[] {
   const misplaced = keys
     .map(({ label }) => label)
@@ -54,7 +55,7 @@ export function describeMistakes(keys: readonly Key[], optionNames: readonly str
   if (misplaced.length === 0) return warnings;
   const names = misplaced.map((name) => `\`${name}\``).join(', ');
   return [
-    `Read as a key to replace, not as an option: ${names}. Pass the keys first and the options second, as in define({ KEY: 1 }, { include }).`,
+    `The first argument holds only keys to replace, so nothing in it is read as an option: ${names}. Pass the keys first and the options second, as in define({ KEY: 1 }, { include }).`,
     ...warnings,
   ];
 }

@@ -1,3 +1,11 @@
+/**
+ * This folder reads the keys and values that the user gave. Start at `createKeyTable`, below, which arranges the keys
+ * in a tree by their names.
+ *
+ * `value.ts` checks and copies each value, and `expression.ts` analyses those that are code. `constants.ts` merges the
+ * tree with what other plugins and the host define. `mistakes.ts` warns about values that are probably not meant.
+ */
+import { isDeepStrictEqual } from 'node:util';
 import type { NamedKey } from '../../host/instance.js';
 import type { TextSource } from '../../../types/api.cjs';
 import { isText, text } from '../../options/marks.js';
@@ -16,7 +24,7 @@ export interface Key extends NamedKey {
   value: Value | ((id: string) => unknown);
 }
 
-/** One segment of the keys' paths. */
+/** One name in the tree of keys. `process.env.A` and `process.env.B` share the nodes `process` and `env`. */
 export interface KeyNode {
   name: string;
   parent: KeyNode | undefined;
@@ -27,7 +35,7 @@ export interface KeyNode {
 }
 
 export interface KeyTable {
-  /** Stands for the global object. */
+  /** The root stands for the global object. */
   root: KeyNode;
   keys: Key[];
 }
@@ -38,7 +46,7 @@ const ROOT = new RegExp(
   'u',
 );
 const SEGMENT = new RegExp(
-  String.raw`\.(${IDENTIFIER_SOURCE})|\[(?:("(?:[^"\\]|\\.)*")|'([^'\\]*)')\]`,
+  String.raw`\??\.(${IDENTIFIER_SOURCE})|(?:\?\.)?\[(?:("(?:[^"\\]|\\.)*")|'([^'\\]*)')\]`,
   'uy',
 );
 const RESERVED = new Set(
@@ -48,20 +56,23 @@ const RESERVED = new Set(
 );
 const OBJECT_TYPE: Value = { kind: 'literal', text: '"object"', type: 'string' };
 
-function parseKey(label: string): Pick<Key, 'path' | 'isTypeof'> | undefined {
-  const [head, typeofPrefix, root] = ROOT.exec(label) ?? [];
+/** Returns `undefined` for text that is no path. The label has `.` for each `?.`, as a host's `define` needs it. */
+function parseKey(written: string): Pick<Key, 'label' | 'path' | 'isTypeof'> | undefined {
+  const [head, typeofPrefix, root] = ROOT.exec(written) ?? [];
   if (head === undefined || root === undefined || RESERVED.has(root)) return undefined;
   const path = [root];
-  for (SEGMENT.lastIndex = head.length; SEGMENT.lastIndex < label.length;) {
-    const segment = SEGMENT.exec(label);
+  let label = head;
+  for (SEGMENT.lastIndex = head.length; SEGMENT.lastIndex < written.length;) {
+    const segment = SEGMENT.exec(written);
     if (!segment || path.length > DEEPEST) return undefined;
+    label += segment[0].startsWith('?') ? segment[0].slice(segment[1] ? 1 : 2) : segment[0];
     try {
       path.push(segment[1] ?? segment[3] ?? (JSON.parse(segment[2]!) as string));
     } catch {
       return undefined;
     }
   }
-  return { path, isTypeof: typeofPrefix !== undefined };
+  return { label, path, isTypeof: typeofPrefix !== undefined };
 }
 
 function createNode(name: string, parent?: KeyNode): KeyNode {
@@ -76,7 +87,10 @@ function nodeAt(root: KeyNode, path: readonly string[]): KeyNode {
   }, root);
 }
 
-/** Gives `typeof` keys to the objects that lead to a key, unless they have a value or such a key. */
+/**
+ * Implements `objectGuards`: for the key `a.b.c`, adds the keys `typeof a` and `typeof a.b`. An object that has a value
+ * or a `typeof` key of its own is left alone.
+ */
 function addGuards({ root, keys }: KeyTable): void {
   for (const { path } of keys.filter((key) => !key.isTypeof)) {
     let node = root;
@@ -100,6 +114,7 @@ function addGuards({ root, keys }: KeyTable): void {
   }
 }
 
+/** Returns the function to call for each module, if the value is a function or `text()` of one. */
 function asFunction(input: unknown): ((id: string) => unknown) | undefined {
   if (!isText(input)) return typeof input === 'function' ? (input as (id: string) => unknown) : undefined;
   if (typeof input.text !== 'function') return undefined;
@@ -117,7 +132,10 @@ export function createKeyTable(values: Unchecked, objectGuards: boolean): KeyTab
     throw fail(`there are ${labels.length} keys, and the limit is 100,000. Group them in objects.`);
   }
   const root = createNode('');
-  const keys = labels.map((label, index): Key => {
+  const keys: Key[] = [];
+  /** Each key as the user spelt it. */
+  const spellings: string[] = [];
+  for (const label of labels) {
     const parsed = parseKey(label);
     if (!parsed) {
       throw fail(
@@ -126,21 +144,30 @@ export function createKeyTable(values: Unchecked, objectGuards: boolean): KeyTab
     }
     const node = nodeAt(root, parsed.path);
     const field = parsed.isTypeof ? 'typeofKey' : 'key';
-    if (node[field])
-      throw fail(`the keys "${node[field].label}" and "${label}" are the same path. Remove one.`);
     if (label.length > LONGEST_KEY) throw fail(describeLongKey(label));
     const input = values[label];
     const value = asFunction(input) ?? readValue(label, input, fail);
-    return (node[field] = {
-      index,
-      label,
+    const earlier = node[field];
+    if (earlier) {
+      // Configs for @rollup/plugin-replace list both `a.b` and `a?.b`, since that plugin matches text.
+      const spelling = spellings[earlier.index]!;
+      if (isDeepStrictEqual(earlier.value, value) || isDeepStrictEqual(values[spelling], input)) continue;
+      throw fail(
+        `the keys "${spelling}" and "${label}" are the same path, but have different values. Remove one.`,
+      );
+    }
+    node[field] = {
+      index: keys.length,
+      label: parsed.label,
       path: parsed.path,
       isTypeof: parsed.isTypeof,
       isDerived: false,
       isText: isText(input),
       value,
-    });
-  });
+    };
+    keys.push(node[field]);
+    spellings.push(label);
+  }
   const table = { root, keys };
   if (objectGuards) addGuards(table);
   return table;
@@ -152,18 +179,19 @@ export interface OtherKey extends NamedKey {
 }
 
 /**
- * The keys of others that start from the same globals as `own`. One that is no path, or whose value is no
- * expression, is not a global and is left out.
+ * Builds the tree of another plugin's or the host's keys, keeping those that start from the same globals as `own`. A
+ * key that is no path, or whose value is no expression, does not define a global and is left out.
  */
 export function readOtherKeys(others: readonly OtherKey[], own: KeyNode): KeyNode {
   const root = createNode('');
   for (const { label, index, value: given } of others) {
     const parsed = parseKey(label);
-    if (!parsed || parsed.isTypeof || !own.children?.has(parsed.path[0]!)) continue;
+    // To `replace`, a key with `?.` is only that text, and says nothing about the global.
+    if (parsed?.label !== label || parsed.isTypeof || !own.children?.has(parsed.path[0]!)) continue;
     try {
       const value =
         typeof given === 'function' || given.kind !== 'unread' ? given : readValue(label, given.input, Error);
-      nodeAt(root, parsed.path).key = { ...parsed, label, index, isDerived: false, value };
+      nodeAt(root, parsed.path).key = { ...parsed, index, isDerived: false, value };
     } catch {
       continue;
     }

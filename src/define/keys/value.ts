@@ -4,24 +4,30 @@ import { isRaw, isText } from '../../options/marks.js';
 
 export type Value = Literal | Expression | Structure;
 
+/** A primitive. `text` is its code. */
 export interface Literal {
   kind: 'literal';
   text: string;
-  /** As `typeof` gives it, but `'null'` for null. */
+  /** The result of `typeof`, except that it is `'null'` for null. */
   type: string;
 }
 
+/** Code that is inserted as the user wrote it. */
 export interface Expression {
   kind: 'expression';
   text: string;
 }
 
+/** An object or array whose members are known, so that unused ones can stay out of the bundle. */
 export interface Structure {
   kind: 'object' | 'array';
   members: ReadonlyMap<string, Value>;
 }
 
+/** A value or member that is not there. `onUndefined` knows it by its identity. */
 export const UNDEFINED: Literal = { kind: 'literal', text: 'void 0', type: 'undefined' };
+/** The code `'undefined'`. It prints the same, but the user has asked for it, so `onUndefined` lets it pass. */
+const INTENDED_UNDEFINED: Literal = { ...UNDEFINED };
 export const DEEPEST = 100;
 const MOST_MEMBERS = 2_000_000;
 const NOT_JSON = Symbol('not JSON');
@@ -30,7 +36,7 @@ export function isStructure(value: Value | undefined): value is Structure {
   return value?.kind === 'object' || value?.kind === 'array';
 }
 
-/** Safe inside an inline script, and on one line for every tool that counts lines. */
+/** Returns a string literal that cannot close an inline `<script>`, and that every tool counts as one line. */
 export function quote(text: string): string {
   return JSON.stringify(text).replace(
     /[\u2028\u2029]|<(?=\/script|!--)/gi,
@@ -61,7 +67,10 @@ function parseJson(text: string): unknown {
   }
 }
 
-/** Compiles without running. Text that closes one kind of bracket early cannot pass inside the other. */
+/**
+ * Compiles the text without running it. It is wrapped in two kinds of bracket, because text such as `a) + (b` would
+ * pass inside one kind, but no such text passes inside both.
+ */
 function isOneExpression(text: string): boolean {
   const asScript = text.replace(/\bimport\s*\.\s*meta\b/g, 'import_meta');
   try {
@@ -80,14 +89,17 @@ export function readValue(key: string, input: unknown, fail: (message: string) =
   const problem = (message: string) =>
     fail(`the value of "${key}"${path.length > 0 ? ` at ${path.slice(0, 8).join('.')}` : ''} ${message}`);
 
-  function readCode(code: string): Value {
+  function readCode(code: string, isMarkedRaw: boolean): Value {
     // JSON is read as data, so that a stringified environment gives up only the members that are used.
     const data = parseJson(code);
     if (data !== NOT_JSON) return readData(data);
-    if (code.trim() === 'undefined') return UNDEFINED;
+    if (code.trim() === 'undefined') return INTENDED_UNDEFINED;
     if (isOneExpression(code)) return { kind: 'expression', text: code };
+    const fault = code.trim() === '' ? 'is empty' : 'is not a valid JavaScript expression';
     throw problem(
-      `is ${code.trim() === '' ? 'empty' : 'not exactly one JavaScript expression'}. A string is read as code; for text, wrap it in JSON.stringify().`,
+      isMarkedRaw
+        ? `is inserted as code because of raw(), but it ${fault}. If it is meant as text, use text() instead.`
+        : `is a string, and a string is inserted as code, but this one ${fault}. If it is meant as text, wrap it in JSON.stringify() or text().`,
     );
   }
 
@@ -110,7 +122,9 @@ export function readValue(key: string, input: unknown, fail: (message: string) =
 
   function readData(data: unknown, mayConvert = true): Value {
     if (typeof data === 'function' || typeof data === 'symbol') {
-      throw problem(`is ${kindOf(data)}, which is not data. Remove it, or write its code with raw().`);
+      throw problem(
+        `is ${kindOf(data)}, which cannot be written into the bundle. Remove it, or write its code with raw().`,
+      );
     }
     if (typeof data !== 'object' || data === null) return readPrimitive(data);
     if (isText(data)) {
@@ -120,13 +134,15 @@ export function readValue(key: string, input: unknown, fail: (message: string) =
         'is text() of a function, which can only be the whole value of a key. Give it a dotted key of its own.',
       );
     }
-    if (isRaw(data)) return readCode(data.code);
+    if (isRaw(data)) return readCode(data.code, true);
     const { toJSON } = data as { toJSON?: unknown };
     if (mayConvert && typeof toJSON === 'function')
       return readData(toJSON.call(data, path.at(-1) ?? ''), false);
     if (Array.isArray(data) || isPlainObject(data)) return readStructure(data);
-    throw problem(`is ${kindOf(data)} without toJSON(). Pass plain data, or write its code with raw().`);
+    throw problem(
+      `is ${kindOf(data)} without toJSON(), so it cannot be written into the bundle. Pass plain data, or write its code with raw().`,
+    );
   }
 
-  return typeof input === 'string' ? readCode(input) : readData(input);
+  return typeof input === 'string' ? readCode(input, false) : readData(input);
 }
