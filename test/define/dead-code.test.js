@@ -249,6 +249,10 @@ describe('a branch on a member of a whole object', () => {
     ['export default { flags: FLAGS, inner: FLAGS.inner };', 'flags.flags.admin || flags.inner.admin'],
     ['export default FLAGS; export function get(name) { return FLAGS[name]; }', 'flags.admin'],
     ['import "./other.js"; export default () => FLAGS;', 'flags().admin'],
+    [
+      'import "./other.js"; export default function () { const all = FLAGS, { inner } = all; if (all.admin || inner.admin) out("dead"); return false; }',
+      'flags()',
+    ],
     ['const env = import.meta.env; export { env as default };', '!flags.PROD'],
   ])("goes as with Vite's define: %j, %s", async (source, condition) => {
     const files = {
@@ -288,6 +292,47 @@ describe('a branch on a member of a whole object', () => {
     };
     expect((await bundle(files, [define({ FLAGS })], { host })).run()).toEqual([1, 1, 1, true]);
   });
+
+  const OBJECTS = ['function () { this.n++; }', 'function () {}'].map(
+    (add) => `{ n: 0, inner: { on: true }, list: [], add: ${add} }`,
+  );
+
+  test.each(ROLLUP_LIKE.flatMap((host) => OBJECTS.map((O) => [host, O])))(
+    '%s: generated changes and branches act as on a real %s',
+    async (host, O) => {
+      const step = fc.constantFrom(
+        'a.n = 1;',
+        'a[out.key || "n"]++;',
+        'delete a.inner.on;',
+        'a.list.push(1);',
+        'a.add();',
+        'Object.assign(a.inner, { on: 0 });',
+        '[a].forEach(function (one) { one.n = 5; });',
+        '{ const { inner } = O; inner.on = 0; }',
+        '{ const b = O; out(b.n ? 1 : 0, b.inner.on ? 1 : 0); }',
+        '{ const b = O, c = O; out(b.inner === c.inner, b.add === c.add); }',
+        'out(a.n ? 1 : 0, a.inner.on ? 1 : 0, a.list.length ? 1 : 0);',
+        'out(a === O);',
+      );
+      const frame = fc.constantFrom(
+        (steps) => `const a = O; ${steps}`,
+        (steps) => `f(); function f() { const a = O; ${steps} }`,
+        (steps) => `const a = O; f(); function f() { ${steps} } out(a.n ? 1 : 0);`,
+        (steps) => `const get = () => O; ${steps.replace(/\ba\b/g, 'get()')}`,
+      );
+      const bodies = fc
+        .sample(fc.tuple(frame, fc.array(step, { minLength: 1, maxLength: 5 })), {
+          seed: 26,
+          numRuns: Number(process.env.RUNS ?? 60),
+        })
+        .map(([wrap, steps]) => wrap(steps.join(' ')));
+      const files = { 'main.js': bodies.map((_, n) => `import './m${n}.js';`).join(''), 'other.js': '' };
+      for (const [n, body] of bodies.entries())
+        files[`m${n}.js`] = `${n % 2 ? 'import "./other.js";' : ''} out(${JSON.stringify(body)}); ${body}`;
+      const expected = bodies.flatMap((body) => [body, ...run(`var O = ${O}; ${body}`)]);
+      expect((await bundle(files, [define({ O })], { host })).run()).toEqual(expected);
+    },
+  );
 
   test.each([
     'import "./b.js"; export default FLAGS; export function get() { return FLAGS; }',

@@ -28,8 +28,10 @@ export interface DeadCodeSettings {
 
 const NEXT: Exits = new Set(['next']);
 const NONE: Exits = new Set();
-/** Statements and callers are followed this deep, which keeps the stack small. */
+/** Statements are followed this deep, which keeps the stack small. */
 const DEEPEST = 200;
+/** A function's callers are followed this far. Further up, most of a large module would have to be resolved. */
+const MOST_CALLERS = 2;
 
 const union = (...all: Exits[]): Exits => new Set(all.flatMap((exits) => [...exits]));
 const without = (exits: Exits, name: string): Exits => new Set([...exits].filter((one) => one !== name));
@@ -50,6 +52,7 @@ export function createDeadCodeFinder(settings: DeadCodeSettings): (site: Site) =
   const isHoisted = (statement: Node) => !ignoresHoisting && isHoistedFunction(statement);
   const verdicts = new Map<Node, boolean>();
   let depth = 0;
+  let callers = 0;
 
   function descend<Result>(compute: () => Result, whenTooDeep: Result): Result {
     if (depth > DEEPEST) return whenTooDeep;
@@ -183,11 +186,14 @@ export function createDeadCodeFinder(settings: DeadCodeSettings): (site: Site) =
     const owner = isAssigned ? parent!.node : node;
     const isNamed = owner.type === 'FunctionDeclaration' || owner.type === 'VariableDeclarator';
     if (!isNamed || (owner.type === 'VariableDeclarator' && !isAssigned)) return false;
-    if (!owner.id || parent!.node.type.startsWith('Export')) return false;
+    if (callers === MOST_CALLERS || !owner.id || parent!.node.type.startsWith('Export')) return false;
     const variable = globals.constantOf(owner.id);
     if (!variable || variable.escapes) return false;
     const uses = variable.reads.filter((read) => read.node.start < node.start || read.node.start >= node.end);
-    return uses.length > 0 && descend(() => uses.every(isDead), false);
+    callers++;
+    const isUnused = uses.length > 0 && uses.every(isDead);
+    callers--;
+    return isUnused;
   }
 
   /** Whether the site is skipped even when its parent runs. */

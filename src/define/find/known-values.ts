@@ -218,7 +218,7 @@ export function createEvaluator(
   function evaluateBinary({ operator, left, right }: NodeOf<'BinaryExpression'>): Known | undefined {
     if (/^[=!]==?$/.test(operator)) {
       const compare = operator.length === 3 ? areIdentical : areLooselyEqual;
-      const isEqual = compare(evaluate(left), evaluate(right));
+      const isEqual = evaluate(left) && compare(evaluate(left), evaluate(right));
       return isEqual === undefined ? undefined : primitive(isEqual === operator.startsWith('='));
     }
     const values = BINARY[operator] && valuesOf([left, right]);

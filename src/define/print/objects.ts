@@ -79,6 +79,10 @@ export function createObjects(
   const functions: string[] = [];
   /** The globals whose objects hold code that runs when they are built. */
   const runningCode = new Set<string | undefined>();
+  /** The globals for which the code could tell one copy from an equal one, by comparing or changing it. */
+  const needingOneCopy = new Set<string | undefined>();
+  /** The globals whose objects have a method. Rollup 1 misses changes through `this`, so it must not see into these. */
+  const withMethods = new Set<string | undefined>();
   let prefix: string | undefined;
 
   function declareVariable(): string {
@@ -132,12 +136,15 @@ export function createObjects(
   function keep(constant: Constant, usage: Usage, needs: Needs): void {
     const copy = copyOf(constant, needs);
     const usages = flattenAliases(usage);
+    if (usages.some(({ kind }) => kind === 'identity' || kind === 'coercion'))
+      needingOneCopy.add(constant.path[0]);
     if (
       !isStructure(constant.value) ||
       constant.hasEscaped ||
       usages.some((one) => needsWhole(constant, one))
     ) {
       copy.isWhole = true;
+      needingOneCopy.add(constant.path[0]);
       return void needs.wholes.add(constant);
     }
     for (const [name, usageOfMember] of usages.flatMap((one) =>
@@ -180,7 +187,13 @@ export function createObjects(
   /** Prints the members that `partial` keeps, or all members if there is no `partial`. */
   function printContents(constant: Constant, partial: ModuleObject | undefined, needs: Needs): Printed {
     const { value } = constant;
-    if (value?.kind === 'expression' && !analyse(value, parse).isInert) runningCode.add(constant.path[0]);
+    if (value?.kind === 'expression') {
+      const { isInert, type, usesThis } = analyse(value, parse);
+      if (usesThis) withMethods.add(constant.path[0]);
+      if (!isInert) runningCode.add(constant.path[0]);
+      // A function or a RegExp has an identity of its own.
+      if (!isInert || type === undefined) needingOneCopy.add(constant.path[0]);
+    }
     if (!isStructure(value)) return printScalar(constant);
     const names = constants
       .memberNames(constant)
@@ -235,6 +248,7 @@ export function createObjects(
     const place = createPlacer(code, program);
     // The objects of one global may hold each other, so they are placed together.
     for (const [name, group] of groupBy([...copies], ([{ path }]) => path[0])) {
+      if (withMethods.has(name)) continue;
       const starts = group.flatMap(([, copy]) => [...copy.starts]);
       const runsCode = runningCode.has(name);
       if (!starts.every((start) => start !== undefined) || (runsCode && group.length > 1)) continue;
@@ -253,11 +267,19 @@ export function createObjects(
     const insert = (at: number, text: string): Edit => ({ start: at, end: at, text });
     const placed = new Set([...offsets.keys()].map(({ name }) => name));
     const unset = variables.filter((name) => !placed.has(name));
+
+    function resultOf({ path }: Constant, copy: ModuleObject): string {
+      if (offsets.has(copy)) return copy.name;
+      const { text } = contents.get(copy)!;
+      // Rollup also sees through a function that returns a new literal, and no import cycle can upset that.
+      return findOverride || needingOneCopy.has(path[0]) ? `${copy.name} || (${copy.name} = ${text})` : text;
+    }
+
     // Function declarations are hoisted, so they can stand at the end, where they move none of the author's code.
-    const getters = [...contents].map(([{ name }, { text }]) => {
-      const result = placed.has(name) ? name : `${name} || (${name} = ${text})`;
-      return `/*#__NO_SIDE_EFFECTS__*/ function ${name}_get() { return ${result}; }\n`;
-    });
+    const getters = [...copies].map(
+      ([constant, copy]) =>
+        `/*#__NO_SIDE_EFFECTS__*/ function ${copy.name}_get() { return ${resultOf(constant, copy)}; }\n`,
+    );
     const variableList = unset.length > 0 ? `var ${unset.join(', ')};\n` : '';
     return [
       ...[...offsets].map(([copy, at]) => insert(at, `;var ${copy.name} = ${contents.get(copy)!.text};`)),
