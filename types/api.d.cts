@@ -105,6 +105,17 @@ export interface SharedOptions {
    */
   onUnused?: 'ignore' | 'warn' | 'error';
   /**
+   * What to do where the code gets `undefined` from a key, as when an environment variable is not set.
+   * @default 'ignore'
+   * @example
+   * ```js
+   * define({ 'process.env': { HOST: 'example.com' } }, { onUndefined: 'error' });
+   * // before: connect(process.env.HOTS);
+   * // error:  process.env.HOTS is undefined. Did you mean process.env.HOST?
+   * ```
+   */
+  onUndefined?: 'ignore' | 'warn' | 'error';
+  /**
    * Fails the build if this RegExp matches in the final output. Pass `{ pattern, exclude }` to ignore what
    * comes from some source files, such as dependencies.
    * @example
@@ -158,6 +169,17 @@ export interface ReplaceSettings extends SharedOptions {
    * ```
    */
   patterns?: readonly Pattern[];
+  /**
+   * The names that `#if` and `#elif` comments may test. The lines of a branch that does not hold are removed
+   * before any compiler reads the file. If you have no keys, write `values: {}` beside this option.
+   * @example
+   * ```js
+   * replace({ values: {}, conditions: { PRO: false } });
+   * // before: // #if PROO
+   * // error:  Did you mean PRO?
+   * ```
+   */
+  conditions?: Readonly<Record<string, Primitive>>;
   /**
    * What must stand before and after a key, as two RegExp sources. They are replaced along with the key.
    *

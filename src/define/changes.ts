@@ -107,7 +107,7 @@ export function changesByParsing(
     editPragmas,
   });
   return andThen(planning, (plan) => {
-    const { edits, uses, isLive } = plan;
-    return { edits, uses, isLive, plan, mayHoldJsx, otherOwners: neighbours.instances() };
+    const { edits, uses, isLive, findUndefined } = plan;
+    return { edits, uses, isLive, findUndefined, plan, mayHoldJsx, otherOwners: neighbours.instances() };
   });
 }

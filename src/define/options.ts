@@ -26,6 +26,7 @@ const OPTIONS = [
   'hires',
   'objectGuards',
   'onUnused',
+  'onUndefined',
   'forbid',
   'report',
   'workers',

@@ -8,6 +8,8 @@ export interface Changes {
   uses: { key: NamedKey; start: number; isWhole?: boolean }[];
   /** A function gave one of the values, so the bundler must not cache the result. */
   isLive: boolean;
+  /** Returns the places where these changes give the code `undefined`. No message holds a value. */
+  findUndefined?(): { offset: number; message: string }[];
   /** The other instances whose keys may be among `uses`, because an object of this plugin includes them. */
   otherOwners?: readonly Instance[];
 }

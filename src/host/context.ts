@@ -10,6 +10,7 @@ type Used =
   | 'info'
   | 'cache'
   | 'parse'
+  | 'resolve'
   | 'emitFile'
   | 'addWatchFile'
   | 'getModuleInfo'

@@ -62,7 +62,13 @@ export interface Feature<Owner extends Instance = Instance, Steps = LastStep> {
   /** Returns input options to set when Rolldown runs without Vite. */
   rolldownOptions?(instance: Owner, input: RolldownOptions): RolldownOptions;
   /** Returns settings to merge into Vite's config. */
-  viteConfig?(instance: Owner, config: UserConfig, env: ConfigEnv, plugins: readonly Plugin[]): UserConfig;
+  viteConfig?(
+    instance: Owner,
+    config: UserConfig,
+    env: ConfigEnv,
+    plugins: readonly Plugin[],
+    context: Context,
+  ): UserConfig;
   /** Under Vitest, `viteConfig` must run before the `config` hook of Vitest itself. */
   precedesVitest?: boolean;
   /** Returns Vite plugins for the app, which go right after the listed one. Worker bundles do not get them. */

@@ -14,6 +14,7 @@ export interface ResolvedSharedOptions {
   exclude: FilterPattern;
   mapOptions: MapOptions | undefined;
   objectGuards: boolean;
+  onUndefined: NonNullable<SharedOptions['onUndefined']>;
   onUnused: NonNullable<SharedOptions['onUnused']>;
   report: NonNullable<SharedOptions['report']>;
   workers: boolean;
@@ -116,6 +117,8 @@ export function resolveSharedOptions(plugin: string, options: Unchecked): Resolv
     mapOptions: options.sourcemap === false || options.sourceMap === false ? undefined : { hires },
     objectGuards: Boolean(options.objectGuards),
     onUnused: readChoice(plugin, 'onUnused', options.onUnused, ['ignore', 'warn', 'error']) ?? 'ignore',
+    onUndefined:
+      readChoice(plugin, 'onUndefined', options.onUndefined, ['ignore', 'warn', 'error']) ?? 'ignore',
     forbid: readForbid(plugin, options.forbid),
     report: report as ResolvedSharedOptions['report'],
     watch: readWatch(plugin, options.watch),

@@ -60,7 +60,7 @@ export function createReplacer(options: ResolvedOptions, { rules, search }: Comp
     fingerprint: () =>
       (fingerprint ??= fingerprintOf([
         rules.map((rule) => [rule.label, describeValue(rule), rule.isText]),
-        [patterns, delimiters, preventAssignment, include, exclude],
+        [patterns, options.conditions, delimiters, preventAssignment, include, exclude],
       ])),
   };
 }

@@ -40,8 +40,9 @@ export interface ResolvedOptions extends ResolvedSharedOptions {
   enforce: ReplaceSettings['enforce'];
   publicFiles: FilterPattern;
   assets: FilterPattern;
-  /** As the user gave it. Its feature reads it. */
+  /** These two are as the user gave them. Their features read them. */
   patterns: unknown;
+  conditions: unknown;
   warnings: string[];
 }
 
@@ -61,7 +62,9 @@ const NEWER = [
   'phase',
   'hires',
   'patterns',
+  'conditions',
   'onUnused',
+  'onUndefined',
   'forbid',
   'report',
   'enforce',
@@ -100,7 +103,7 @@ function separate(input: Unchecked) {
   }
   const warnings = NEWER.filter((name) => flatKeys.includes(name)).map(
     (name) =>
-      `\`${name}\` is read as a key to replace, not as the option of that name. Move the keys into \`values\`: inside it \`${name}\` is a key, beside it an option.`,
+      `\`${name}\` is read as a key to replace, not as the option of that name. Move the keys into \`values\`: inside it \`${name}\` is a key, beside it an option. If there are no keys, write \`values: {}\`.`,
   );
   return { options, table: input, keys: flatKeys, warnings };
 }
@@ -171,6 +174,7 @@ export function resolveOptions(input: unknown = {}): ResolvedOptions {
     publicFiles: readFilterPattern('replace', 'publicFiles', options.publicFiles),
     assets: readFilterPattern('replace', 'assets', options.assets),
     patterns: options.patterns,
+    conditions: options.conditions,
     warnings,
   };
 }

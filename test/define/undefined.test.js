@@ -1,6 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { createDefiner } from '../../src/define/instance.ts';
-import { raw, text } from '../../src/index.ts';
+import { define, raw, text } from '../../src/index.ts';
 import { COMPILERS } from '../support/compilers.js';
 import { bundle } from '../support/hosts.js';
 
@@ -93,29 +92,14 @@ const ALLOWED = [
 
 const withoutMarks = (marked) => marked.replaceAll('»', '');
 
-/** Bundles the code with a plugin that runs the analysis on the bundler's own tree. */
+/** Bundles one line of code, and returns the places that the warning lists. */
 async function findUndefined(code, { values = VALUES, input = 'main.js', host } = {}) {
-  const definer = createDefiner(values, {});
-  let found = [];
-  const plugin = {
-    name: 'find-undefined',
-    async transform(source, id) {
-      const mention = definer.finder.find(source);
-      if (!mention) return;
-      const script = {
-        id,
-        code: source,
-        program: this.parse(source),
-        parse: (expression) => this.parse(expression),
-        layers: { own: definer.options.table.root, earlier: [], later: [] },
-        specifierOf: (specifier) => specifier,
-        locate: () => ({ file: id, line: 1, column: 0 }),
-      };
-      found = (await definer.defineIn(script, mention)).findUndefined();
-    },
-  };
-  await bundle({ [input]: code }, [plugin], { host, input, external: ['node:process'] });
-  return found;
+  const plugin = define(values, { onUndefined: 'warn' });
+  const { logs } = await bundle({ [input]: code }, [plugin], { host, input, external: ['node:process'] });
+  const listed = logs.flatMap(({ message }) => [
+    ...message.matchAll(/\(\d+:(\d+)\): (.* is undefined\..*)/g),
+  ]);
+  return listed.map(([, column, message]) => ({ offset: Number(column), message }));
 }
 
 describe.each(['Rollup 4', 'Rolldown'])('%s', (host) => {

@@ -1,4 +1,6 @@
-import { DirectiveError, findDropped, readConditions } from '../../src/replace/features/conditions/index.ts';
+import { findDropped } from '../../src/replace/features/conditions/dropped.ts';
+import { DirectiveError } from '../../src/replace/features/conditions/error.ts';
+import { readConditions } from '../../src/replace/features/conditions/options.ts';
 
 export const CONDITIONS = { ON: true, OFF: false, PRO: false, TARGET: 'web', LEVEL: 2, UNSET: undefined };
 

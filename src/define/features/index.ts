@@ -4,6 +4,7 @@
  */
 import { checks } from '../../checks/index.js';
 import { separateCompilers } from '../../checks/separate-compilers.js';
+import { onUndefined } from '../../checks/undefined-values.js';
 import type { Host } from '../../host/host.js';
 import { watch } from '../../watch/index.js';
 import { declarations } from '../dts/index.js';
@@ -30,6 +31,7 @@ export function featuresFor(options: ResolvedOptions, host?: Host): DefineFeatur
     options.watch.length > 0 && watch,
     // This runs without its options too, because we may print the keys of another instance that has them.
     checks,
+    options.onUndefined !== 'ignore' && onUndefined,
     separateCompilers,
   ].filter((feature): feature is DefineFeature => Boolean(feature));
 }

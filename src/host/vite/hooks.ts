@@ -82,7 +82,7 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
     return [
       { worker: { plugins: () => forWorker({ options: ownOptions, ...listed } as Plugin) } },
       env.command === 'serve' ? { optimizeDeps: dependencyCacheKey(instance, context) } : {},
-      ...features.map((feature) => feature.viteConfig?.(instance, userConfig, env, plugins)),
+      ...features.map((feature) => feature.viteConfig?.(instance, userConfig, env, plugins, context)),
     ].reduce<unknown>(merge, {}) as UserConfig;
   }
 

@@ -4,11 +4,13 @@
  */
 import { checks } from '../../checks/index.js';
 import { separateCompilers } from '../../checks/separate-compilers.js';
+import { onUndefined } from '../../checks/undefined-values.js';
 import type { Host } from '../../host/host.js';
 import { hasChecks } from '../../options/read.js';
 import { watch } from '../../watch/index.js';
 import type { ResolvedOptions } from '../options.js';
 import type { ReplaceFeature } from '../steps.js';
+import { conditions } from './conditions/index.js';
 import { dependencies } from './dependencies.js';
 import { files } from './files/index.js';
 import { oldHashes } from './old-hashes.js';
@@ -16,6 +18,7 @@ import { replacedOnce } from './once/index.js';
 import { pages } from './pages.js';
 import { patterns } from './patterns/index.js';
 import { textValues } from './text/index.js';
+import { undefinedValues } from './undefined-values.js';
 
 /** Returns the features to run. Each one wraps those above it. There is no `host` yet when the plugin is made. */
 export function featuresFor(options: ResolvedOptions, host?: Host): ReplaceFeature[] {
@@ -29,12 +32,14 @@ export function featuresFor(options: ResolvedOptions, host?: Host): ReplaceFeatu
     (options.assets || options.publicFiles) && files,
     hasPatterns && patterns,
     host?.isDevServer && dependencies,
+    options.conditions !== undefined && conditions,
     (mayHaveText || hasPatterns) && textValues,
     replacedOnce,
     host?.mayBeOldRollup && options.phase !== 'modules' && oldHashes,
     options.phase !== 'chunks' && pages,
     options.watch.length > 0 && watch,
     (hasChecks(options) || host?.vite?.worker) && checks,
+    ...(options.onUndefined === 'ignore' ? [] : [onUndefined, undefinedValues]),
     separateCompilers,
   ].filter((feature): feature is ReplaceFeature => Boolean(feature));
 }

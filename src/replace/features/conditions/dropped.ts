@@ -1,3 +1,11 @@
+/**
+ * Finds the lines to remove from one file, in four steps:
+ *
+ * 1. candidates.ts finds the text that looks like a directive.
+ * 2. scanner/ reads up to each candidate, and places.ts decides whether it is a comment there or only text.
+ * 3. directive.ts checks each directive, and grammar.ts evaluates its condition.
+ * 4. nesting.ts matches the directives with each other, and collects the ranges to remove.
+ */
 import { firstMode } from './scanner/languages.js';
 import { Cursor, LITERAL, type Mode } from './scanner/mode.js';
 import { readDirective } from './directive.js';

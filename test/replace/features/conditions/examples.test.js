@@ -1,6 +1,7 @@
 import { rolldown } from 'rolldown';
 import { describe, expect, test } from 'vitest';
-import { MAY_HOLD_DIRECTIVE, readConditions } from '../../../../src/replace/features/conditions/index.ts';
+import { MAY_HOLD_DIRECTIVE } from '../../../../src/replace/features/conditions/candidates.ts';
+import { readConditions } from '../../../../src/replace/features/conditions/options.ts';
 import { kept, lines, mistakeIn } from '../../../support/conditions.js';
 
 const FORMS = {

@@ -1,7 +1,7 @@
 import { runInThisContext } from 'node:vm';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { MAY_HOLD_DIRECTIVE } from '../../../../src/replace/features/conditions/index.ts';
+import { MAY_HOLD_DIRECTIVE } from '../../../../src/replace/features/conditions/candidates.ts';
 import { kept, lines, mistakeIn } from '../../../support/conditions.js';
 
 const SETTINGS = { seed: 1, numRuns: Number(process.env.RUNS ?? 300) };

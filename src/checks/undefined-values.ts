@@ -1,0 +1,93 @@
+/**
+ * The `onUndefined` option of both plugins reports each place where the code gets `undefined` from us, as it does when
+ * CI lacks a variable. Each plugin finds those places in its own way, and offers them as `findUndefined`.
+ */
+import type { Position } from '../../types/api.cjs';
+import { isRolldown, warn } from '../host/context.js';
+import type { Feature } from '../host/features.js';
+import type { Hooks } from '../host/hooks.js';
+import { createModuleNotes } from '../host/notes.js';
+import { instanceKey } from '../host/plugin-list.js';
+import type { Source } from '../host/source.js';
+import { stateOfApp } from '../host/vite/app.js';
+import { isVirtual } from '../utils/files.js';
+import { displayPosition } from '../utils/position.js';
+
+interface Place {
+  position: Position;
+  message: string;
+}
+
+const MOST_LISTED = 100;
+
+/** A worker is reported with its app. The keys are a plugin's `identity`, and then the worker's entry. */
+const createWorkerPlaces = () => new Map<string, Map<string, Place[]>>();
+
+/** The user cannot mend a dependency, or a module that a plugin has made up. */
+const isUsersOwn = ({ id }: Source) => !isVirtual(id) && !/[\\/]node_modules[\\/]/.test(id);
+
+function byPosition({ position: a }: Place, { position: b }: Place): number {
+  return a.file.localeCompare(b.file) || a.line - b.line || a.column - b.column;
+}
+
+export const onUndefined: Feature = {
+  attach(inner, { instance, host }) {
+    const { vite } = host;
+    const ofModules = createModuleNotes<Place[]>(() => `${instanceKey(instance, host.plugins())}:undefined`);
+    const ofOutput: Place[] = [];
+    /** The lines that this build has warned about. Each of its outputs holds the same modules. */
+    const warned = new Set<string>();
+
+    function ofWorkers(): Map<string, Place[]> | undefined {
+      const byInstance = vite && stateOfApp(vite, createWorkerPlaces);
+      if (!byInstance?.has(instance.identity())) byInstance?.set(instance.identity(), new Map());
+      return byInstance?.get(instance.identity());
+    }
+
+    const generateBundle: Hooks['generateBundle'] = function (_output, bundle) {
+      if (host.isDevServer) return;
+      const own = [...ofModules.all(this).flat(), ...ofOutput.splice(0)];
+      if (vite?.worker?.owner?.instance === instance) {
+        const entry = Object.values(bundle).find((file) => file.type === 'chunk' && file.isEntry);
+        return void ofWorkers()!.set((entry?.type === 'chunk' && entry.facadeModuleId) || '', own);
+      }
+      const places = [...own, ...(vite?.worker ? [] : [...(ofWorkers()?.values() ?? [])].flat())].sort(
+        byPosition,
+      );
+      const all = new Set(places.map(({ position, message }) => `${displayPosition(position)}: ${message}`));
+      const lines = [...all].filter((line) => !warned.has(line));
+      if (lines.length === 0) return;
+      const more =
+        lines.length > MOST_LISTED
+          ? [`\`onUndefined\` found ${lines.length - MOST_LISTED} more places.`]
+          : [];
+      const message = [...lines.slice(0, MOST_LISTED), ...more].join('\n');
+      if (instance.options.onUndefined === 'error') throw new Error(message);
+      for (const line of instance.isForOutputOnly ? [] : lines) warned.add(line);
+      warn(this, message);
+    };
+
+    const buildHooks: Hooks = {
+      buildStart() {
+        // Rolldown runs the build hooks again for each output of one build.
+        if (host.isShared || !isRolldown(this)) warned.clear();
+      },
+      watchChange: () => warned.clear(),
+    };
+
+    return {
+      apply(changes, source) {
+        const result = inner.apply(changes, source);
+        const found = isUsersOwn(source) && !source.findParts ? (changes.findUndefined?.() ?? []) : [];
+        if (found.length === 0) return result;
+        const places = found.map(({ offset, message }) => ({ position: source.locate(offset), message }));
+        if (host.isDevServer) for (const { message, position } of places) source.warn(message, position);
+        else if (source.kind === 'module') return ofModules.attach(source, result, places);
+        else for (const place of places) ofOutput.push(place);
+        return result;
+      },
+      hooks: instance.isForOutputOnly ? {} : buildHooks,
+      at: { 'read output': { generateBundle } },
+    };
+  },
+};
