@@ -78,7 +78,7 @@ export const onUndefined: Feature = {
     return {
       apply(changes, source) {
         const result = inner.apply(changes, source);
-        const found = isUsersOwn(source) && !source.findParts ? (changes.findUndefined?.() ?? []) : [];
+        const found = isUsersOwn(source) && !source.isPrebundled ? (changes.findUndefined?.() ?? []) : [];
         if (found.length === 0) return result;
         const places = found.map(({ offset, message }) => ({ position: source.locate(offset), message }));
         if (host.isDevServer) for (const { message, position } of places) source.warn(message, position);

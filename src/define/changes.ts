@@ -1,10 +1,8 @@
 /** The two ways in which `define` works out the edits for a module. Both give the same result. */
 import { parseExpression, parseModule } from '../host/parse.js';
 import type { Source } from '../host/source.js';
-import { createFileFinder } from '../host/vite/prebundled.js';
 import { analyseGlobals, IMPORT_META } from '../syntax/globals.js';
 import type { Parsed } from '../syntax/parser.js';
-import type { Site } from '../syntax/walk.js';
 import { withoutQuery } from '../utils/files.js';
 import { isScript, needsCompiler } from '../utils/languages.js';
 import { errorAt } from '../utils/position.js';
@@ -34,14 +32,12 @@ export function changesByScanning(
   { options, keys }: Definer,
   rules: HostRules,
   { roots }: Mention,
-  { id, code, language, isLowered, findParts }: Source,
+  { id, code, language, isLowered, isPrebundled }: Source,
 ): DefineChanges | undefined {
   const needsTree =
     (language() !== 'js' && !isLowered) ||
     rules.findOverride ||
-    (findParts
-      ? (options.include ?? options.exclude)
-      : rules.resolvesDeadImports && /\bimport\s*[(/]/.test(code)) ||
+    (!isPrebundled && rules.resolvesDeadImports && /\bimport\s*[(/]/.test(code)) ||
     (rules.keeps && code.includes('URL') && keys.some(mayBeImportMetaUrl)) ||
     templateOf(id);
   return needsTree ? undefined : scanPlainReads(code, options.table.root, roots);
@@ -51,13 +47,6 @@ export function parseSource({ context, code, language: languageOf }: Source): Pa
   const language = languageOf();
   if (needsCompiler(language) && code.trimStart().startsWith('<')) return { complaint: 'it is still markup' };
   return parseModule(context, code, isScript(language) ? language : 'js');
-}
-
-/** A pre-bundled dependency is made of several files. Returns a test of whether the filters accept a site's file. */
-function createPartFilter({ options, filter }: Definer, { id, findParts }: Source): (site: Site) => boolean {
-  if (!findParts || !(options.include ?? options.exclude)) return () => true;
-  let fileAt: ((offset: number) => string) | undefined;
-  return ({ node }) => filter.accepts({ id: (fileAt ??= createFileFinder(findParts(), id))(node.start) });
 }
 
 export function changesByParsing(
@@ -90,7 +79,6 @@ export function changesByParsing(
     specifierOf: (specifier: string) => specifier.replace(COMMONJS_WRAPPING, ''),
   };
   const { globals } = script;
-  const isAccepted = createPartFilter(definer, source);
   const isCommonJs = () => COMMONJS_FILE.test(withoutQuery(id)) || globals.looksLikeCommonJs();
   // JSX that has come this far is compiled by the bundler itself, after us, so its factory can only be set by a pragma.
   const editPragmas =
@@ -101,7 +89,7 @@ export function changesByParsing(
   const planning = planWithLiveValues({
     ...script,
     references: findReferences(script, globals, mention.roots).filter(
-      ({ site }) => !rules.keeps?.(site, code) && isAccepted(site),
+      ({ site }) => !rules.keeps?.(site, code),
     ),
     ignores: (key) => rules.ignores?.(key) || (/^(?:module|exports)$/.test(key.label) && isCommonJs()),
     editPragmas,

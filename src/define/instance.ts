@@ -27,11 +27,11 @@ export function createDefiner(options: ResolvedOptions): Definer {
   let identity: string | undefined;
   let fingerprint: string | undefined;
 
-  function accepts({ id, findParts }: Source): boolean {
+  function accepts({ id }: Source): boolean {
     if (DECLARATION_FILE.test(id)) return false;
     // A plugin may wrap a file in a virtual module, as `\0a.js?commonjs-proxy`. `exclude` goes by the file.
     if (isVirtual(id) && filter.excludes({ id: id.replaceAll('\0', '') })) return false;
-    return findParts !== undefined || filter.accepts({ id });
+    return filter.accepts({ id });
   }
 
   return {

@@ -16,13 +16,6 @@ export interface TransformCall {
   position: ListPosition;
 }
 
-/** Where one file's code lies inside a bundle of several. */
-export interface Part {
-  start: number;
-  end: number;
-  file: string;
-}
-
 /** A text in which to replace keys. Every step of a plugin receives one. */
 export interface Source {
   /** A `page` is HTML that the dev server sends. In a build, Vite passes a page through `transform` as a module. */
@@ -46,8 +39,8 @@ export interface Source {
   meta?: TransformMeta | undefined;
   /** The bundler has compiled the module's TypeScript and JSX by now, whatever the file's name says. */
   isLowered?: boolean;
-  /** Set for a module that was bundled from other files, which the filters then apply to. It is slow. */
-  findParts?(): Part[];
+  /** The module is a file of a dependency, which Vite's optimizer is bundling for the dev server. */
+  isPrebundled?: boolean;
   /** Set for a chunk. */
   rendered?: { chunk: RenderedChunk; output: NormalizedOutputOptions | undefined };
   /** Set when `code` is a text inside something else, such as a `?raw` import. Returns that whole, with the changes. */

@@ -4,7 +4,7 @@
  */
 import type { Stats } from 'node:fs';
 import type { Plugin as RollupPlugin } from 'rollup';
-import type { Connect, Plugin, ResolvedConfig, UserConfig, ViteDevServer } from 'vite';
+import type { Connect, Environment, Plugin, ResolvedConfig, UserConfig, ViteDevServer } from 'vite';
 
 /**
  * A plugin that another `options` hook has added gets no call of its own `options`, so it cannot add a stage
@@ -96,6 +96,25 @@ export function trackServer(server: ViteDevServer, onClose: () => void): () => P
     return close.call(watcher);
   };
   return () => Promise.allSettled([restarting]).then(() => !isClosed);
+}
+
+/**
+ * Vite runs the optimizer's plugins for several jobs, and only its own plugin tells the run that bundles dependencies.
+ * Returns the index of that plugin, or -1.
+ * Test: test/host/vite/optimizer.test.js
+ */
+export function indexOfPrebundler(plugins: readonly unknown[]): number {
+  return plugins.findIndex((plugin) => (plugin as Plugin | undefined)?.name === 'vite:dep-pre-bundle');
+}
+
+export const NODE_ENV = 'process.env.NODE_ENV';
+
+/**
+ * The optimizer replaces `process.env.NODE_ENV` by itself, except in an environment that keeps `process.env`.
+ * Test: test/host/vite/optimizer.test.js
+ */
+export function optimizerSetsNodeEnv({ environment }: { environment: Environment | undefined }): boolean {
+  return !environment?.config.keepProcessEnv;
 }
 
 /**

@@ -21,7 +21,7 @@ export const watch: Feature = {
     if (host.isDevServer) {
       return {
         apply(changes, source) {
-          if (changes.isLive && source.findParts)
+          if (changes.isLive && source.isPrebundled)
             stateOfApp(host.vite!, createLiveInDependency).add(instance);
           return inner.apply(changes, source);
         },

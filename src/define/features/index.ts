@@ -11,6 +11,7 @@ import { declarations } from '../dts/index.js';
 import type { ResolvedOptions } from '../options.js';
 import type { DefineFeature } from '../steps.js';
 import { vitest } from '../vite/vitest.js';
+import { dependencies } from './dependencies.js';
 import { importMetaInCommonJs } from './import-meta.js';
 import { keptKeys } from './kept-keys.js';
 import { laterPasses } from './later/index.js';
@@ -25,6 +26,7 @@ export function featuresFor(options: ResolvedOptions, host?: Host): DefineFeatur
     !host?.isDevServer && importMetaInCommonJs,
     options.onWhole !== 'ignore' && onWhole,
     host?.hasHelpers ? laterPasses : lateWithoutHelpers,
+    host?.isDevServer && dependencies,
     keptKeys,
     vitest,
     options.dts !== undefined && declarations,

@@ -5,7 +5,6 @@
 import type { Position } from '../../../types/api.cjs';
 import { keepOutOfCache } from '../../host/context.js';
 import type { Source } from '../../host/source.js';
-import { createFileFinder } from '../../host/vite/prebundled.js';
 import { displayPosition, errorAt } from '../../utils/position.js';
 import { andThen } from '../../utils/promise.js';
 import type { Constant } from '../keys/constants.js';
@@ -16,15 +15,13 @@ import type { DefineFeature } from '../steps.js';
 /** Returns the places to report. Unless `mindsAll` is set, those are only the objects that hold environment variables. */
 function findPublished({ wholes, constants }: Plan, source: Source, mindsAll: boolean) {
   const verdicts = new Map<Constant, boolean>();
-  let fileAt: ((offset: number) => string) | undefined;
   return wholes.flatMap(({ constant, start }) => {
     if (!verdicts.has(constant)) verdicts.set(constant, holdsEnvironment(constant, constants));
     const isEnvironment = verdicts.get(constant)!;
     if (!isEnvironment && !mindsAll) return [];
-    fileAt ??= createFileFinder(source.findParts?.() ?? [], source.id);
     return {
       message: describeWhole(constant.path, isEnvironment),
-      position: { ...source.locate(start), file: fileAt(start) },
+      position: { ...source.locate(start), file: source.id },
     };
   });
 }

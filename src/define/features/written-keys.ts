@@ -13,7 +13,7 @@ export const writtenKeys: DefineFeature = {
     return {
       print: (mention, source) =>
         andThen(inner.print(mention, source), (changes) => {
-          if (source.findParts || /[\\/]node_modules[\\/]/.test(source.id)) return changes;
+          if (source.isPrebundled || /[\\/]node_modules[\\/]/.test(source.id)) return changes;
           for (const { key, site } of changes.plan?.writes ?? []) {
             if (warned.has(key)) continue;
             warned.add(key);

@@ -13,6 +13,8 @@ export interface ViteBuild {
   name: string;
   /** Set when the bundle is a worker's. */
   worker: WorkerBuild | undefined;
+  /** The plugin transforms the files of dependencies while the dev server pre-bundles them. */
+  hasJoinedOptimizer?: boolean;
 }
 
 export interface WorkerBuild {

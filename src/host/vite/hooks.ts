@@ -13,8 +13,8 @@ import { flattenPlugins } from '../rollup.js';
 import type { Builds } from '../stand-in.js';
 import { delayVitestRewrite, editablePlugins, isViteList, isVitest } from '../unofficial.js';
 import { startApp } from './app.js';
-import { dependencyCacheKey } from './dependency-cache.js';
 import { createViteHost } from './host.js';
+import { joinOptimizer } from './optimizer/index.js';
 import { describeBuild, installStandIn, type Original, withoutConfigHooks } from './stand-ins.js';
 import { addToVitestCacheKey, type VitestContext } from './vitest-cache.js';
 import { forWorker, isNeedlessInWorker } from './workers.js';
@@ -58,6 +58,9 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
   /** Reaches the lists that `configResolved` does not show: `build.rollupOptions.plugins`, and a worker's before Vite 7. */
   const options: ViteSide['options'] = (context, input) => {
     const environment = environmentOf(context);
+    const held = environment?.mode === 'dev' ? environment.plugins.find(isOwn) : undefined;
+    // A stand-in has joined the optimizer by itself.
+    if (held && !isStandIn(held)) joinOptimizer(original, held, side.buildWithoutStandIn(environment!).host);
     const plugins = [input.plugins].flat().filter(Boolean) as Plugin[];
     const listed = plugins.find(isOwn);
     if (listed && isStandIn(listed)) return environment || isViteList(plugins) ? null : undefined;
@@ -81,7 +84,6 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
     }
     return [
       { worker: { plugins: () => forWorker({ options: ownOptions, ...listed } as Plugin) } },
-      env.command === 'serve' ? { optimizeDeps: dependencyCacheKey(instance, context) } : {},
       ...features.map((feature) => feature.viteConfig?.(instance, userConfig, env, plugins, context)),
     ].reduce<unknown>(merge, {}) as UserConfig;
   }
@@ -98,7 +100,7 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
     editablePlugins(config).splice(config.plugins.findIndex(isOwn) + 1, 0, ...added);
   }
 
-  return {
+  const side: ViteSide = {
     options,
 
     config(userConfig, env) {
@@ -152,4 +154,5 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
       return withoutStandIn.get(environment)!;
     },
   };
+  return side;
 }

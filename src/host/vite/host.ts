@@ -6,7 +6,6 @@ import { createHost } from '../rollup.js';
 import { sourcePosition } from '../source-position.js';
 import { describeModule, type Source, type TransformCall } from '../source.js';
 import type { ViteBuild } from './build.js';
-import { findOriginalFiles } from './prebundled.js';
 import { isWorkerInDev, isWorkerWrapper, readRawImport } from './requests.js';
 
 /** `plugins` is the list in which the plugin has a stand-in. Without one, the bundler runs no helpers either. */
@@ -18,6 +17,8 @@ export function createViteHost(instance: Instance, vite: ViteBuild, plugins?: re
   function describe(call: TransformCall): Source | undefined {
     const { context, code, id, meta } = call;
     if (isWorkerWrapper(id) || (!instance.options.workers && isWorkerInDev(id))) return undefined;
+    // The optimizer has given us the files that this bundle is made of.
+    if (vite.hasJoinedOptimizer && id.startsWith(dependencies)) return undefined;
     const source: Source = {
       ...describeModule(call, host.wantsMap),
       keepsQuery: false,
@@ -27,8 +28,6 @@ export function createViteHost(instance: Instance, vite: ViteBuild, plugins?: re
       warn: (message, position) => warn(context, message, position, isDevServer),
       ...readRawImport(code, id),
     };
-    if (isDevServer && id.startsWith(dependencies))
-      source.findParts = () => findOriginalFiles(context, code, id);
     return source;
   }
 

@@ -16,6 +16,7 @@ import {
 } from '../stand-in.js';
 import type { ViteBuild } from './build.js';
 import { createViteHost } from './host.js';
+import { joinOptimizer } from './optimizer/index.js';
 import { describeWorker } from './workers.js';
 
 /** What a stand-in needs of the plugin object that it stands in for. */
@@ -98,6 +99,8 @@ export function installStandIn(
     // Vite writes the formats of a library one after the other.
     if (Array.isArray(input.output) && !topLevel.isWorker)
       buildOf(this).host.outputCount = input.output.length;
+    if (topLevel.command === 'serve' && !topLevel.isWorker && listed.transform)
+      joinOptimizer({ parts, callFor }, listed, buildOf(this).host);
     return callHook(listed.options, this, [input]) as RollupOptions | null;
   };
   followEnvironments(listed, placeholder, built);

@@ -81,7 +81,8 @@ export const conditions: ReplaceFeature = {
       find(source, applies) {
         const matches = inner.find(source, applies);
         if (!skipsHelper(source)) return matches;
-        if (source.kind === 'module') assertNoneLost(reader, source);
+        // In a pre-bundled file, the plugin of vite.ts has read the directives already.
+        if (source.kind === 'module' && !source.isPrebundled) assertNoneLost(reader, source);
         const dropped = reader.findDropped(source).map((range): Match => ({ ...range, rule }));
         return dropped.length > 0 ? merge(dropped, matches) : matches;
       },
