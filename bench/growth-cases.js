@@ -5,6 +5,7 @@ import { rollup } from 'rollup';
 const VALUES = { 'process.env.NODE_ENV': '"production"', __DEV__: 'false' };
 const STATEMENT = 'function f(a,b){return a.length>b?a.slice(0,b):[a,b]}f(1,2);';
 const ONLY_READS = 'if (__DEV__) f(process.env.NODE_ENV);\n';
+const BLOCK = `// #if OFF\n${STATEMENT}\n// #else\n${STATEMENT}\n// #endif\n`;
 const MB = 1_000_000;
 
 const fill = (unit, length) => unit.repeat(Math.ceil(length / unit.length));
@@ -73,6 +74,10 @@ function patternsOverModules(count) {
   };
 }
 
+function conditionalBlocks(code) {
+  return () => replace({ values: {}, conditions: { ON: true, OFF: false } }).transform(code, '/a.js');
+}
+
 const inBoth = (name, prepare) =>
   Object.keys(PLUGINS).map((plugin) => [`${plugin}: ${name}`, (scale) => prepare(plugin, scale)]);
 const withCode = (name, code) => inBoth(name, (plugin, scale) => transformer(plugin, code(scale)));
@@ -112,5 +117,15 @@ export const CASES = Object.fromEntries([
   ["define: 1,000 tests of `'k' in O`", (scale) => memberTests(scale * 1000)],
   ['define: 1,000 globals named by values', (scale) => globalsInValues(scale * 1000)],
   ['replace: 1,000 string patterns over 1,000 modules', (scale) => patternsOverModules(scale * 1000)],
+  [
+    'conditions: module of 1 MB with one block at its end',
+    (scale) => conditionalBlocks(fill(`{${STATEMENT}}\n`, scale * MB) + BLOCK),
+  ],
+  ['conditions: 5,000 blocks', (scale) => conditionalBlocks(BLOCK.repeat(scale * 5000))],
+  [
+    'conditions: blocks nested 5,000 deep',
+    (scale) =>
+      conditionalBlocks('// #if ON\nf();\n'.repeat(scale * 5000) + '// #endif\n'.repeat(scale * 5000)),
+  ],
   ['replace: chunk of 1,000 modules', (scale) => chunkPass(scale * 1000)],
 ]);

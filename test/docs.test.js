@@ -172,14 +172,14 @@ describe('projects', () => {
       expect(node(root, 'dist/main.js')).toBe(`2.0.0 (${git('rev-parse', '--short', 'HEAD')})`);
     },
     'Variables from the environment'(root) {
-      expect(() => build(root)).toThrow('APP_URL is not set');
+      expect(() => build(root)).toThrow('process.env.APP_URL is undefined');
       build(root, { APP_URL: '/api', APP_TOKEN: 'canary' });
       expect(node(root, 'dist/main.js')).toBe('/api light');
       expect(read('dist/main.js', root)).not.toContain('canary');
     },
     'Values from a .env file'(root) {
       writeFiles(root, { '.env': '' });
-      expect(() => build(root)).toThrow('APP_GREETING is missing from .env');
+      expect(() => build(root)).toThrow('__GREETING__ is undefined');
       writeFiles(root, { '.env': 'APP_GREETING=\'Say "hi"\'' });
       build(root);
       expect(node(root, 'dist/main.js')).toBe('Say "hi"');
@@ -212,8 +212,17 @@ describe('projects', () => {
       }
     },
     'Strip debug blocks'(root) {
-      build(root);
+      build(root, { DEBUG: '' });
       expect(node(root, 'dist/main.js')).toBe('ready');
+      runTool('rollup', ['-c', '--environment', 'DEBUG'], root);
+      expect(node(root, 'dist/main.js')).toBe('starting\nready');
+    },
+    'Conditional blocks'(root) {
+      writeFiles(root, { 'src/main.js': `const track = console.log;\n${read('src/main.js', root)}` });
+      buildEach(root, () => {
+        expect(logsOf(root)).toEqual(['G-123']);
+        expect(output(root, '.html')).toMatch(/^(?![^]*Charts)[^]*Upgrade/);
+      });
     },
     'A value for each output'(root) {
       build(root);
@@ -259,9 +268,12 @@ test.each([
   expect(listed.sort()).toEqual(declared.sort());
 });
 
-test('the comparison is what its script prints', () => {
-  expect(read('docs/comparison.md')).toContain(node(repository, 'bench/compare.js'));
-});
+test.each(['bench/compare.js', 'bench/compare-conditions.js'])(
+  'the comparison has what %s prints',
+  (script) => {
+    expect(read('docs/comparison.md')).toContain(node(repository, script));
+  },
+);
 
 test('the architecture page names every part of src', () => {
   const named = [...read('docs/architecture.md').matchAll(/`src\/([\w.-]+)\/?`/g)].map(([, name]) => name);

@@ -32,6 +32,8 @@ export interface Rule extends NamedKey {
 export interface ResolvedOptions extends ResolvedSharedOptions {
   /** One rule for each key. */
   rules: Rule[];
+  /** False if no value is marked with `text()`, and no function, promise or pattern could give one that is. */
+  mayHaveText: boolean;
   delimiters: Delimiters | undefined;
   /** When this is unset, an assignment to a key is replaced and gets a warning. */
   preventAssignment: boolean | undefined;
@@ -164,9 +166,13 @@ export function resolveOptions(input: unknown = {}): ResolvedOptions {
   const shared = resolveSharedOptions('replace', options);
   const delimiters =
     options.delimiters === undefined ? undefined : readDelimiters('delimiters', options.delimiters);
+  const rules = readKeys(table, keys, shared.objectGuards);
+  const isPlain = ({ isText, value }: Rule) =>
+    !isText && typeof value !== 'function' && typeof value !== 'object';
   return {
     ...shared,
-    rules: readKeys(table, keys, shared.objectGuards),
+    rules,
+    mayHaveText: options.patterns != null || !rules.every(isPlain),
     delimiters,
     preventAssignment: options.preventAssignment == null ? undefined : Boolean(options.preventAssignment),
     phase: readChoice('replace', 'phase', options.phase, ['auto', 'modules', 'chunks', 'both']),

@@ -1,3 +1,8 @@
+/**
+ * This folder says what code and markup mean, and knows nothing of keys or bundlers. Start here, where a script becomes
+ * a tree. globals.ts finds the references to globals in that tree, and chain.ts follows the members read from them.
+ * lexer.ts finds the strings and comments of a script without a tree, and markup.ts divides up a page or component.
+ */
 import { createRequire } from 'node:module';
 import type * as Babel from '@babel/parser';
 import type { Position } from '../../types/api.cjs';

@@ -22,18 +22,12 @@ import { undefinedValues } from './undefined-values.js';
 
 /** Returns the features to run. Each one wraps those above it. There is no `host` yet when the plugin is made. */
 export function featuresFor(options: ResolvedOptions, host?: Host): ReplaceFeature[] {
-  const hasPatterns = options.patterns != null;
-  // A function or a promise may give a value that is marked with text().
-  const mayHaveText = options.rules.some(
-    ({ isText, value }) => isText || typeof value === 'function' || typeof value === 'object',
-  );
-
   return [
     (options.assets || options.publicFiles) && files,
-    hasPatterns && patterns,
+    options.patterns != null && patterns,
     host?.isDevServer && dependencies,
     options.conditions !== undefined && conditions,
-    (mayHaveText || hasPatterns) && textValues,
+    options.mayHaveText && textValues,
     replacedOnce,
     host?.mayBeOldRollup && options.phase !== 'modules' && oldHashes,
     options.phase !== 'chunks' && pages,

@@ -19,7 +19,8 @@ export const pages: ReplaceFeature = {
         warnThrough(config, 'replace'),
       );
       const result = await clientBuild(server)?.run(page);
-      return result?.code.toString();
+      // Vite takes an empty string to mean that nothing has changed.
+      return result ? result.code.toString() || '\n' : undefined;
     }
     return [{ name: 'replace:pages', transformIndexHtml: { order: 'pre', handler } }];
   },
