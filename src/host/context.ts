@@ -29,7 +29,7 @@ export function environmentOf(context: Context): Environment | undefined {
   return (context as { environment?: Environment } | undefined)?.environment;
 }
 
-/** Rolldown also reports a `rollupVersion`, so that cannot tell the two apart. */
+/** We cannot go by `rollupVersion`, because Rolldown reports one too. */
 export function isRolldown(context: Context): boolean {
   return context?.meta?.rolldownVersion !== undefined;
 }
@@ -65,7 +65,7 @@ export function inform(context: Context, plugin: string, message: string): void 
   else if (context?.meta) console.warn(`[plugin ${plugin}] ${message}`);
 }
 
-/** Rollup transforms a module again on every build once a transform has touched the plugin cache. */
+/** Makes Rollup transform this module again in the next build. It does so once a transform has touched `this.cache`. */
 export function keepOutOfCache(context: Context): void {
   if (!isRolldown(context)) context?.cache?.has('uncached');
 }

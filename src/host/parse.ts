@@ -11,7 +11,7 @@ interface Attempt {
   [parserOption: string]: unknown;
 }
 
-/** The ways to read a module, the likeliest first. Rollup takes `jsx` from version 4, and no TypeScript. */
+/** Returns the parser options to try, the likeliest first. Rollup takes `jsx` from version 4, and no TypeScript. */
 function attemptsFor(context: Context, language: ScriptLanguage): Attempt[] {
   if (isRolldown(context)) {
     const languages = { js: ['js', 'jsx'], jsx: ['js', 'jsx'], ts: ['ts', 'js'], tsx: ['tsx', 'js'] }[

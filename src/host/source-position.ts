@@ -10,7 +10,7 @@ import type { Context } from './context.js';
 const WORD = /[\w$]+|[^]/y;
 const MOST_COMPARED = 300;
 
-/** The map of the transforms so far, where they have left one. */
+/** Returns the source map of the transforms so far, or `undefined` if they have left none. */
 export function combinedMapOf(
   context: Context,
 ): { map: SourceMap; sources: readonly (string | null)[] } | undefined {
@@ -28,8 +28,9 @@ function traceByMap(context: Context, { file, line, column }: Position): Positio
 }
 
 /**
- * Where the author wrote what stands at an offset of compiled code. The text around it tells when the word occurs
- * equally often in both. Only otherwise is the map asked, as Rollup warns when a plugin has left none.
+ * Returns where the author wrote the word that stands at an offset of compiled code. If the word occurs equally often
+ * in the code and in the file on disk, we pair the occurrences by the text around them. We ask for the source map only
+ * when that fails, because Rollup warns about every earlier plugin that has left no map.
  */
 export function sourcePosition(context: Context, id: string, code: string, offset: number): Position {
   const source = readSource(id);

@@ -1,5 +1,5 @@
 /**
- * Where the plugins rely on a host's internals, such as the names of its own plugins. Each item says why it is
+ * This file holds every place where the plugins rely on a host's internals, such as the names of its own plugins. Each item says why it is
  * needed, and names the test that fails when the host changes.
  */
 import type { Stats } from 'node:fs';
@@ -7,7 +7,7 @@ import type { Plugin as RollupPlugin } from 'rollup';
 import type { Connect, Plugin, ResolvedConfig, UserConfig, ViteDevServer } from 'vite';
 
 /**
- * A plugin that another `options` hook has added gets no call of its own `options`, so it cannot add a stage
+ * A plugin that another `options` hook has added gets no call of its own `options`, so it cannot add a helper
  * after the compilers. Its `transform` must stay a plain function, and has an `order` only while the host
  * sorts the hooks: Rolldown does after `outputOptions`, and Rollup after `buildStart`.
  * https://rolldown.rs/apis/plugin-api
@@ -59,7 +59,7 @@ export function followsCompilers(list: readonly { name: string }[], index: numbe
 }
 
 /**
- * Vite 5 gives a hook no sign that Vite calls it, and not Rollup alone.
+ * Returns whether Vite made this list of plugins. Under Vite 5, a hook has no other way to tell Vite from plain Rollup.
  * Test: test/host/vite/neighbours.test.js
  */
 export function isViteList(list: readonly { name: string }[]): boolean {
@@ -81,7 +81,8 @@ export function useBeforeFiles(server: ViteDevServer, handle: Connect.NextHandle
 
 /**
  * Vite has no event for a restart, nor for the server's end, but every version closes its watcher with the server.
- * Gives a function that waits out any restart and tells whether this server is left, as it is when that has failed.
+ * Returns a function that waits for any restart to end, and then says whether this server still runs. It does if
+ * there was no restart, or if the restart failed.
  * Test: test/watch/watch.test.js
  */
 export function trackServer(server: ViteDevServer, onClose: () => void): () => Promise<boolean> {
@@ -99,7 +100,8 @@ export function trackServer(server: ViteDevServer, onClose: () => void): () => P
 }
 
 /**
- * The ETag that Vite and SvelteKit give a file. It tells their answer for that file from a proxy's or a plugin's.
+ * Returns the ETag that Vite and SvelteKit give a file. By it we know that a response is that file, and did not come
+ * from a proxy or a plugin.
  * Test: test/replace/features/files/serving.test.js
  */
 export function etagOfFile({ size, mtime }: Stats): string {
@@ -107,7 +109,8 @@ export function etagOfFile({ size, mtime }: Stats): string {
 }
 
 /**
- * The copy of Vite that runs the app, which its client's alias gives away. A plain import may find another.
+ * Returns the path of the Vite that runs the app, because `import('vite')` may find another version. The config has an
+ * alias for Vite's client, which leads into that package.
  * Test: test/service-worker/service-worker.test.js
  */
 export function pathOfRunningVite({ resolve }: ResolvedConfig): string | undefined {

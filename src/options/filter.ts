@@ -29,7 +29,7 @@ export function createFileFilter(include: FilterPattern, exclude: FilterPattern)
   return { accepts: (file) => includes(file) && !excludes(file), excludes };
 }
 
-/** Tests paths inside `folder`. Globs are relative to it, or to `root`. A RegExp may match either form. */
+/** Returns a test for paths inside `folder`. Globs are relative to it, or to `root`. A RegExp may match either form. */
 export function createPathMatcher(
   patterns: FilterPattern,
   folder: string,
@@ -49,7 +49,7 @@ export function createPathMatcher(
   };
 }
 
-/** Tests the names of output files, which no folder comes before. */
+/** Returns a test for the names of output files. Globs are not resolved against the working directory. */
 export function createNameMatcher(patterns: FilterPattern): (fileName: string) => boolean {
   if (patterns === null) return () => false;
   const list = [patterns]

@@ -2,7 +2,7 @@ import type { Raw, Text, TextSource } from '../../types/api.cjs';
 import { isThenable } from '../utils/promise.js';
 import { kindOf, optionError } from './read.js';
 
-// Registered, so that the ESM and CJS builds know each other's values.
+// These symbols are global, so that the ESM and CJS builds know each other's values.
 const RAW = Symbol.for('rollup-plugin-substitute.raw');
 const TEXT = Symbol.for('rollup-plugin-substitute.text');
 

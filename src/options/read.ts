@@ -25,7 +25,7 @@ export function isRegExp(value: unknown): value is RegExp {
   return Object.prototype.toString.call(value) === '[object RegExp]';
 }
 
-/** An object whose own properties are what it holds: no array, Map, promise or the like. */
+/** Returns whether the value is an object that holds its data in properties, unlike an array, a Map or a promise. */
 export function isRecord(value: unknown): value is Unchecked {
   return /^\[object (?:Object|Module)\]$/.test(Object.prototype.toString.call(value));
 }
@@ -49,7 +49,7 @@ export function optionError(plugin: string, message: string): TypeError {
   return new TypeError(`${plugin}(): ${message}`);
 }
 
-/** For a plugin whose options all have known names. */
+/** Returns the options of a plugin that knows all their names, and throws for any other name. */
 export function readOptions(plugin: string, input: unknown, names: readonly string[]): Unchecked {
   if (!isRecord(input))
     throw optionError(plugin, `the options are ${kindOf(input)}. Pass an object, or leave them out.`);

@@ -10,7 +10,7 @@ export interface Edit {
   start: number;
   end: number;
   text: string;
-  /** Recorded in the source map's `names`. */
+  /** The name to record in the source map's `names`. */
   name?: string;
   /** The value that `text` is the escaped form of. */
   unescaped?: string;
@@ -18,7 +18,7 @@ export interface Edit {
 
 export interface MapOptions {
   hires: boolean | 'boundary';
-  /** For a reader of the map that takes a lone CR, U+2028 and U+2029 for ordinary characters. */
+  /** The tool that reads the map takes a lone CR, U+2028 and U+2029 for ordinary characters, and not for line ends. */
   countsOnlyLineFeeds?: boolean;
 }
 
@@ -32,7 +32,7 @@ interface Editable {
   update(start: number, end: number, text: string, options?: object): unknown;
 }
 
-/** Also for a host's own implementation of magic-string. */
+/** Applies the edits to a magic-string, which may be Rolldown's own implementation. */
 export function applyTo<Implementation extends Editable>(
   magicString: Implementation,
   edits: readonly Edit[],

@@ -1,7 +1,7 @@
 export interface TextFile {
-  /** Without the byte-order mark. */
+  /** The text, without its byte-order mark. */
   text: string;
-  /** An unmarked file that is not UTF-8. Which code page it uses is unknown, so only ASCII can be added. */
+  /** The file has no byte-order mark and is not UTF-8. We do not know its code page, so we can add only ASCII. */
   isLegacy: boolean;
   encode(text: string): Buffer;
 }
@@ -26,7 +26,7 @@ function encode(text: string, encoding: Encoding): Buffer {
   return encoding === 'utf16be' ? Buffer.from(text, 'utf16le').swap16() : Buffer.from(text, encoding);
 }
 
-/** Unmarked UTF-16 shows itself by a zero in most of its high bytes. */
+/** UTF-16 without a byte-order mark can be told by the zero in most of its high bytes. */
 function guessEncodings(bytes: Buffer): Encoding[] {
   const sample = bytes.subarray(0, 512);
   const hasZerosAt = (parity: number) =>
@@ -35,7 +35,7 @@ function guessEncodings(bytes: Buffer): Encoding[] {
   return hasZerosAt(0) ? ['utf16be'] : ['utf8', 'latin1'];
 }
 
-/** Nothing for a binary file. Encoding the text unchanged gives back the very same bytes. */
+/** Returns `undefined` for a binary file. Encoding the text unchanged gives back the very same bytes. */
 export function decodeTextFile(bytes: Buffer): TextFile | undefined {
   const [marked, mark = []] = MARKS.find(([, start]) => start.every((byte, at) => bytes[at] === byte)) ?? [];
   const body = bytes.subarray(mark.length);

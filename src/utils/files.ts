@@ -14,12 +14,12 @@ export function isFile(path: string): boolean {
   try {
     return statSync(path).isFile();
   } catch {
-    // Also for a path that leads through a file, or is too long.
+    // `statSync` also throws for a path that leads through a file, or that is too long.
     return false;
   }
 }
 
-/** The module's file as it is on disk, where there is one. */
+/** Returns the text of the module's file on disk, or `undefined` if it has none. */
 export function readSource(id: string): string | undefined {
   try {
     return readFileSync(withoutQuery(id), 'utf8').replace(/^\uFEFF/, '');
@@ -28,7 +28,7 @@ export function readSource(id: string): string | undefined {
   }
 }
 
-/** The paths of all files below a folder, relative to it and written with slashes. */
+/** Returns the paths of all files below a folder, relative to it and written with slashes. */
 export function listFiles(folder: string, prefix = ''): string[] {
   return readdirSync(join(folder, prefix)).flatMap((entry) => {
     const name = posix.join(prefix, entry);

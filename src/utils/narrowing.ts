@@ -36,7 +36,7 @@ export function compileNarrowed<Search>(
   };
 }
 
-/** Text is hashed by its low bytes, copied out in blocks: four of those are one read, and far quicker. */
+/** We copy the low byte of each character into a buffer, so that one read gives four characters to hash. */
 const BLOCK = 1 << 15;
 const block = Buffer.allocUnsafeSlow(BLOCK + LONGEST_WINDOW);
 const view = new DataView(block.buffer);
@@ -49,7 +49,7 @@ function hashWindow(at: number, lastGram: number): number {
   return hashGram(at) ^ (hashGram(at + lastGram) >>> 1);
 }
 
-/** The first window from `start` that could be the start of a word, or one past `lastStart`. */
+/** Returns the first window from `start` that could be the start of a word, or one past `lastStart`. */
 function skipAhead(shifts: Uint8Array, lastGram: number, start: number, lastStart: number): number {
   while (start <= lastStart) {
     const shift = shifts[hashGram(start + lastGram)]!;
@@ -96,7 +96,7 @@ function indexWords(words: readonly string[]): (text: string) => Iterable<string
   };
 }
 
-/** Words too short to skip over. A few are simply always searched for; many are looked up by their start. */
+/** Finds the words that are too short for that scan. If there are few, all count as present. Otherwise we look them up. */
 function createShortWordFinder(words: readonly string[]): (text: string) => Iterable<string> {
   if (words.length <= FEW_SHORT_WORDS) return () => words;
   const known = new Set(words);

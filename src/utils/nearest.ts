@@ -1,4 +1,4 @@
-/** The name that `typed` is most likely a slip for, if any is close enough. */
+/** Returns the name that `typed` is most likely a misspelling of, if any is close enough. */
 export function nearest(typed: string, names: Iterable<string>): string | undefined {
   let best: string | undefined;
   let bestDistance = Math.max(2, Math.floor(Math.min(typed.length, 100) / 3)) + 1;

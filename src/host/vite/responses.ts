@@ -2,7 +2,7 @@ import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:
 import { withoutQuery } from '../../utils/files.js';
 import { digestOf } from '../../utils/digest.js';
 
-/** The path that a request asks for, below `base`. Nothing for one that is malformed or could lead out of a folder. */
+/** Returns the requested path below `base`, or `undefined` if it is malformed or could lead out of a folder. */
 export function requestedPath(request: IncomingMessage, base = '/'): string | undefined {
   const url = withoutQuery(request.url ?? '');
   try {
