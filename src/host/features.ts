@@ -40,8 +40,8 @@ export interface Build<Owner extends Instance = Instance> {
 
 /** What a feature adds to a build besides its steps. */
 export interface AddedHooks {
-  /** Further hooks of the listed plugin. */
-  hooks?: Hooks;
+  /** Further hooks of the listed plugin. To change code, wrap a step instead. */
+  hooks?: Omit<Hooks, 'transform' | 'renderChunk'>;
   /** Hooks that must run elsewhere in the list of plugins. Each position becomes a helper. */
   at?: Partial<Record<HelperPosition, HelperHooks>>;
 }
@@ -57,7 +57,13 @@ export interface ViteApp<Owner extends Instance = Instance> {
 
 /** Every member is optional. A feature has those that it needs. */
 export interface Feature<Owner extends Instance = Instance, Steps = LastStep> {
-  /** Called once for each build, so its variables are that build's state. `inner` holds the steps so far. */
+  /**
+   * Called for each build, so its variables are that build's state. `inner` holds the steps so far.
+   *
+   * It must do no work by itself, because it is also called just to learn the names of its hooks. That happens with
+   * a plain Rollup host, so add the same `hooks` for every bundler. Where `host.isShared` is set, one call may serve
+   * several builds, so reset any counter in `buildStart`.
+   */
   attach?(inner: Steps, build: Build<Owner>): Partial<Steps> & AddedHooks;
   /** Returns input options to set when Rolldown runs without Vite. */
   rolldownOptions?(instance: Owner, input: RolldownOptions): RolldownOptions;

@@ -21,6 +21,7 @@ export interface GlobalKey extends NamedKey {
  */
 export interface Instance {
   name: 'replace' | 'define';
+  /** `warnings` are about the options, not about a build. The first build gives them, and empties the list. */
   options: ResolvedSharedOptions & { warnings: string[] };
   keys: readonly NamedKey[];
   filter: FileFilter;

@@ -24,7 +24,13 @@ function hookNamesOf({ startBuild }: PluginParts): (keyof Hooks)[] {
 
 /**
  * Returns the object that users list. Its hooks are plain functions, which every bundler and wrapper can call. They
- * keep no state: each one passes the call on to the hook of the build that it comes from. See stand-in.ts.
+ * keep no state: each one passes the call on to the hook of the build that it comes from. A call goes this way:
+ *
+ *     the bundler
+ *     -> the stand-in's hook, which knows its build, and says so through `callFor` (stand-in.ts)
+ *     -> the listed object's hook, or a user's wrapper around it
+ *     -> `buildFor`, which finds that build again
+ *     -> the hook that `startBuild` made for that build
  */
 export function createPlugin(parts: PluginParts): SubstitutePlugin {
   const { instance, features, enforce } = parts;
@@ -61,6 +67,7 @@ export function createPlugin(parts: PluginParts): SubstitutePlugin {
     return { ...build, hooks: joinHooks(notePlugins, build.hooks) };
   }
 
+  /** Returns the build that a stand-in has named, now or earlier for this context. Failing that, one without helpers. */
   function buildFor(context: Context): StartedBuild {
     const known = calling ?? buildsByContext.get(context!);
     if (known) return known;

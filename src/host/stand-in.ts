@@ -21,7 +21,10 @@ export interface BuildPlugins {
 
 /** How a stand-in reaches its builds. Vite uses one stand-in for all the environments of an app. */
 export interface Builds {
-  /** Returns the build that a call belongs to. Without a context it returns a typical one. */
+  /**
+   * Returns the build that a call belongs to, and starts it at the first call. Without a context, Vite's stand-in starts
+   * one for no particular environment, from which we learn what filters and helpers to install.
+   */
   of(context?: Context): StartedBuild;
   /** While `call` runs, and later for this context, the listed plugin's hooks work for `build`. */
   callFor(build: StartedBuild, context: Context, call: () => unknown): unknown;

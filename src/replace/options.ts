@@ -79,6 +79,17 @@ const ALL_OPTIONS = [...ESTABLISHED, ...NEWER];
 
 const quoteAll = (names: readonly string[]) => names.map((name) => `\`${name}\``).join(', ');
 
+/**
+ * `patterns` may be an older config's flat key, as in `{ patterns: '[]' }` or `{ A: 1, patterns: ['a', 'b'] }`. Without
+ * entries, it is the option if it is empty, or if it is some other object and there are no flat keys beside it.
+ */
+function isPatternsOption(input: Unchecked): boolean {
+  if (!('patterns' in input)) return false;
+  const { patterns } = input;
+  if (patterns == null || (Array.isArray(patterns) && patterns.length === 0)) return true;
+  return typeof patterns === 'object' && Object.keys(input).every((name) => ALL_OPTIONS.includes(name));
+}
+
 /** Sorts the names in the user's object into options and keys. `table` is the object that holds the keys' values. */
 function separate(input: Unchecked) {
   const { patterns } = input;
@@ -90,16 +101,13 @@ function separate(input: Unchecked) {
       `\`values\` is ${kindOf(values)}. Pass an object of keys and values, or undefined for none.`,
     );
   }
-  const hasEntries = Array.isArray(patterns) && patterns.some(isRecord);
-  const hasFlatKeys = Object.keys(input).some((name) => !ALL_OPTIONS.includes(name));
-  const isEmpty = patterns == null || (Array.isArray(patterns) && patterns.length === 0);
-  const isOption = hasEntries || isEmpty || (typeof patterns === 'object' && !hasFlatKeys);
-  const readsNewer = 'values' in input || ('patterns' in input && isOption);
+  const hasPatternEntries = Array.isArray(patterns) && patterns.some(isRecord);
+  const readsNewer = 'values' in input || hasPatternEntries || isPatternsOption(input);
   const optionNames = readsNewer ? ALL_OPTIONS : ESTABLISHED;
   const options = Object.fromEntries(optionNames.map((name) => [name, input[name]]));
   const flatKeys = Object.keys(input).filter((name) => !optionNames.includes(name));
 
-  if (values || hasEntries) {
+  if (values || hasPatternEntries) {
     const table = isRecord(values) ? values : {};
     return { options, table, keys: Object.keys(table), warnings: describeIgnored(flatKeys, Boolean(values)) };
   }

@@ -2,7 +2,8 @@
  * The `replace` plugin, whole. The options become one RegExp (options.ts, regexp.ts). `transform` and `renderChunk`
  * find its matches, work out the text for each (values.ts), and let magic-string make the code and the source map.
  *
- * Everything else is a feature, which wraps these steps when its option is set. features/index.ts lists them.
+ * Everything else is a feature, which wraps these steps. features/index.ts lists them. Without options only one takes
+ * part here: features/once keeps `renderChunk` from replacing inside the values that `transform` has inserted.
  */
 import type { FlatReplaceOptions, RollupReplaceOptions, SubstitutePlugin } from '../../types/api.cjs';
 import { flushWarnings } from '../host/context.js';

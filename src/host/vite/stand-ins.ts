@@ -83,7 +83,7 @@ export function installStandIn(
   const started = new WeakMap<object, StartedBuild>();
   const asGiven = [...list];
 
-  function buildOf(context?: Context): StartedBuild {
+  function buildOfEnvironment(context?: Context): StartedBuild {
     const environment = onlyEnvironment ?? environmentOf(context);
     const key = environment ?? list;
     if (!started.has(key)) {
@@ -93,11 +93,11 @@ export function installStandIn(
     return started.get(key)!;
   }
 
-  const built = createBuildPlugins(listed as RollupPlugin, { of: buildOf, callFor }, 'filtered');
+  const built = createBuildPlugins(listed as RollupPlugin, { of: buildOfEnvironment, callFor }, 'filtered');
   built.standIn.options = function (this: Context, input: RollupOptions) {
     // Vite writes the formats of a library one after the other.
     if (Array.isArray(input.output) && !topLevel.isWorker)
-      buildOf(this).host.outputCount = input.output.length;
+      buildOfEnvironment(this).host.outputCount = input.output.length;
     return callHook(listed.options, this, [input]) as RollupOptions | null;
   };
   followEnvironments(listed, placeholder, built);

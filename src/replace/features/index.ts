@@ -28,6 +28,7 @@ export function featuresFor(options: ResolvedOptions, host?: Host): ReplaceFeatu
     host?.isDevServer && dependencies,
     options.conditions !== undefined && conditions,
     options.mayHaveText && textValues,
+    // This must come after the features that set `earlyIds`, because it runs the early pass for them.
     replacedOnce,
     host?.mayBeOldRollup && options.phase !== 'modules' && oldHashes,
     options.phase !== 'chunks' && pages,

@@ -1,9 +1,12 @@
 /**
- * `define` reads a module where the plugin is listed, and again after the compilers, for two reasons:
+ * `define` reads a module where the plugin is listed, and may read it again in a helper:
  *
- * - It could not parse the module the first time, as with a Vue component.
- * - A compiler has added a key. `<b />` may become `el('b')`, where `el` is a key.
+ * - An unfinished module is one that could not be parsed, such as a Vue component, or that still held JSX. It is read
+ *   at each later position until it is finished: `after compilers` in Vite, and `last` in every bundler.
+ * - A finished script is read once more if a later plugin has changed it, since that may have added a key. This
+ *   happens `after compilers` in Vite, and `last` elsewhere.
  *
+ * A pass replaces by root, which is the global that a key starts from: `process` for the key `process.env.A`.
  * A later pass must not replace inside the values that an earlier one has printed. own-reads.ts tells those apart.
  */
 import type { Build } from '../../../host/features.js';
@@ -13,7 +16,7 @@ import type { Source } from '../../../host/source.js';
 import { followsCompilers } from '../../../host/unofficial.js';
 import { wordFor } from '../../../syntax/globals.js';
 import { editedText } from '../../../utils/edits.js';
-import { readSource } from '../../../utils/files.js';
+import { readSource, withoutQuery } from '../../../utils/files.js';
 import { isScript, needsCompiler } from '../../../utils/languages.js';
 import { andThen } from '../../../utils/promise.js';
 import { escapeRegExp } from '../../../utils/search.js';
@@ -132,7 +135,11 @@ export const laterPasses: DefineFeature = {
           // The module may parse once its compiler has run, so only the last pass complains.
           return complaint === undefined || isLastChance ? changes : { ...changes, complaint: undefined };
         }),
-      hooks: { watchChange: (id) => void outcomesById.delete(id) },
+      hooks: {
+        watchChange(file) {
+          for (const id of outcomesById.keys()) if (withoutQuery(id) === file) outcomesById.delete(id);
+        },
+      },
       at: { ...(host.vite && { 'after compilers': helperAt('after compilers') }), last: helperAt('last') },
     };
   },

@@ -50,8 +50,9 @@ export const replacedOnce: ReplaceFeature = {
     }
 
     function valuesMayMatch({ edits }: Changes): boolean {
-      const values = new Set(edits.flatMap(({ text, unescaped = text }) => [text, unescaped]));
-      return [...values].some((value) => search.mayMatch(value));
+      const values = new Set<string>();
+      for (const { text, unescaped = text } of edits) values.add(text).add(unescaped);
+      return [...values].some(search.mayMatch);
     }
 
     return {
