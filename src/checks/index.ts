@@ -4,12 +4,13 @@
  * reports on the keys. vite.ts joins the bundles of one app. Start here.
  */
 import type { OutputBundle } from 'rollup';
-import { isRolldown } from '../host/context.js';
-import type { AddedHooks, Build, Feature } from '../host/features.js';
+import { type Context, isRolldown } from '../host/context.js';
+import { type AddedHooks, type Build, type Feature, joinHooks } from '../host/features.js';
 import type { Hooks } from '../host/hooks.js';
 import type { Instance } from '../host/instance.js';
 import { createModuleNotes, type ModuleNotes } from '../host/notes.js';
 import { instanceKey } from '../host/plugin-list.js';
+import { followWrittenFiles, type WrittenFile } from '../host/written/index.js';
 import { hasChecks } from '../options/read.js';
 import { createConclusion, labelOf } from './conclusion.js';
 import { countsUses, type Findings, mergeFindings, toFindings } from './findings.js';
@@ -17,6 +18,7 @@ import { describeLeftovers } from './forbid.js';
 import { findLeftovers } from './leftovers.js';
 import { filesOf } from './output-files.js';
 import { concludeWithApp, followApp, joinWorkers, noteEnvironments } from './vite.js';
+import { findLeftoversOnDisk, isSearchedAsset, isSearchedOnDisk } from './written-files.js';
 
 export const checks: Feature = {
   attach(inner, build) {
@@ -26,6 +28,7 @@ export const checks: Feature = {
     const judge = host.vite?.worker?.owner?.instance ?? instance;
     const notesByOwner = new Map<Instance, ModuleNotes<Findings>>();
     const ofOutputs: Findings[] = [];
+    const ofWritten = new Map<string, Findings>();
 
     function notesOf(owner: Instance): ModuleNotes<Findings> {
       const createKey = () => `${instanceKey(owner, host.plugins())}:checks`;
@@ -34,7 +37,7 @@ export const checks: Feature = {
     }
 
     return {
-      ...(hasChecks(judge.options) && judgeOutputs(build, judge, notesOf(instance), ofOutputs)),
+      ...(hasChecks(judge.options) && judgeOutputs(build, judge, notesOf(instance), ofOutputs, ofWritten)),
       apply(changes, source) {
         let result = inner.apply(changes, source);
         for (const owner of [instance, ...(changes.otherOwners ?? [])]) {
@@ -43,6 +46,7 @@ export const checks: Feature = {
           const findings = toFindings(checked, source, changes);
           if (source.kind === 'module')
             result = notesOf(owner).attach(source, result, findings, instance.identity());
+          else if (source.writtenTo) ofWritten.set(source.writtenTo, findings);
           else ofOutputs.push(findings);
         }
         return result;
@@ -67,59 +71,105 @@ function renameChunks(findings: readonly Findings[], bundle: OutputBundle): void
   for (const use of findings.flatMap(({ uses }) => uses)) use.file = names.get(use.file) ?? use.file;
 }
 
+function throwAll(failures: readonly (string | undefined)[]): void {
+  if (failures.some(Boolean)) throw new Error(failures.filter(Boolean).join('\n'));
+}
+
 /** Returns the hooks that search each output for leftovers, and that report on the keys after the last output. */
 function judgeOutputs(
-  { instance, host }: Build,
+  build: Build,
   judge: Instance,
   ofModules: ModuleNotes<Findings>,
   ofOutputs: Findings[],
+  ofWritten: Map<string, Findings>,
 ): AddedHooks {
+  const { instance, host } = build;
   const { vite } = host;
   const conclude = vite ? concludeWithApp(instance, vite, createConclusion(judge)) : createConclusion(judge);
   let started = 0;
   let finished = 0;
   let lastInput: object | undefined;
   let isConcluded = false;
+  /** The verdict on the keys waits for the files that plugins write, because `assets` may use a key in those alone. */
+  let delayed: ((context: Context) => Promise<string | undefined>) | undefined;
+  let inserted: readonly string[] = [];
+  const toSearch = new Map<string, WrittenFile>();
 
-  function reset() {
+  function reset(context?: Context) {
     ofOutputs.length = 0;
+    // In watch mode, a plugin may write only the files that have changed. The others keep their values.
+    if (!context?.meta?.watchMode) ofWritten.clear();
+    toSearch.clear();
+    delayed = undefined;
     [started, finished, isConcluded] = [0, 0, false];
   }
 
-  const generateBundle: Hooks['generateBundle'] = async function (output, bundle) {
+  const generateBundle: Hooks['generateBundle'] = async function (output, bundle, isWrite) {
     renameChunks(ofOutputs, bundle);
     const files = filesOf(this, bundle);
     const own = {
       ...mergeFindings([...ofModules.all(this), ...ofOutputs]),
-      leftovers: findLeftovers(judge, files),
+      leftovers: findLeftovers(
+        judge,
+        files.filter(
+          ({ isChunk, fileName }) => isChunk || isSearchedAsset({ ...build, instance: judge }, fileName),
+        ),
+      ),
     };
     const findings = vite ? joinWorkers(instance, vite, own, files) : own;
     if (!findings) return;
 
+    inserted = findings.inserted;
     const failures = [describeLeftovers(judge, findings.leftovers, findings.inserted)];
     const isLastOutput = ++finished >= Math.max(started, host.outputCount);
     if (isLastOutput && countsUses(judge) && !isConcluded) {
       isConcluded = true;
-      failures.push(await conclude(this, findings.uses, labelOf(output, bundle), true));
+      const label = labelOf(output, bundle);
+      const verdict = (context: Context) =>
+        conclude(context, mergeFindings([findings, ...ofWritten.values()]).uses, label, true);
+      if (isWrite && judge.options.assets && !failures[0]) delayed = verdict;
+      else failures.push(await verdict(this));
     }
-    if (failures.some(Boolean)) throw new Error(failures.filter(Boolean).join('\n'));
+    throwAll(failures);
   };
+
+  async function readWritten(context: Context, files: WrittenFile[], isLast: boolean): Promise<void> {
+    for (const file of files)
+      if (isSearchedOnDisk(build, file) && file.claim()) toSearch.set(file.path, file);
+    // A plugin may fill in a placeholder of its own in a later hook.
+    if (!isLast) return;
+    const leftovers = findLeftoversOnDisk(build, toSearch.values());
+    const values = [...inserted, ...mergeFindings([...ofWritten.values()]).inserted];
+    const verdict = delayed;
+    toSearch.clear();
+    delayed = undefined;
+    throwAll([describeLeftovers(judge, leftovers, values), await verdict?.(context)]);
+  }
 
   const buildHooks: Hooks = {
     buildStart() {
       // Rolldown runs the build hooks again for each output of one build.
-      if (host.isShared || !isRolldown(this)) reset();
+      if (host.isShared || !isRolldown(this)) reset(this);
     },
-    watchChange: reset,
+    watchChange() {
+      reset(this);
+    },
   };
   const hooks: Hooks = {
     ...(!instance.isForOutputOnly && buildHooks),
     renderStart(_output, input) {
       // Without build hooks, the only sign of a new build is that the input options are another object.
-      if (instance.isForOutputOnly && input !== lastInput && (isConcluded || !countsUses(judge))) reset();
+      if (instance.isForOutputOnly && input !== lastInput && (isConcluded || !countsUses(judge))) reset(this);
       lastInput = input;
       started++;
     },
   };
-  return { hooks, at: { 'read output': { generateBundle } } };
+  if (!judge.options.forbid && !judge.options.assets)
+    return { hooks, at: { 'read output': { generateBundle } } };
+  const onDisk = followWrittenFiles(build, {
+    position: 'read output',
+    hooks: { generateBundle },
+    read: readWritten,
+  });
+  return { hooks: joinHooks(hooks, onDisk.hooks ?? {}), at: onDisk.at };
 }

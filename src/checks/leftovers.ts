@@ -17,6 +17,8 @@ export interface Leftover {
   /** The module that it comes from, where that is known. */
   source: string | undefined;
   isInSource: boolean;
+  /** Takes the place of the usual advice, if the leftover is a key. */
+  adviceForKey?: string | undefined;
 }
 
 interface Place {
@@ -49,8 +51,8 @@ function isInAnnotation(code: string, start: number, end: number): boolean {
 }
 
 export function findLeftovers(
-  { options: { forbid }, reachesAsset }: Instance,
-  files: readonly OutputFile[],
+  { options: { forbid } }: Instance,
+  files: readonly Pick<OutputFile, 'fileName' | 'read' | 'modules'>[],
 ): Leftover[] {
   if (!forbid) return [];
   const everywhere = new RegExp(forbid.pattern.source, `${forbid.pattern.flags.replace(/[gy]/g, '')}g`);
@@ -58,7 +60,6 @@ export function findLeftovers(
   const isExcluded = (id: string | undefined) =>
     id !== undefined && excludes({ id: id.replaceAll('\0', '') });
   return files.flatMap((file) => {
-    if (!file.isChunk && !reachesAsset?.(file.fileName)) return [];
     const code = file.read().replace(MAP_COMMENT, '');
     const locate = createLocator(code);
     const byName = new Map<string, { text: string; offsets: number[]; positions: Position[] }>();

@@ -40,7 +40,14 @@ export interface Hooks {
     chunk: RenderedChunk,
     output?: NormalizedOutputOptions,
   ): MaybePromise<HookResult>;
-  generateBundle?(this: Context, output: NormalizedOutputOptions, bundle: OutputBundle): MaybePromise<void>;
+  generateBundle?(
+    this: Context,
+    output: NormalizedOutputOptions,
+    bundle: OutputBundle,
+    isWrite?: boolean,
+  ): MaybePromise<void>;
+  writeBundle?(this: Context, output: NormalizedOutputOptions, bundle?: OutputBundle): MaybePromise<void>;
+  closeBundle?(this: Context): MaybePromise<void>;
 }
 
 /**

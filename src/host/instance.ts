@@ -1,3 +1,4 @@
+import type { FilterPattern } from '../../types/api.cjs';
 import type { FileFilter } from '../options/filter.js';
 import type { ResolvedSharedOptions } from '../options/read.js';
 
@@ -21,7 +22,12 @@ export interface GlobalKey extends NamedKey {
  */
 export interface Instance {
   name: 'replace' | 'define';
-  options: ResolvedSharedOptions & { warnings: string[] };
+  /** `warnings` are about the options, not about a build. The first build gives them, and empties the list. */
+  options: ResolvedSharedOptions & {
+    warnings: string[];
+    assets?: FilterPattern;
+    publicFiles?: FilterPattern;
+  };
   keys: readonly NamedKey[];
   filter: FileFilter;
   /** A function or a promise gives one of the values, so the value may differ from one call to the next. */
@@ -35,6 +41,8 @@ export interface Instance {
   hasValueMatching(pattern: RegExp): boolean;
   /** Returns whether the plugin's keys are also meant for this output file, which is not a chunk. */
   reachesAsset?(fileName: string): boolean;
+  /** Returns whether the `assets` option names this output file. */
+  isAsset?(fileName: string): boolean;
   /** Returns a digest of the keys and filters. It stays the same when a value, such as a timestamp, changes. */
   identity(): string;
   /** Returns a digest of everything that decides the edits, values included. */

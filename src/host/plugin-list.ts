@@ -77,6 +77,11 @@ const FINAL_POSITIONS: readonly HelperPosition[] = ['last', 'edit output', 'read
 
 const positionOf = (plugin: Listed): HelperPosition => plugin.api?.substitutePosition;
 
+/** Returns whether this is one of our plugins, or a helper of one. */
+export function isOurs(plugin: Listed): boolean {
+  return instanceOf(plugin) !== undefined || positionOf(plugin) !== undefined;
+}
+
 /** Adds a helper to the list. Helpers for the same position stay in the order in which they were added. */
 export function insertHelper(list: Plugin[], position: HelperPosition, plugin: Plugin): void {
   const helper = { ...plugin, api: { substitutePosition: position } };

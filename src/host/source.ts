@@ -41,6 +41,8 @@ export interface Source {
   isLowered?: boolean;
   /** The module is a file of a dependency, which Vite's optimizer is bundling for the dev server. */
   isPrebundled?: boolean;
+  /** Set for an asset that a plugin has written to disk by itself: the file's path. */
+  writtenTo?: string | undefined;
   /** Set for a chunk. */
   rendered?: { chunk: RenderedChunk; output: NormalizedOutputOptions | undefined };
   /** Set when `code` is a text inside something else, such as a `?raw` import. Returns that whole, with the changes. */

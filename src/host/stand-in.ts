@@ -21,7 +21,10 @@ export interface BuildPlugins {
 
 /** How a stand-in reaches its builds. Vite uses one stand-in for all the environments of an app. */
 export interface Builds {
-  /** Returns the build that a call belongs to. Without a context it returns a typical one. */
+  /**
+   * Returns the build that a call belongs to, and starts it at the first call. Without a context, Vite's stand-in starts
+   * one for no particular environment, from which we learn what filters and helpers to install.
+   */
   of(context?: Context): StartedBuild;
   /** While `call` runs, and later for this context, the listed plugin's hooks work for `build`. */
   callFor(build: StartedBuild, context: Context, call: () => unknown): unknown;
@@ -40,9 +43,11 @@ const HOOK_NAMES = [
   'augmentChunkHash',
   'renderChunk',
   'generateBundle',
+  'writeBundle',
+  'closeBundle',
 ] satisfies (keyof Hooks)[];
 /** Rolldown passes every chunk to JavaScript for these hooks, so a stand-in has them only if its build needs them. */
-const COSTLY_WHEN_IDLE: readonly (keyof Hooks)[] = ['augmentChunkHash', 'generateBundle'];
+const COSTLY_WHEN_IDLE: readonly (keyof Hooks)[] = ['augmentChunkHash', 'generateBundle', 'writeBundle'];
 const MOST_FILTER_WORDS = 200;
 /** Rolldown tests a filter in Rust, on UTF-8, which cannot hold half of a surrogate pair. */
 const LONE_SURROGATE = /\p{Surrogate}/u;
@@ -122,14 +127,22 @@ function createHelper(
       return callHook(builds.of(this).helpers.find(isSame)?.[hookName], this, args);
     }
     const wanted = hookName === 'transform' && (filter ?? wordFilter);
+    // A bundler runs these two for all plugins at once, unless a hook asks to wait for those before it.
+    const sequential = order === 'post' && (hookName === 'writeBundle' || hookName === 'closeBundle');
     return form === 'plain'
       ? handler
-      : { handler, ...(order && { order }), ...(wanted && { filter: wanted }) };
+      : {
+          handler,
+          ...(order && { order }),
+          ...(sequential && { sequential }),
+          ...(wanted && { filter: wanted }),
+        };
   }
 
   const names = hooks.transform
     ? { name: `${name}:${position === 'first' ? 'early' : 'late'}`, cacheKey }
-    : { name };
+    : // Rollup 1 denies its cache to the second plugin of a name, which must not be the stand-in.
+      { name: position === 'first' ? `${name}:first` : name };
   const hookNames = Object.keys(hooks) as (keyof Hooks)[];
   return { ...names, ...Object.fromEntries(hookNames.map((one) => [one, hookFor(one)])) } as Plugin;
 }

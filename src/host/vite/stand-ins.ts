@@ -84,7 +84,7 @@ export function installStandIn(
   const started = new WeakMap<object, StartedBuild>();
   const asGiven = [...list];
 
-  function buildOf(context?: Context): StartedBuild {
+  function buildOfEnvironment(context?: Context): StartedBuild {
     const environment = onlyEnvironment ?? environmentOf(context);
     const key = environment ?? list;
     if (!started.has(key)) {
@@ -94,13 +94,13 @@ export function installStandIn(
     return started.get(key)!;
   }
 
-  const built = createBuildPlugins(listed as RollupPlugin, { of: buildOf, callFor }, 'filtered');
+  const built = createBuildPlugins(listed as RollupPlugin, { of: buildOfEnvironment, callFor }, 'filtered');
   built.standIn.options = function (this: Context, input: RollupOptions) {
     // Vite writes the formats of a library one after the other.
     if (Array.isArray(input.output) && !topLevel.isWorker)
-      buildOf(this).host.outputCount = input.output.length;
+      buildOfEnvironment(this).host.outputCount = input.output.length;
     if (topLevel.command === 'serve' && !topLevel.isWorker && listed.transform)
-      joinOptimizer({ parts, callFor }, listed, buildOf(this).host);
+      joinOptimizer({ parts, callFor }, listed, buildOfEnvironment(this).host);
     return callHook(listed.options, this, [input]) as RollupOptions | null;
   };
   followEnvironments(listed, placeholder, built);

@@ -6,8 +6,9 @@ import { decodeTextFile } from '../../../utils/encoding.js';
 import { languageOfFile } from '../../../utils/languages.js';
 import { errorAt } from '../../../utils/position.js';
 
-/** A public file, or an asset that a plugin has emitted. */
-export interface File extends Pick<Source, 'kind' | 'id' | 'warn'>, Partial<Pick<Source, 'context'>> {
+/** A public file, or a file that a plugin has emitted or written. */
+export interface File
+  extends Pick<Source, 'kind' | 'id' | 'warn'>, Partial<Pick<Source, 'context' | 'writtenTo'>> {
   bytes: Buffer;
 }
 
@@ -48,6 +49,7 @@ export async function replaceInFile(build: Build, file: File): Promise<Buffer | 
   const source: Source = {
     ...describeText(file.kind, file.id, decoded.text, language, file.warn),
     context: file.context,
+    writtenTo: file.writtenTo,
     wrap(changes) {
       if (decoded.isLegacy) assertAscii(changes, source);
       const code = editedText(source.code, changes.edits);

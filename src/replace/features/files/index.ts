@@ -1,17 +1,36 @@
 /**
  * The `assets` and `publicFiles` options, which replace keys in files that are not modules. assets.ts handles what
- * other plugins emit, and public-files.ts handles Vite's `public/` folder. Both go through file.ts.
+ * other plugins emit, written.ts what they write to disk by themselves, and public-files.ts Vite's `public/` folder.
+ * All three go through file.ts.
  */
+import { type AddedHooks, type Build, joinHooks } from '../../../host/features.js';
+import type { Hooks } from '../../../host/hooks.js';
+import { followWrittenFiles } from '../../../host/written/index.js';
+import type { Replacer } from '../../instance.js';
 import { findAll } from '../../regexp.js';
 import type { ReplaceFeature } from '../../steps.js';
 import { replaceInAsset } from './assets.js';
-import { trackInsertions } from './insertions.js';
+import { type Insertions, trackInsertions } from './insertions.js';
 import { emitPublicFiles, servePublicFiles } from './public-files.js';
+import { judgeWithApp, trackPatterns } from './unmatched.js';
+import { replaceInWrittenFiles } from './written.js';
 
 export const files: ReplaceFeature = {
   attach(inner, build) {
     const { instance: replacer, host } = build;
     const insertions = replacer.options.assets && !host.isDevServer ? trackInsertions(build) : undefined;
+
+    const inBundle: Hooks = {
+      async generateBundle(output, bundle) {
+        if (host.isDevServer) return;
+        const publicFiles = await emitPublicFiles(build, this, output, bundle);
+        for (const file of Object.values(bundle)) {
+          if ('code' in file || !replacer.isAsset(file.fileName) || publicFiles.includes(file.fileName))
+            continue;
+          await replaceInAsset(build, this, file, output);
+        }
+      },
+    };
 
     return {
       find(source, applies) {
@@ -26,23 +45,34 @@ export const files: ReplaceFeature = {
         const result = inner.apply(changes, source);
         return insertions ? insertions.note(changes, source, result) : result;
       },
-      hooks: insertions?.hooks,
-      at: {
-        'edit output': {
-          async generateBundle(output, bundle) {
-            if (host.isDevServer) return;
-            const publicFiles = await emitPublicFiles(build, this, output, bundle);
-            for (const file of Object.values(bundle)) {
-              if ('code' in file || !replacer.isAsset(file.fileName) || publicFiles.includes(file.fileName))
-                continue;
-              await replaceInAsset(build, this, file, output);
-            }
-          },
-        },
-      },
+      ...(insertions ? alsoOnDisk(build, inBundle, insertions) : { at: { 'edit output': inBundle } }),
     };
   },
 
-  vitePlugins: (app) =>
-    app.config.command === 'serve' && app.instance.options.publicFiles ? [servePublicFiles(app)] : [],
+  vitePlugins(app) {
+    const { assets, publicFiles } = app.instance.options;
+    if (app.config.command === 'serve') return publicFiles ? [servePublicFiles(app)] : [];
+    return assets && app.config.builder ? [judgeWithApp(app.config)] : [];
+  },
 };
+
+/** Adds to the work on the bundle that on the output folder, and the warning about patterns that name nothing in either. */
+function alsoOnDisk(build: Build<Replacer>, inBundle: Hooks, insertions: Insertions): AddedHooks {
+  const patterns = trackPatterns(build);
+  const { hooks = {}, at } = followWrittenFiles(build, {
+    position: 'edit output',
+    hooks: joinHooks(inBundle, { generateBundle: (_output, bundle) => patterns.note(Object.keys(bundle)) }),
+    read(context, written) {
+      const named = written.filter((file) => build.instance.isAsset(file.fileName) && !file.isPublicCopy());
+      patterns.note(named.map(({ fileName }) => fileName));
+      insertions.startOnDisk();
+      return replaceInWrittenFiles(
+        build,
+        context,
+        named.filter((file) => file.claim()),
+      );
+    },
+    close: patterns.close,
+  });
+  return { hooks: joinHooks(insertions.hooks, hooks), at };
+}

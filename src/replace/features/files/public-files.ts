@@ -11,6 +11,7 @@ import { createPathMatcher } from '../../../options/filter.js';
 import { isFile, listFiles } from '../../../utils/files.js';
 import type { Replacer } from '../../instance.js';
 import { replaceInFile } from './file.js';
+import { isFirstInProcess } from './wxt.js';
 
 /** Several plugins may name one file, and each works on the result of the one before. */
 interface SharedByPlugins {
@@ -34,6 +35,14 @@ function replaceInPublicFile(build: Build, config: ResolvedConfig, id: string, b
   return replaceInFile(build, { kind: 'public file', id, bytes, warn: warnThrough(config, 'replace') });
 }
 
+function whyNotCopied(config: ResolvedConfig): string {
+  if (uses(config, 'wxt'))
+    return 'WXT copies the public folder by itself. Make those files in its `build:publicAssets` hook, or remove the option.';
+  if (uses(config, 'nuxt'))
+    return 'Nuxt copies the public folder by itself. Generate those files in a server route, or remove the option.';
+  return "Vite does not copy the public folder in this build. Turn on Vite's `publicDir` and `build.copyPublicDir`, or remove the option.";
+}
+
 /**
  * Adds the public files to the bundle with their keys replaced, and returns their names. Vite has copied the folder
  * by `generateBundle`, and writes what we emit over its copies.
@@ -52,10 +61,8 @@ export async function emitPublicFiles(
     (one) => one.build.copyPublicDir,
   );
   if (!config.build.ssr && (!config.publicDir || !isCopied || uses(topLevel, 'nuxt'))) {
-    warn(
-      context,
-      '`publicFiles` has no effect, because Vite does not copy the public folder in this build. Generate those files in a route, or remove the option.',
-    );
+    if (!uses(topLevel, 'wxt') || isFirstInProcess(`publicFiles ${replacer.identity()}`))
+      warn(context, `\`publicFiles\` has no effect, because ${whyNotCopied(topLevel)}`);
     return [];
   }
   if (!config.build.copyPublicDir || !existsSync(config.publicDir)) return [];

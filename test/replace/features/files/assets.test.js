@@ -107,3 +107,34 @@ test.each(EVERY_VITE)('%s: pages, styles, workers and public files are not repla
 test('`assets` is a key among flat keys', () => {
   expect(replace({ assets: 'files' }).transform('assets', '/a.js').code).toBe('files');
 });
+
+test.each(['Rollup 4', 'Vite 8'])(
+  '%s: JSON that was a string in a module, as in CRXJS, is replaced once',
+  async (host) => {
+    let manifest;
+    const crx = {
+      name: 'crx',
+      enforce: 'post',
+      resolveId: (id) => (id === '/@crx/manifest' ? id : null),
+      load: (id) =>
+        id === '/@crx/manifest' ? `export default ${JSON.stringify('{"name":"Atlas","a":"A"}')}` : null,
+      transform: (code, id) =>
+        void (id === '/@crx/manifest' && (manifest = JSON.parse(JSON.parse(code.slice(15))))),
+      generateBundle() {
+        const source = JSON.stringify({ ...manifest, added: 'Atlas', late: 'B' }, null, 2);
+        this.emitFile({ type: 'asset', fileName: 'manifest.json', source });
+      },
+    };
+    const plugins = [
+      replace({ values: { Atlas: 'Atlas Pro', A: 'B', B: 'C' }, assets: 'manifest.json' }),
+      crx,
+    ];
+    const built = await build(host, plugins, { 'main.js': 'import "/@crx/manifest"; out(1);' });
+    expect(JSON.parse(built['manifest.json'])).toEqual({
+      name: 'Atlas Pro',
+      a: 'B',
+      added: 'Atlas Pro',
+      late: 'C',
+    });
+  },
+);
