@@ -18,7 +18,7 @@ test.each([
   [
     'replace with assets',
     () => replace({ values: {}, assets: 'a' }),
-    [...FOR_MODULES, ...FOR_CHUNKS, 'generateBundle'],
+    [...FOR_MODULES, ...FOR_CHUNKS, 'watchChange', 'generateBundle', 'writeBundle', 'closeBundle'],
   ],
   [
     'replace with checks',
