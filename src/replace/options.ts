@@ -106,11 +106,21 @@ function separate(input: Unchecked) {
 }
 
 function describeIgnored(flatKeys: readonly string[], hasValues: boolean): string[] {
-  const [first] = flatKeys;
-  if (first === undefined) return [];
+  // A name such as `__PHASE__` or `REPORT` is close to an option too, but is spelt as only keys are.
+  const guessFor = (name: string) =>
+    /^[a-z]+$/i.test(name) && /[a-z]/.test(name) ? didYouMean(name, ALL_OPTIONS) : '';
+  const warnings = flatKeys
+    .filter(guessFor)
+    .map(
+      (name) =>
+        `\`${name}\` is not an option, and is ignored.${guessFor(name)} If it is a key to replace, move it into \`values\`.`,
+    );
+  const keys = flatKeys.filter((name) => !guessFor(name));
+  if (keys.length === 0) return warnings;
   const beside = hasValues ? 'values' : 'patterns';
   return [
-    `Ignored, because \`${beside}\` is set: ${quoteAll(flatKeys)}. Move keys into \`values\`.${didYouMean(first, ALL_OPTIONS)}`,
+    ...warnings,
+    `Ignored, because \`${beside}\` is set: ${quoteAll(keys)}. Move keys into \`values\`.`,
   ];
 }
 

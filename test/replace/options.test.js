@@ -164,3 +164,13 @@ test('Windows ids meet globs and RegExps written with slashes', () => {
   const ids = ['C:\\app\\src\\a.js', 'C:\\app\\lib\\ok.js', 'C:\\app\\src\\vendor\\a.js', 'C:\\app\\b.js'];
   expect(ids.map((id) => transform(options, 'A', id))).toEqual(['1', '1', undefined, undefined]);
 });
+
+test('a misspelt option beside `values` is named before the advice for keys', async () => {
+  const { logs } = await bundle('out(1);', [replace({ values: {}, __PHASE__: 1, forbidd: /a/ })]);
+  expect(logs.map(({ message }) => message)).toEqual([
+    expect.stringMatching(
+      /`forbidd` is not an option, and is ignored\. Did you mean forbid\? If it is a key/,
+    ),
+    expect.stringMatching(/Ignored, because `values` is set: `__PHASE__`\. Move keys into `values`\.$/),
+  ]);
+});
