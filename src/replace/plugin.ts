@@ -59,14 +59,19 @@ function startBuild(replacer: Replacer, host: Host): StartedBuild {
     },
   };
 
-  const { steps, hooks, helpers } = attachFeatures(featuresFor(options, host), build, {
+  const features = featuresFor(options, host);
+  const { steps, hooks, helpers } = attachFeatures(features, build, {
     steps: plainSteps(replacer, host),
     hooks: { ...(options.phase !== 'chunks' && forModules), ...(options.phase !== 'modules' && forChunks) },
   });
 
   function run(source: Source | undefined): MaybePromise<HookResult> {
-    const matches = source ? steps.find(source) : [];
-    if (!source || matches.length === 0) return null;
+    if (!source) return null;
+    const misses: Match[] = [];
+    const matches = steps.find(source, { onNearMiss: (miss) => misses.push(miss) });
+    if (misses.length > 0)
+      for (const feature of features) feature.onNearMisses?.(misses, matches, source, build);
+    if (matches.length === 0) return null;
     if (options.preventAssignment === undefined) warnAboutAssignment(matches, source);
 
     const edits = mapAll(matches, (match) =>
@@ -82,10 +87,10 @@ function startBuild(replacer: Replacer, host: Host): StartedBuild {
 
 function plainSteps({ options, search, rules, filter }: Replacer, host: Host): Steps {
   return {
-    find(source, applies) {
+    find(source, scanOptions) {
       // A `\0` marks a module that a plugin has made up, and that other plugins are asked to leave alone.
       const isDue = search.mayMatch(source.code) && !source.id.includes('\0') && filter.accepts(source);
-      return isDue ? findAll(search, source.code, applies) : [];
+      return isDue ? findAll(search, source.code, scanOptions) : [];
     },
     valueOf: (match, source) => valueOf(match, source, rules),
     editFor: (match, value, source) => ({

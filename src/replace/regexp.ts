@@ -1,11 +1,12 @@
 /**
  * Compiles the keys into one RegExp. For the keys `A` and `A.b` that is
  *
- *     /(?:A\.b|A)(?![$\w\xA0-\uFFFF]|\.)/g
+ *     /(?:A\.b|A)(?![$\w.])/g
  *
  * The longest key comes first, and no letter or dot may follow it. `delimiters` take the place of that boundary, and
  * `preventAssignment` adds a lookahead. What stands to the left of a key is tested only after it has matched, because
- * a RegExp that starts with a lookbehind tries it at every character, and cannot skip ahead to the keys.
+ * a RegExp that starts with a lookbehind tries it at every character, and cannot skip ahead to the keys. A neighbour
+ * from U+00A0 up counts as a letter too. That is also tested afterwards, so that the search can report the near miss.
  */
 import { compileNarrowed } from '../utils/narrowing.js';
 import { anyOf, fitsOneRegExp, groupBy } from '../utils/search.js';
@@ -22,13 +23,20 @@ export interface Match {
 
 export type RuleTest = (rule: Rule) => boolean;
 
+export interface ScanOptions {
+  /** Leaves out some of the rules. */
+  applies?: RuleTest;
+  /** Called for a key that a character from U+00A0 up keeps from matching, as in `«KEY»`. */
+  onNearMiss?(miss: Match): void;
+}
+
 export interface Search {
   /** Every match holds one of these texts. `undefined` means that a match could be anything. */
   words: string[] | undefined;
   /** Returns false if no match can lie inside the text, whatever stands around it. It is quicker than a scan. */
   mayMatch(text: string): boolean;
   /** Returns a function that gives the next match in the code, at or after an offset. */
-  scan(code: string, applies?: RuleTest): (from: number) => Match | undefined;
+  scan(code: string, options?: ScanOptions): (from: number) => Match | undefined;
 }
 
 export type Boundaries = Pick<ResolvedOptions, 'delimiters' | 'preventAssignment'>;
@@ -36,11 +44,13 @@ export type Boundaries = Pick<ResolvedOptions, 'delimiters' | 'preventAssignment
 /** By the text that the RegExp looks for, the rules that it stands for. */
 export type RulesByWord = Map<string, { word: string; rule: Rule }[]>;
 
-const WORD_CHARACTER = '[$\\w\\xA0-\\uFFFF]';
+const WORD_OR_DOT = '[$\\w.\\xA0-\\uFFFF]';
+const ASCII_WORD_OR_DOT = '[$\\w.]';
+const FIRST_WIDE_CHARACTER = 0xa0;
 /** `=`, `+=` and the like. It leaves out `++` and `--`, which also occur in `<!--KEY-->` and `KEY--wide`. */
 const ASSIGNMENT = String.raw`\s*(?:\*\*|<<|>>>?|&&|\|\||\?\?|[-+*/%&|^])?=[^=]`;
 
-const AFTER_WORD_CHARACTER = new RegExp(`(?<=${WORD_CHARACTER})`, 'y');
+const AFTER_WORD_CHARACTER = /(?<=[$\w])/y;
 const AFTER_DECLARATION = /(?<=\b(?:const|let|var)\s*)/y;
 const BEFORE_ASSIGNMENT = new RegExp(ASSIGNMENT, 'y');
 
@@ -54,10 +64,14 @@ export function isAssigned(code: string, { start, end }: Match): boolean {
 }
 
 /** Returns the source of the RegExp that matches any of the words. */
-export function sourceFor(words: readonly string[], { delimiters, preventAssignment }: Boundaries): string {
+export function sourceFor(
+  words: readonly string[],
+  { delimiters, preventAssignment }: Boundaries,
+  notBefore = WORD_OR_DOT,
+): string {
   const bounded = delimiters
     ? `(?:${delimiters[0]})(${anyOf(words)})(?:${delimiters[1]})`
-    : `(?:${anyOf(words)})(?!${WORD_CHARACTER}|\\.)`;
+    : `(?:${anyOf(words)})(?!${notBefore})`;
   return preventAssignment ? `${bounded}(?!${ASSIGNMENT})` : bounded;
 }
 
@@ -95,23 +109,44 @@ export function compileWords(
     (!delimiters && matchesAt(AFTER_WORD_CHARACTER, code, start)) ||
     (preventAssignment && matchesAt(AFTER_DECLARATION, code, start));
 
-  const compile = (some: readonly string[]) => ({
-    regExp: new RegExp(sourceFor(some, boundaries), 'g'),
-    anyWord: new RegExp(anyOf(some)),
-  });
+  function compile(some: readonly string[]) {
+    let exact: RegExp | undefined;
+    return {
+      regExp: new RegExp(sourceFor(some, boundaries, ASCII_WORD_OR_DOT), 'g'),
+      anyWord: new RegExp(anyOf(some)),
+      /** Where the longest key ends before a wide character, a shorter one may still match: `A` in `A-Bé`. */
+      retry({ input, index }: RegExpExecArray): RegExpExecArray | null {
+        exact ??= new RegExp(sourceFor(some, boundaries), 'y');
+        exact.lastIndex = index;
+        return exact.exec(input);
+      },
+    };
+  }
   const ofAll = words.length > 0 && fitsOneRegExp(words) && compile(words);
   const compiledFor = ofAll ? () => ofAll : compileNarrowed(words, compile);
 
   return {
     words,
     mayMatch: (text) => compiledFor(text)?.anyWord.test(text) ?? false,
-    scan(code, applies) {
-      const regExp = compiledFor(code)?.regExp;
+    scan(code, { applies, onNearMiss } = {}) {
+      const compiled = compiledFor(code);
+      if (!compiled) return () => undefined;
+      const { regExp, retry } = compiled;
+      const isWide = (offset: number) => !delimiters && code.charCodeAt(offset) >= FIRST_WIDE_CHARACTER;
+
+      function accept(found: RegExpExecArray): Match | undefined {
+        const { index } = found;
+        const whole = isWide(index - 1) ? null : isWide(index + found[0].length) ? retry(found) : found;
+        if (whole) return toMatch(whole[wordGroup]!, whole, applies);
+        const miss = onNearMiss && toMatch(found[0], found, applies);
+        if (miss) onNearMiss(miss);
+        return undefined;
+      }
+
       return (from) => {
-        if (!regExp) return undefined;
         regExp.lastIndex = from;
         for (let found = regExp.exec(code); found; found = regExp.exec(code)) {
-          const match = !isBarredFromLeft(code, found.index) && toMatch(found[wordGroup]!, found, applies);
+          const match = !isBarredFromLeft(code, found.index) && accept(found);
           if (match) return match;
           regExp.lastIndex = found.index + 1;
         }
@@ -122,8 +157,8 @@ export function compileWords(
 }
 
 /** Returns the matches in order. A replaced text is never searched again, so they do not overlap. */
-export function findAll(search: Search, code: string, applies?: RuleTest): Match[] {
-  const next = search.scan(code, applies);
+export function findAll(search: Search, code: string, options?: ScanOptions): Match[] {
+  const next = search.scan(code, options);
   const matches: Match[] = [];
   for (let match = next(0); match; match = next(match.end)) matches.push(match);
   return matches;

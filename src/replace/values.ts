@@ -22,7 +22,7 @@ function siblingsIn(rules: readonly Rule[]): object {
   return siblingsByRules.get(rules)!;
 }
 
-export function isLive({ value }: Rule): boolean {
+export function isLive({ value }: Pick<Rule, 'value'>): boolean {
   return typeof value === 'function' || isThenable(value);
 }
 

@@ -9,8 +9,11 @@ import { hasChecks } from '../../options/read.js';
 import { watch } from '../../watch/index.js';
 import type { ResolvedOptions } from '../options.js';
 import type { ReplaceFeature } from '../steps.js';
+import { isLive } from '../values.js';
+import { bareWords } from './bare-words.js';
 import { dependencies } from './dependencies.js';
 import { files } from './files/index.js';
+import { nearMisses } from './near-misses.js';
 import { oldHashes } from './old-hashes.js';
 import { replacedOnce } from './once/index.js';
 import { pages } from './pages.js';
@@ -24,6 +27,10 @@ export function featuresFor(options: ResolvedOptions, host?: Host): ReplaceFeatu
   const mayHaveText = options.rules.some(
     ({ isText, value }) => isText || typeof value === 'function' || typeof value === 'object',
   );
+  const mayHaveBareWord = options.rules.some(
+    ({ isText, value }) =>
+      !isText && (typeof value === 'string' ? /^[a-z]\w*$/i.test(value) : isLive({ value })),
+  );
 
   return [
     (options.assets || options.publicFiles) && files,
@@ -31,6 +38,8 @@ export function featuresFor(options: ResolvedOptions, host?: Host): ReplaceFeatu
     host?.isDevServer && dependencies,
     (mayHaveText || hasPatterns) && textValues,
     replacedOnce,
+    nearMisses,
+    mayHaveBareWord && bareWords,
     host?.mayBeOldRollup && options.phase !== 'modules' && oldHashes,
     options.phase !== 'chunks' && pages,
     options.watch.length > 0 && watch,

@@ -10,7 +10,7 @@ import type { Changes } from '../../../host/changes.js';
 import type { HookResult } from '../../../host/hooks.js';
 import { createModuleNotes, hasModuleMeta, type ModuleNotes } from '../../../host/notes.js';
 import type { Source } from '../../../host/source.js';
-import { findAll, type Match, type RuleTest } from '../../regexp.js';
+import { findAll, type Match, type ScanOptions } from '../../regexp.js';
 import type { ReplaceFeature } from '../../steps.js';
 import { createChunkGuard } from './chunk-pass.js';
 import type { ReplaceNote } from './history.js';
@@ -32,8 +32,8 @@ export const replacedOnce: ReplaceFeature = {
     }
     const openNotes = () => (notes ??= createModuleNotes(() => `replace:${replacer.identity()}`));
 
-    function findInChunk(chunk: Source, applies: RuleTest | undefined): Match[] {
-      const matches = inner.find(chunk, applies);
+    function findInChunk(chunk: Source, scanOptions: ScanOptions | undefined): Match[] {
+      const matches = inner.find(chunk, scanOptions);
       if (!guardsChunks || matches.length === 0) return matches;
       guard ??= createChunkGuard(build, {
         notesOf: openNotes().read,
@@ -56,13 +56,13 @@ export const replacedOnce: ReplaceFeature = {
 
     return {
       at: passes?.at,
-      find(source, applies) {
-        if (source.kind === 'chunk') return findInChunk(source, applies);
+      find(source, scanOptions) {
+        if (source.kind === 'chunk') return findInChunk(source, scanOptions);
         if (source.kind === 'module') {
           notes?.forget(source);
           if (guardsChunks && options.exclude) noteIfExcluded(source);
         }
-        const find = () => inner.find(source, applies);
+        const find = () => inner.find(source, scanOptions);
         return passes ? passes.find(source, find) : find();
       },
       apply(changes, source) {

@@ -15,12 +15,12 @@ export const patterns: ReplaceFeature = {
   },
 
   attach: (inner, { host }) => ({
-    find(source) {
+    find(source, options) {
       // A pattern without the `g` flag has had its one match in each module, and must not get another in the chunk.
       const isRepeat = source.kind === 'chunk' && host.hasSeenModules;
       const applies: RuleTest = (rule) =>
         !(isRepeat && rule.matchesOnce) && (rule.filter?.accepts(source) ?? true);
-      return inner.find(source, applies);
+      return inner.find(source, { ...options, applies });
     },
     valueOf(match, source) {
       const { kind, value, isText } = match.rule;

@@ -49,8 +49,8 @@ function compileRegExp(rule: Rule, find: RegExp): Search {
   return {
     words: undefined,
     mayMatch: () => true,
-    scan: (code, applies) => (from) => {
-      if (applies?.(rule) === false) return undefined;
+    scan: (code, options) => (from) => {
+      if (options?.applies?.(rule) === false) return undefined;
       regExp.lastIndex = from;
       let found = regExp.exec(code);
       // With the `u` or `v` flag, a search from inside a surrogate pair steps back to the start of the pair.
@@ -73,9 +73,9 @@ function merge(searches: readonly Search[]): Search {
   return {
     words: wordLists.every((words) => words !== undefined) ? wordLists.flat() : undefined,
     mayMatch: (text) => searches.some(({ mayMatch }) => mayMatch(text)),
-    scan(code, applies) {
+    scan(code, options) {
       const cursors = searches
-        .map((search) => search.scan(code, applies))
+        .map((search) => search.scan(code, options))
         .map((next) => ({ next, match: next(0) }))
         .filter(({ match }) => match);
       return (from) => {
