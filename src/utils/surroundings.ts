@@ -1,4 +1,4 @@
-/** The text around a place, without the spacing, quote style and backslashes that a printer may change. */
+/** The text around a place, without the spacing, quote style and escapes that a printer may change. */
 export interface Surroundings {
   before: string;
   after: string;
@@ -8,7 +8,10 @@ const REACH = 48;
 const KEPT = 16;
 
 function normalise(text: string): string {
-  return text.replace(/[\s\\]+/g, '').replace(/['`]/g, '"');
+  return text
+    .replace(/\\+(?:x|u00)([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)))
+    .replace(/\\+[nrt]|[\s\\]/g, '')
+    .replace(/['`]/g, '"');
 }
 
 /** Looks no further than `from` and `to`. */

@@ -6,10 +6,17 @@ import type { ResolvedConfig } from 'vite';
 import type { ViteBuild } from './build.js';
 
 const statesByApp = new WeakMap<object, Map<object, unknown>>();
+let starts = 0;
+const nextOrder = () => ++starts;
 
 /** Drops the state of an earlier app that had the same `inlineConfig`. Vite resolves every config before it builds. */
 export function startApp({ inlineConfig }: ResolvedConfig): void {
-  statesByApp.delete(inlineConfig);
+  statesByApp.set(inlineConfig, new Map([[nextOrder, nextOrder()]]));
+}
+
+/** Returns a number that is higher for an app that was started later in this process. */
+export function orderOfApp(build: ViteBuild): number {
+  return stateOfApp(build, nextOrder);
 }
 
 /** Returns the state that `create` has made for this app, and calls it at the first need. */

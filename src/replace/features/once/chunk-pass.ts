@@ -9,6 +9,7 @@ import { guardChunk } from './guard.js';
 import { type BuildModules, createHistory, type History, type ReplaceNote } from './history.js';
 import { layOutChunk } from './layout.js';
 import { describeSkips } from './notice.js';
+import { findReturning } from './returning.js';
 
 interface ModulePass extends Pick<BuildModules, 'wasSearchedBefore'> {
   notesOf(context: Context, id: string): ReplaceNote[];
@@ -23,7 +24,8 @@ function addonText(addon: unknown, chunk: RenderedChunk): string {
 }
 
 /** Returns a function that drops the matches of a chunk which lie inside an inserted value, or in a module that is off limits. */
-export function createChunkGuard({ instance: replacer, host }: Build<Replacer>, modulePass: ModulePass) {
+export function createChunkGuard(build: Build<Replacer>, modulePass: ModulePass) {
+  const { instance: replacer, host } = build;
   const { options } = replacer;
   // In Rolldown a history may look at every module of the build, so the chunks of an output share one.
   const histories = new WeakMap<object, History>();
@@ -37,6 +39,7 @@ export function createChunkGuard({ instance: replacer, host }: Build<Replacer>, 
       notesOf: (id) => modulePass.notesOf(context, id),
       codeOf: (id) => context?.getModuleInfo?.(id)?.code ?? undefined,
       wasSearchedBefore: modulePass.wasSearchedBefore,
+      returnedTo: (id, search) => (host.hasSeenModules ? [...findReturning(build, id, search).values()] : []),
       inlinedFrom: () => (isRolldown(context) && context?.getModuleIds?.()) || [],
     });
     if (isRolldown(context)) histories.set(output, history);

@@ -4,6 +4,7 @@ import type { Match } from '../../regexp.js';
 import type { History } from './history.js';
 import { pickMatchesInsideValues } from './inside-values.js';
 import type { ChunkModule } from './layout.js';
+import { findReprinted } from './reprinted.js';
 
 /** The matches in a chunk that must stay as they are because of one module. */
 export interface Skip {
@@ -16,10 +17,17 @@ export interface Skip {
 const byRule = (matches: readonly Match[]) => groupBy(matches, (match) => match.rule);
 
 /** Returns the matches that must stay, of those inside a module whose place in the chunk is known. */
-function guardedInside(history: History, code: string, id: string, matches: readonly Match[]): Match[] {
+function guardedInside(
+  history: History,
+  code: string,
+  module: ChunkModule,
+  matches: readonly Match[],
+): Match[] {
+  const { id } = module;
   if (matches.length === 0) return [];
   const notedByRule = groupBy(history.matchesInsideValues(id), (match) => match.rule);
   let transformed: { code: string; matches: Map<Rule, Match[]> } | null | undefined;
+  let hidden: Map<Rule, Match[]> | undefined;
 
   function beforeRendering(rule: Rule) {
     if (transformed === undefined) {
@@ -33,7 +41,13 @@ function guardedInside(history: History, code: string, id: string, matches: read
     if (history.isOffLimits(id, rule)) return own;
     const noted = notedByRule.get(rule.index) ?? [];
     if (noted.length === 0 && !history.mayBeInlined(rule)) return [];
-    return pickMatchesInsideValues(noted, { code, matches: own }, beforeRendering(rule));
+    hidden ??= byRule(history.findHidden(module));
+    const rendered = [...own, ...(hidden.get(rule) ?? [])].sort((a, b) => a.start - b.start);
+    const before = beforeRendering(rule);
+    const reprinted = new Set(before && findReprinted({ code, matches: rendered }, before));
+    const others = rendered.filter((match) => !reprinted.has(match));
+    const picked = new Set(pickMatchesInsideValues(noted, { code, matches: others }, before));
+    return own.filter((match) => picked.has(match));
   });
 }
 
@@ -69,7 +83,8 @@ export function guardChunk(
   const unplaced = new Set(matches);
   const skips: Skip[] = [];
 
-  for (const { id, start, code: rendered = '' } of modules) {
+  for (const module of modules) {
+    const { id, start, code: rendered = '' } = module;
     if (start === undefined) continue;
     const end = start + rendered.length;
     const first = lowerBound(starts, start);
@@ -83,7 +98,7 @@ export function guardChunk(
         (match): match is Match => match !== undefined && match.end > (match.start < start ? start : end),
       )
       .filter(({ rule }) => rule.kind === 'RegExp pattern' || history.isOffLimits(id, rule));
-    skips.push({ id, matches: [...straddling, ...guardedInside(history, code, id, inside)] });
+    skips.push({ id, matches: [...straddling, ...guardedInside(history, code, module, inside)] });
   }
 
   const unlocated = modules.filter(({ start }) => start === undefined);

@@ -1,7 +1,8 @@
 import { isVirtual, readSource } from '../../../utils/files.js';
 import type { Replacer } from '../../instance.js';
 import type { Rule } from '../../options.js';
-import { findAll } from '../../regexp.js';
+import { findAll, type Match } from '../../regexp.js';
+import { findHidden } from './hidden.js';
 import type { MatchInsideValue, SearchedText } from './inside-values.js';
 import type { ChunkModule } from './layout.js';
 
@@ -22,6 +23,8 @@ export interface BuildModules {
   codeOf(id: string): string | undefined;
   /** Returns whether the module was made from a text that the rule has been through, as a `?raw` import is. */
   wasSearchedBefore(id: string, rule: Rule): boolean;
+  /** Returns the matches inside values that have come back in this module from another. */
+  returnedTo(id: string, search: () => SearchedText | undefined): MatchInsideValue[];
   /** The modules whose constants the host may have copied into others. */
   inlinedFrom(): Iterable<string>;
 }
@@ -32,7 +35,9 @@ export interface History {
   /** Whether the rule must not be replaced anywhere in the module. */
   isOffLimits(id: string, rule: Rule): boolean;
   matchesInsideValues(id: string): MatchInsideValue[];
-  /** The module after its last transform, with the matches in it. */
+  /** Returns the hidden matches of a module whose place in the chunk is known. */
+  findHidden(module: ChunkModule): Match[];
+  /** Returns the module after its last transform, with the matches in it, hidden ones included. */
   searchTransformed(id: string): SearchedText | undefined;
   /** The rules that must not be replaced somewhere in the module, with the number of matches of each. */
   guardedRules(module: Pick<ChunkModule, 'id' | 'code'>): Map<Rule, number>;
@@ -44,7 +49,17 @@ export function createHistory({ filter, search, rules }: Replacer, modules: Buil
   const { hadModulePass, keepsQuery, notesOf, codeOf } = modules;
   const patterns = rules.filter((rule) => rule.filter);
   const isExcluded = (id: string) => filter.excludes({ id, keepsQuery });
-  const matchesInsideValues = (id: string) => notesOf(id).flatMap((note) => note.matchesInsideValues ?? []);
+
+  function matchesInsideValues(id: string): MatchInsideValue[] {
+    const noted = notesOf(id).flatMap((note) => note.matchesInsideValues ?? []);
+    const returned = modules.returnedTo(id, () => searchTransformed(id));
+    // A value that was inserted here also looks as if it had come back, and must not count twice.
+    for (const { rule } of returned.length > 0 ? noted : []) {
+      const twin = returned.findIndex((match) => match.rule === rule);
+      if (twin !== -1) returned.splice(twin, 1);
+    }
+    return [...noted, ...returned];
+  }
 
   function isOffLimits(id: string, rule: Rule): boolean {
     if (isVirtual(id)) return false;
@@ -77,7 +92,9 @@ export function createHistory({ filter, search, rules }: Replacer, modules: Buil
 
   function searchTransformed(id: string): SearchedText | undefined {
     const code = codeOf(id);
-    return code === undefined ? undefined : { code, matches: findAll(search, code) };
+    return code === undefined
+      ? undefined
+      : { code, matches: [...findAll(search, code), ...findHidden(search, code)] };
   }
 
   let inlinedRules: Set<Rule> | undefined;
@@ -87,5 +104,13 @@ export function createHistory({ filter, search, rules }: Replacer, modules: Buil
     return inlinedRules.has(rule);
   }
 
-  return { isExcluded, matchesInsideValues, searchTransformed, isOffLimits, guardedRules, mayBeInlined };
+  return {
+    findHidden: ({ code = '', start }) => findHidden(search, code, start),
+    isExcluded,
+    matchesInsideValues,
+    searchTransformed,
+    isOffLimits,
+    guardedRules,
+    mayBeInlined,
+  };
 }

@@ -4,7 +4,8 @@
  * feature keeps the second pass away from both, so that `{ Atlas: 'Atlas Pro' }` never gives `Atlas Pro Pro`.
  *
  * The module pass leaves a note about the matches inside its values (inside-values.ts). The chunk pass reads the
- * notes (chunk-pass.ts). Some modules are searched more than once even before that (module-passes.ts).
+ * notes (chunk-pass.ts). Some modules are searched more than once even before that (module-passes.ts), and some
+ * values come back in another module (returning.ts).
  */
 import type { Changes } from '../../../host/changes.js';
 import type { HookResult } from '../../../host/hooks.js';
@@ -16,6 +17,7 @@ import { createChunkGuard } from './chunk-pass.js';
 import type { ReplaceNote } from './history.js';
 import { findMatchesInsideValues } from './inside-values.js';
 import { createModulePasses } from './module-passes.js';
+import { findReturning, insertedByRun, rememberInserted } from './returning.js';
 
 export const replacedOnce: ReplaceFeature = {
   attach(inner, build) {
@@ -49,9 +51,15 @@ export const replacedOnce: ReplaceFeature = {
       if (excludedRules.length > 0) leaveNote(module, null, { excludedRules });
     }
 
-    function valuesMayMatch({ edits }: Changes): boolean {
+    function withoutReturning({ kind, id, code }: Source, matches: Match[]): Match[] {
+      if (kind !== 'module' || matches.length === 0 || insertedByRun.size === 0) return matches;
+      const returning = findReturning(build, id, () => ({ code, matches }));
+      return matches.filter((match) => !returning.has(match));
+    }
+
+    function someValue({ edits }: Changes, test: (value: string) => boolean): boolean {
       const values = new Set(edits.flatMap(({ text, unescaped = text }) => [text, unescaped]));
-      return [...values].some((value) => search.mayMatch(value));
+      return [...values].some(test);
     }
 
     return {
@@ -63,16 +71,23 @@ export const replacedOnce: ReplaceFeature = {
           if (guardsChunks && options.exclude) noteIfExcluded(source);
         }
         const find = () => inner.find(source, scanOptions);
-        return passes ? passes.find(source, find) : find();
+        return withoutReturning(source, passes ? passes.find(source, find) : find());
       },
       apply(changes, source) {
         const result = inner.apply(changes, source);
-        const isSearchedAgain = (source.kind === 'module' && guardsChunks) || passes?.comesBack(source);
+        const isSearchedAgain =
+          (source.kind === 'module' && guardsChunks) ||
+          passes?.comesBack(source) ||
+          // Even without a chunk pass, a value may come back in another module.
+          (source.kind === 'module' && options.phase === 'modules' && someValue(changes, replacer.mentions));
         if (source.wrap || !isSearchedAgain) return result;
-        const inside = valuesMayMatch(changes) ? findMatchesInsideValues(search, changes, source.code) : [];
+        const inside = someValue(changes, search.mayMatch)
+          ? findMatchesInsideValues(search, changes, source.code)
+          : [];
         passes?.remember(source, changes, inside);
-        const needsNote = source.kind === 'module' && inside.length > 0;
-        return needsNote ? leaveNote(source, result, { matchesInsideValues: inside }) : result;
+        if (source.kind !== 'module' || inside.length === 0) return result;
+        rememberInserted(build, source.id, inside);
+        return leaveNote(source, result, { matchesInsideValues: inside });
       },
     };
   },

@@ -8,6 +8,7 @@ import { editedText } from '../../../utils/edits.js';
 import { groupBy, lowerBound } from '../../../utils/search.js';
 import { type Surroundings, surroundingsOf } from '../../../utils/surroundings.js';
 import { findAll, type Match, type Search } from '../../regexp.js';
+import { findHidden, mayHide } from './hidden.js';
 
 /** A match that lies wholly inside an inserted value. */
 export interface MatchInsideValue {
@@ -30,7 +31,8 @@ export function findMatchesInsideValues(
   let growth = 0;
   const valueEnds = edits.map(({ start, end, text }) => end + (growth += text.length - (end - start)));
   const counts = edits.map(() => 0);
-  const visible = findAll(search, edited).flatMap(({ start, end, rule }) => {
+  const hidden = edits.some(({ text }) => mayHide(text)) ? findHidden(search, edited) : [];
+  const located = [...findAll(search, edited), ...hidden].flatMap(({ start, end, rule }) => {
     const index = lowerBound(valueEnds, end);
     const valueEnd = valueEnds[index] ?? Infinity;
     const valueStart = valueEnd - (edits[index]?.text.length ?? 0);
@@ -43,15 +45,15 @@ export function findMatchesInsideValues(
       narrow: surroundingsOf(edited, start, end, valueStart, valueEnd),
     };
   });
-  // The escape in `\nKEY` hides a match only until a bundler prints the string anew.
-  const hidden = edits.flatMap(({ unescaped = '' }, index) => {
+  // An escape can also lie inside a match, as in `it\'s` for the key `it's`. We know only that such a match exists.
+  const unlocated = edits.flatMap(({ unescaped = '' }, index) => {
     const matches = unescaped === '' ? [] : findAll(search, unescaped);
     return (matches.length > counts[index]! ? matches : []).map(({ rule }) => {
       const around = { before: '', after: '' };
       return { rule: rule.index, outerRule: uses[index]!.key.index, wide: around, narrow: around };
     });
   });
-  return [...visible, ...hidden];
+  return [...located, ...unlocated];
 }
 
 /** A part of a text, and the matches of one rule in it. */
@@ -60,7 +62,8 @@ export interface SearchedText {
   matches: readonly Match[];
 }
 
-function resembling({ code, matches }: SearchedText, marks: readonly Surroundings[]): Match[] {
+/** Returns the matches that have the text of one of the marks around them. */
+export function resembling({ code, matches }: SearchedText, marks: readonly Surroundings[]): Match[] {
   const signatures = new Set(marks.map(({ before, after }) => `${before} ${after}`));
   const shapes = [
     ...new Map(marks.map((mark) => [`${mark.before.length} ${mark.after.length}`, mark])).values(),
@@ -78,6 +81,7 @@ function resembling({ code, matches }: SearchedText, marks: readonly Surrounding
 /**
  * Returns which matches of one rule in a rendered module are the noted ones, and not code that a later plugin added.
  * Where the two cannot be told apart, all are picked. `transformed` is the module after its last transform.
+ * Both texts must list their hidden matches too, since the notes do.
  */
 export function pickMatchesInsideValues(
   noted: readonly MatchInsideValue[],
@@ -101,18 +105,17 @@ export function pickMatchesInsideValues(
 
 /** Returns the matches of a later pass over a module, without those that the earlier pass has dealt with. */
 export function withoutMatchesInsideValues(
+  search: Search,
   noted: readonly MatchInsideValue[],
   { code, matches }: SearchedText,
 ): Match[] {
   const notedByRule = groupBy(noted, ({ rule }) => rule);
+  const hidden = noted.length > 0 ? findHidden(search, code) : [];
   const skipped = new Set(
-    [...groupBy(matches, ({ rule }) => rule)].flatMap(([rule, own]) => {
+    [...groupBy([...matches, ...hidden], ({ rule }) => rule)].flatMap(([rule, own]) => {
+      if (rule.matchesOnce) return own;
       const inside = notedByRule.get(rule.index);
-      return rule.matchesOnce
-        ? own
-        : inside
-          ? pickMatchesInsideValues(inside, { code, matches: own }, undefined)
-          : [];
+      return inside ? pickMatchesInsideValues(inside, { code, matches: own }, undefined) : [];
     }),
   );
   return matches.filter((match) => !skipped.has(match));

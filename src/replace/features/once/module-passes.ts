@@ -58,7 +58,7 @@ export function createModulePasses(build: Build<Replacer>, wantedEarly: RegExp |
     kind === 'page' || (kind === 'module' && vite !== undefined && isMarkup(id, code));
 
   function skipping(inside: MatchInsideValue[] | undefined, { code }: Source, matches: Match[]): Match[] {
-    return inside ? withoutMatchesInsideValues(inside, { code, matches }) : matches;
+    return inside ? withoutMatchesInsideValues(replacer.search, inside, { code, matches }) : matches;
   }
 
   function findInFirstPass(source: Source, find: () => Match[]): Match[] {

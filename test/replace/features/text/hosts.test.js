@@ -124,10 +124,9 @@ test.each(['Rollup 4', 'Rolldown', ...EVERY_VITE])(
       enforce: 'pre',
       transform: (code, id) => (id.endsWith('.jsx') ? compile(code) : null),
     };
-    const value = VALUE.replace('\n', ' ');
-    const plugins = [first, replace({ values: { KEY: text(value) } })];
+    const plugins = [first, plugin()];
     const built = await bundle({ 'main.jsx': '<p title="KEY" />' }, plugins, { host, input: 'main.jsx' });
     const [markup, added] = built.run();
-    expect([parseFragment(markup).childNodes[0].attrs[0].value, added]).toEqual([value, value]);
+    expect([parseFragment(markup).childNodes[0].attrs[0].value, added]).toEqual([VALUE, VALUE]);
   },
 );

@@ -1,0 +1,66 @@
+/**
+ * A value can leave the build's modules and come back in another. A CSS-in-JS plugin moves it from `a.js` into a
+ * module `a.css` that it makes up. vanilla-extract lets a second run of this plugin replace the keys in a `.css.ts`
+ * file, and hands the first run the resulting styles and exports. No note on a module covers that text.
+ *
+ * So we also remember the matches inside values by file, where other runs can see them. A match that looks like one of
+ * those has come back, unless the author has written that very text in the module's own file.
+ */
+import { extname } from 'node:path';
+import type { Build } from '../../../host/features.js';
+import { enterRun, nestedRuns, ownRun, type RunLog } from '../../../host/runs.js';
+import { isFile, readSource, withoutQuery } from '../../../utils/files.js';
+import { groupBy } from '../../../utils/search.js';
+import { surroundingsOf } from '../../../utils/surroundings.js';
+import type { Replacer } from '../../instance.js';
+import { findAll, type Match } from '../../regexp.js';
+import { type MatchInsideValue, resembling, type SearchedText } from './inside-values.js';
+
+type NotedById = Map<string, MatchInsideValue[]>;
+
+/** This stays empty unless a value holds a key. */
+export const insertedByRun: RunLog<NotedById> = new Map();
+
+export function rememberInserted(build: Build, id: string, inside: MatchInsideValue[]): void {
+  enterRun(insertedByRun, build, (): NotedById => new Map()).set(id, inside);
+}
+
+/** Plugins name what they extract after its file: `a.js` gives `a.js.css`, `a.hash.css` or `\0styles:/src/a.js`. */
+function isNamedAfter(id: string, origin: string): boolean {
+  const file = withoutQuery(origin);
+  const stem = file.slice(0, file.length - extname(file).length);
+  const at = id.indexOf(stem);
+  return id !== origin && at !== -1 && /[._]/.test(id.charAt(at + stem.length));
+}
+
+/** Returns the matches inside the values that may have found their way into this module. */
+function notedElsewhere(build: Build, id: string): MatchInsideValue[] {
+  const ofNested = nestedRuns(insertedByRun, build).flatMap((byId) => [...byId.values()].flat());
+  const own = ownRun(insertedByRun, build);
+  if (!own || isFile(id)) return ofNested;
+  return ofNested.concat([...own].flatMap(([origin, noted]) => (isNamedAfter(id, origin) ? noted : [])));
+}
+
+/** Returns those of a module's matches that lie inside a value which has come back, each with a note about it. */
+export function findReturning(
+  build: Build<Replacer>,
+  id: string,
+  search: () => SearchedText | undefined,
+): Map<Match, MatchInsideValue> {
+  const returning = new Map<Match, MatchInsideValue>();
+  const noted = notedElsewhere(build, id);
+  const module = noted.length > 0 && search();
+  if (!module || module.matches.length === 0) return returning;
+  const original = readSource(id) ?? '';
+  const written = { code: original, matches: findAll(build.instance.search, original) };
+
+  for (const [one] of groupBy(noted, ({ rule, narrow }) => JSON.stringify([rule, narrow])).values()) {
+    const { rule, narrow } = one!;
+    const alikeIn = ({ code, matches }: SearchedText) =>
+      resembling({ code, matches: matches.filter((match) => match.rule.index === rule) }, [narrow]);
+    if (alikeIn(written).length > 0) continue;
+    for (const match of alikeIn(module))
+      returning.set(match, { ...one!, wide: surroundingsOf(module.code, match.start, match.end) });
+  }
+  return returning;
+}
