@@ -8,13 +8,14 @@ import { describeUnused, formatTable, summarise } from './report.js';
 
 /**
  * Gives the report and the warning about unused keys. Returns the message of a failure, if there is one. `label` names
- * the build, and `isWhole` says that no other build could use a key.
+ * the build. `usedElsewhere` is set if the build is only a part of its app, and holds the keys that other parts are known
+ * to use.
  */
 export type Conclude = (
   context: Context,
   uses: readonly Use[],
   label: string,
-  isWhole: boolean,
+  usedElsewhere?: ReadonlySet<string>,
 ) => Promise<string | undefined>;
 
 /** Returns a name such as `dist/main.js (es)`, which tells this build's report from others in the same run. */
@@ -26,12 +27,14 @@ export function labelOf({ file, dir, format }: NormalizedOutputOptions, bundle: 
 
 export function createConclusion({ name: plugin, keys, options }: Instance): Conclude {
   const { report, onUnused } = options;
-  return async (context, uses, label, isWhole) => {
+  return async (context, uses, label, usedElsewhere) => {
     const entries = summarise(keys, uses);
     if (typeof report === 'function') await report(structuredClone(entries));
     else if (report) inform(context, plugin, `Replacements in ${label}:\n${formatTable(entries)}`);
-    const unused = onUnused === 'ignore' ? undefined : describeUnused(entries, isWhole ? undefined : label);
-    if (unused && onUnused === 'error' && isWhole) return unused;
+    if (onUnused === 'ignore') return undefined;
+    const open = entries.filter(({ key }) => !usedElsewhere?.has(key));
+    const unused = describeUnused(open, usedElsewhere && label);
+    if (unused && onUnused === 'error' && !usedElsewhere) return unused;
     if (unused) warn(context, unused);
     return undefined;
   };

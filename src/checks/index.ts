@@ -16,12 +16,13 @@ import { countsUses, type Findings, mergeFindings, toFindings } from './findings
 import { describeLeftovers } from './forbid.js';
 import { findLeftovers } from './leftovers.js';
 import { filesOf } from './output-files.js';
+import { shareUses } from './other-runs.js';
 import { concludeWithApp, followApp, joinWorkers, noteEnvironments } from './vite.js';
 
 export const checks: Feature = {
   attach(inner, build) {
     const { instance, host } = build;
-    if (host.isDevServer) return {};
+    if (host.isDevServer) return countsUses(instance) ? shareUses(inner, build) : {};
     // A worker is checked with its app, and so by the options of the app's plugin.
     const judge = host.vite?.worker?.owner?.instance ?? instance;
     const notesByOwner = new Map<Instance, ModuleNotes<Findings>>();
@@ -69,13 +70,14 @@ function renameChunks(findings: readonly Findings[], bundle: OutputBundle): void
 
 /** Returns the hooks that search each output for leftovers, and that report on the keys after the last output. */
 function judgeOutputs(
-  { instance, host }: Build,
+  build: Build,
   judge: Instance,
   ofModules: ModuleNotes<Findings>,
   ofOutputs: Findings[],
 ): AddedHooks {
+  const { instance, host } = build;
   const { vite } = host;
-  const conclude = vite ? concludeWithApp(instance, vite, createConclusion(judge)) : createConclusion(judge);
+  const conclude = vite ? concludeWithApp(build, vite, createConclusion(judge)) : createConclusion(judge);
   let started = 0;
   let finished = 0;
   let lastInput: object | undefined;
@@ -100,7 +102,7 @@ function judgeOutputs(
     const isLastOutput = ++finished >= Math.max(started, host.outputCount);
     if (isLastOutput && countsUses(judge) && !isConcluded) {
       isConcluded = true;
-      failures.push(await conclude(this, findings.uses, labelOf(output, bundle), true));
+      failures.push(await conclude(this, findings.uses, labelOf(output, bundle)));
     }
     if (failures.some(Boolean)) throw new Error(failures.filter(Boolean).join('\n'));
   };

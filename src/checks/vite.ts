@@ -4,7 +4,7 @@
  */
 import type { ResolvedConfig, UserConfig, ViteBuilder } from 'vite';
 import type { Context } from '../host/context.js';
-import type { ViteApp } from '../host/features.js';
+import type { Build, ViteApp } from '../host/features.js';
 import type { Instance } from '../host/instance.js';
 import { instanceKey } from '../host/plugin-list.js';
 import { configNote, editablePlugins, readConfigNote, uses, wrapBuildApp } from '../host/unofficial.js';
@@ -13,6 +13,7 @@ import type { ViteBuild } from '../host/vite/build.js';
 import type { Conclude } from './conclusion.js';
 import { type Findings, mergeFindings, type Use } from './findings.js';
 import { isInOutput, type Leftover } from './leftovers.js';
+import { followOtherRuns, isRunByTool } from './other-runs.js';
 import type { OutputFile } from './output-files.js';
 
 export interface OutputFindings extends Findings {
@@ -56,7 +57,6 @@ function concludeApp(context: Context, findings: AppFindings): Promise<string | 
     context,
     [...usesByEnvironment.values()].flat(),
     `the app (${[...usesByEnvironment.keys()].join(', ')})`,
-    true,
   );
 }
 
@@ -105,7 +105,8 @@ export function noteEnvironments({ environments = {} }: UserConfig): UserConfig 
 function isPartOfApp({ config, topLevel }: ViteBuild): boolean {
   return (
     Boolean(config.build.ssr || config.build.ssrManifest || readConfigNote(topLevel, 'hasEnvironments')) ||
-    uses(topLevel, 'separateBuilds')
+    uses(topLevel, 'separateBuilds') ||
+    isRunByTool(topLevel)
   );
 }
 
@@ -135,13 +136,18 @@ export function joinWorkers(
 }
 
 /** Returns a `conclude` that waits for the app's other environments. */
-export function concludeWithApp(instance: Instance, build: ViteBuild, conclude: Conclude): Conclude {
-  return async (context, used, label) => {
-    const { environments } = appOf(build.config);
-    if (build.worker) return conclude(context, used, label, true);
-    if (!environments) return conclude(context, used, label, !isPartOfApp(build));
-    const findings = ownFindings(instance, build);
-    findings.usesByEnvironment.set(build.name, used);
+export function concludeWithApp(build: Build, vite: ViteBuild, conclude: Conclude): Conclude {
+  if (vite.worker) return conclude;
+  const runs = followOtherRuns(build, vite);
+  return async (context, own, label) => {
+    const { environments } = appOf(vite.config);
+    const used = runs.withNestedUses(own);
+    if (!environments) {
+      const earlier = runs.joinEarlierBuilds(used);
+      return conclude(context, used, label, earlier ?? (isPartOfApp(vite) ? new Set() : undefined));
+    }
+    const findings = ownFindings(build.instance, vite);
+    findings.usesByEnvironment.set(vite.name, used);
     findings.conclude = conclude;
     const areAllBuilt = environments.every((name) => findings.usesByEnvironment.has(name));
     return areAllBuilt ? concludeApp(context, findings) : undefined;
