@@ -10,8 +10,13 @@ const IN_MARKUP = /[>&;*]|\\?[()]|\\\\/g;
 
 const hexEscape = (character: string) => `\\${hexOf(character)} `;
 
+/** Returns the strings, unquoted `url()`s, comments and escapes of a stylesheet. */
+export function cssTokensIn(code: string): RegExpExecArray[] {
+  return [...code.matchAll(TOKEN)];
+}
+
 export function createCssEscaper(code: string, isInMarkup = false): Escape {
-  const tokens = [...code.matchAll(TOKEN)];
+  const tokens = cssTokensIn(code);
   const starts = tokens.map((token) => token.index);
   return (value, start, end) => {
     const { 0: token = '', index = 0 } = tokens[lowerBound(starts, start) - 1] ?? {};

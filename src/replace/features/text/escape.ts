@@ -7,11 +7,16 @@ export interface Refusal {
   allowsSpaces?: boolean;
 }
 
-/**
- * Writes a value so that it reads back exactly from between `start` and `end`, or says why it cannot. `onMarkup` is
- * called when the place is a string whose text is markup, in which the value would not be plain text.
- */
-export type Escape = (value: string, start: number, end: number, onMarkup?: () => void) => string | Refusal;
+/** Called when the place is a string that seems to hold another language, in which the value would not be plain text. */
+export type OnUnescaped = (language: 'markup' | 'CSS') => void;
+
+/** Writes a value so that it reads back exactly from between `start` and `end`, or says why it cannot. */
+export type Escape = (
+  value: string,
+  start: number,
+  end: number,
+  onUnescaped?: OnUnescaped,
+) => string | Refusal;
 
 export function hexOf(character: string): string {
   return character.codePointAt(0)!.toString(16);
@@ -19,7 +24,7 @@ export function hexOf(character: string): string {
 
 /** For an `Escape` that was made for a part of the text, starting at `offset`. */
 export function shifted(escape: Escape, offset: number): Escape {
-  return (value, start, end, onMarkup) => escape(value, start - offset, end - offset, onMarkup);
+  return (value, start, end, onUnescaped) => escape(value, start - offset, end - offset, onUnescaped);
 }
 
 /** A backslash before the key would take the value's first character for an escape of its own. */

@@ -1,7 +1,8 @@
 /**
  * A value that is marked with `text()` is escaped for the place where its key stands. `It's <new>` is written as
  * `It\'s <new>` in a string with single quotes, and as `It's &lt;new&gt;` in a page. This file attaches the feature.
- * languages.ts picks the escaper for a file, and script.ts, css.ts and markup.ts are the escapers.
+ * languages.ts picks the escaper for a file, and script.ts, css.ts and markup.ts are the escapers. nested.ts
+ * is for a string that holds another language.
  */
 import type { Source } from '../../../host/source.js';
 import { isText } from '../../../options/marks.js';
@@ -9,7 +10,8 @@ import { explainOverflow } from '../../../syntax/parser.js';
 import { errorAt } from '../../../utils/position.js';
 import type { Match } from '../../regexp.js';
 import type { ReplaceFeature } from '../../steps.js';
-import type { Escape } from './escape.js';
+import { STYLE_SCRIPT } from './css-in-strings.js';
+import type { Escape, OnUnescaped } from './escape.js';
 import { createEscaper } from './languages.js';
 
 /** Matches any file but a plain script. We must see it before a compiler turns its markup or data into strings. */
@@ -17,6 +19,11 @@ const MAY_BE_COMPILED = /^[^?]*\.(?![cm]?[jt]s$)[^./\\?]+$/;
 
 const GENERAL_ADVICE =
   'Move the key into a string, a quoted attribute or text, or give it a plain value that you escape yourself.';
+
+const NESTED_ADVICE = {
+  markup: 'Insert it at run time, as a binding or with textContent',
+  CSS: 'Move that CSS into a stylesheet, where the value is escaped for CSS',
+};
 
 export const textValues: ReplaceFeature = {
   attach(inner, { instance, host }) {
@@ -33,20 +40,30 @@ export const textValues: ReplaceFeature = {
       if (!escapers.has(source)) {
         const { id, code, position } = source;
         const mayBeCompiled = host.hasHelpers && position === 'listed' && Boolean(earlyIds?.test(id));
-        escapers.set(source, createEscaper({ code, language: source.language(), mayBeCompiled }));
+        escapers.set(
+          source,
+          createEscaper({
+            code,
+            language: source.language(),
+            mayBeCompiled,
+            isStyleScript: STYLE_SCRIPT.test(id),
+          }),
+        );
       }
       return escapers.get(source)!;
     }
 
     function escape(value: string, match: Match, source: Source): string {
       const { rule, start, end } = match;
-      const onMarkup = () =>
+      const onUnescaped: OnUnescaped = (language) =>
         warnOnce(
           match,
           source,
-          `"${rule.label}" stands in a string that holds markup. Its text() value is escaped for the string only, and has a character that the markup will read. Insert it at run time, as a binding or with textContent, or give it a plain value that you escape yourself.`,
+          `"${rule.label}" stands in a string that holds ${language}. Its text() value is escaped for the string only, and has a character that the ${language} will read. ${NESTED_ADVICE[language]}, or give it a plain value that you escape yourself.`,
         );
-      const escaped = explainOverflow(source, start, () => escaperFor(source)(value, start, end, onMarkup));
+      const escaped = explainOverflow(source, start, () =>
+        escaperFor(source)(value, start, end, onUnescaped),
+      );
       if (typeof escaped === 'string') return escaped;
       throw errorAt(
         source.locate(start),

@@ -11,6 +11,7 @@ export interface Text {
   language: Language;
   /** We replaced the keys in this file before its compiler ran, and the compiler may have made a script of it since. */
   mayBeCompiled?: boolean;
+  isStyleScript?: boolean;
 }
 
 const PLAIN = /^[\p{L}\p{N}\p{M}_.-]*$/u;
@@ -26,8 +27,8 @@ function hasBeenCompiled(code: string): boolean {
   return parsed && 'program' in parsed && isModule(parsed.program);
 }
 
-function escaperFor({ code, language, mayBeCompiled }: Text): Escape {
-  if (isScript(language)) return createScriptEscaper(code, language);
+function escaperFor({ code, language, mayBeCompiled, isStyleScript = false }: Text): Escape {
+  if (isScript(language)) return createScriptEscaper(code, language, { isStyleScript });
   if (language === 'text') return (value) => value;
   if (hasBeenCompiled(code)) {
     // After the early pass, a key that is left in a component is one that another plugin has added.

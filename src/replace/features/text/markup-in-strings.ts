@@ -1,6 +1,5 @@
 import type { Span } from '../../../syntax/lexer.js';
 import { type Markup, readMarkup, regionAt } from '../../../syntax/markup.js';
-import { groupBy } from '../../../utils/search.js';
 
 const ESCAPE = /\\(?:u00|x)([\da-f]{2})|\\([^])/gi;
 
@@ -27,17 +26,14 @@ function isMarkup(text: string, { regions, tags }: Markup): boolean {
 }
 
 /** Tells whether a string of a script is markup, which would read one of the value's characters at that offset. */
-export function createMarkupFinder(code: string, spans: readonly Span[]) {
+export function createMarkupFinder(code: string, piecesOf: (span: Span) => readonly Span[]) {
   const markupByStart = new Map<number, Markup | undefined>();
-  let templates: Map<number | undefined, Span[]> | undefined;
 
   return (value: string, span: Span, offset: number): boolean => {
     if (!/[<&"'\\]/.test(value)) return false;
     const origin = span.open ?? span.start;
     if (!markupByStart.has(origin)) {
-      const pieces =
-        span.open === undefined ? [span] : (templates ??= groupBy(spans, ({ open }) => open)).get(origin)!;
-      const text = textOf(code, pieces);
+      const text = textOf(code, piecesOf(span));
       const markup = readMarkup(text, 'html');
       markupByStart.set(origin, isMarkup(text, markup) ? markup : undefined);
     }

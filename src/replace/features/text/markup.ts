@@ -93,7 +93,10 @@ function escaperFor(code: string, dialect: Dialect, region: Region): Escape {
       return (value) => value.replace(/[<>]|^-|-(?=-|!?$)/g, entity);
     case 'script':
       return shifted(
-        createScriptEscaper(source, region.language, true, dialect === 'astro' ? inAstroProp : undefined),
+        createScriptEscaper(source, region.language, {
+          isInMarkup: true,
+          inAttribute: dialect === 'astro' ? inAstroProp : undefined,
+        }),
         region.start,
       );
     case 'style': {
@@ -110,10 +113,10 @@ function escaperFor(code: string, dialect: Dialect, region: Region): Escape {
 export function createMarkupEscaper(code: string, dialect: Dialect): Escape {
   const markup = readMarkup(code, dialect);
   const escapes = new Map<Region, Escape>();
-  return (value, start, end, onMarkup) => {
+  return (value, start, end, onUnescaped) => {
     const region = regionAt(markup, start);
     if (!region || end > region.end) return { place: 'inside a tag, outside any quoted attribute' };
     if (!escapes.has(region)) escapes.set(region, escaperFor(code, dialect, region));
-    return escapes.get(region)!(value, start, end, onMarkup);
+    return escapes.get(region)!(value, start, end, onUnescaped);
   };
 }

@@ -10,7 +10,7 @@ import {
   hexOf,
   type Refusal,
 } from './escape.js';
-import { createMarkupFinder } from './markup-in-strings.js';
+import { createNestedEscaper } from './nested.js';
 
 const NAMED: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 /** `<` as well, so that the script stays safe if it is ever inlined in a page. */
@@ -75,22 +75,32 @@ function escapeInSpan(
   return code[start - 1] === '<' ? text.replace(/^[/!s]/i, unicodeEscape) : text;
 }
 
-/** For JavaScript, TypeScript and JSON. `inAttribute` takes the place of JSX's rules for an attribute. */
+interface ScriptTraits {
+  /** The script stands inside a page or a component. */
+  isInMarkup?: boolean;
+  /** The script is evaluated into a stylesheet, so its strings are CSS. */
+  isStyleScript?: boolean;
+  /** Takes the place of JSX's rules for an attribute. */
+  inAttribute?: ((value: string, quote: string) => string | Refusal) | undefined;
+}
+
+/** For JavaScript, TypeScript and JSON. */
 export function createScriptEscaper(
   code: string,
   language: ScriptLanguage,
-  isInMarkup = false,
-  inAttribute?: (value: string, quote: string) => string | Refusal,
+  { isInMarkup = false, isStyleScript = false, inAttribute }: ScriptTraits = {},
 ): Escape {
   const spans = findSpans(code, language);
   if (!spans) return () => UNPARSED;
   const starts = spans.map(({ start }) => start);
-  const isReadAsMarkup = createMarkupFinder(code, spans);
-  return (value, start, end, onMarkup) => {
+  const escapeNested = createNestedEscaper(code, spans, isStyleScript);
+  return (value, start, end, onUnescaped) => {
     const span = spans[lowerBound(starts, start + 1) - 1];
     if (!span || start >= span.end) return CODE;
     if (inAttribute && span.kind === 'jsx-attribute') return inAttribute(value, code[span.start]!);
-    if (/string|template/.test(span.kind) && isReadAsMarkup(value, span, start)) onMarkup?.();
-    return escapeInSpan(value, code, span, start, end, isInMarkup);
+    const inner = /string|template/.test(span.kind)
+      ? escapeNested(value, span, start, end, onUnescaped)
+      : value;
+    return typeof inner !== 'string' ? inner : escapeInSpan(inner, code, span, start, end, isInMarkup);
   };
 }
