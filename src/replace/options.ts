@@ -32,6 +32,10 @@ export interface Rule extends NamedKey {
 export interface ResolvedOptions extends ResolvedSharedOptions {
   /** One rule for each key. */
   rules: Rule[];
+  /** False if no value is marked with `text()`, and no function, promise or pattern could give one that is. */
+  mayHaveText: boolean;
+  /** A value is a word such as `production`, or a function or promise that may give one. */
+  mayHaveBareWord: boolean;
   delimiters: Delimiters | undefined;
   /** When this is unset, an assignment to a key is replaced and gets a warning. */
   preventAssignment: boolean | undefined;
@@ -40,8 +44,9 @@ export interface ResolvedOptions extends ResolvedSharedOptions {
   enforce: ReplaceSettings['enforce'];
   publicFiles: FilterPattern;
   assets: FilterPattern;
-  /** As the user gave it. Its feature reads it. */
+  /** These two are as the user gave them. Their features read them. */
   patterns: unknown;
+  conditions: unknown;
   warnings: string[];
 }
 
@@ -61,7 +66,9 @@ const NEWER = [
   'phase',
   'hires',
   'patterns',
+  'conditions',
   'onUnused',
+  'onUndefined',
   'forbid',
   'report',
   'enforce',
@@ -100,7 +107,7 @@ function separate(input: Unchecked) {
   }
   const warnings = NEWER.filter((name) => flatKeys.includes(name)).map(
     (name) =>
-      `\`${name}\` is read as a key to replace, not as the option of that name. Move the keys into \`values\`: inside it \`${name}\` is a key, beside it an option.`,
+      `\`${name}\` is read as a key to replace, not as the option of that name. Move the keys into \`values\`: inside it \`${name}\` is a key, beside it an option. If there are no keys, write \`values: {}\`.`,
   );
   return { options, table: input, keys: flatKeys, warnings };
 }
@@ -160,6 +167,12 @@ function readKeys(values: Unchecked, keys: readonly string[], objectGuards: bool
   }));
 }
 
+function mayBeBareWord({ value, isText }: Rule): boolean {
+  if (isText) return false;
+  if (typeof value !== 'string') return typeof value === 'function' || typeof value === 'object';
+  return /^[a-z]\w*$/i.test(value) && value !== 'true' && value !== 'false';
+}
+
 export function resolveOptions(input: unknown = {}): ResolvedOptions {
   if (!isRecord(input)) {
     throw optionError(
@@ -171,9 +184,14 @@ export function resolveOptions(input: unknown = {}): ResolvedOptions {
   const shared = resolveSharedOptions('replace', options);
   const delimiters =
     options.delimiters === undefined ? undefined : readDelimiters('delimiters', options.delimiters);
+  const rules = readKeys(table, keys, shared.objectGuards);
+  const isPlain = ({ isText, value }: Rule) =>
+    !isText && typeof value !== 'function' && typeof value !== 'object';
   return {
     ...shared,
-    rules: readKeys(table, keys, shared.objectGuards),
+    rules,
+    mayHaveBareWord: rules.some(mayBeBareWord),
+    mayHaveText: options.patterns != null || !rules.every(isPlain),
     delimiters,
     preventAssignment: options.preventAssignment == null ? undefined : Boolean(options.preventAssignment),
     phase: readChoice('replace', 'phase', options.phase, ['auto', 'modules', 'chunks', 'both']),
@@ -181,6 +199,7 @@ export function resolveOptions(input: unknown = {}): ResolvedOptions {
     publicFiles: readFilterPattern('replace', 'publicFiles', options.publicFiles),
     assets: readFilterPattern('replace', 'assets', options.assets),
     patterns: options.patterns,
+    conditions: options.conditions,
     warnings,
   };
 }
