@@ -148,10 +148,7 @@ export function readValue(value: unknown): Pick<Rule, 'value' | 'isText'> {
 
 function readKeys(values: Unchecked, keys: readonly string[], objectGuards: boolean): Rule[] {
   if (keys.includes('')) {
-    throw optionError(
-      'replace',
-      'a key in `values` is empty, and would match everywhere. Name it or remove it.',
-    );
+    throw optionError('replace', 'a key is empty, and would match everywhere. Name it or remove it.');
   }
   const tooLong = keys.find((key) => key.length > LONGEST_KEY);
   if (tooLong) throw optionError('replace', describeLongKey(tooLong));

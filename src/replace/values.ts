@@ -1,6 +1,6 @@
 import type { Source } from '../host/source.js';
 import { evaluateValue } from '../options/evaluate.js';
-import { isText } from '../options/marks.js';
+import { isRaw, isText } from '../options/marks.js';
 import { isPlainObject } from '../options/read.js';
 import { errorAt, positionAt } from '../utils/position.js';
 import { andThen, isThenable, type MaybePromise } from '../utils/promise.js';
@@ -50,10 +50,10 @@ export function textOf(value: unknown, { rule, start }: Match, place: Place): st
   if (isText(value)) return String(value.text);
   if (!isPlainObject(value) || Object.hasOwn(value, 'toString') || Symbol.toPrimitive in value)
     return String(value);
-  throw errorAt(
-    place.locate(start),
-    `The value of "${rule.label}" is an object, which would be inserted as "[object Object]". Wrap it in JSON.stringify(), or use define() for data.`,
-  );
+  const problem = isRaw(value)
+    ? 'is marked with raw(), which is for define(). Pass the code as a plain string: replace() inserts it as it is.'
+    : 'is an object, which would be inserted as "[object Object]". Wrap it in JSON.stringify(), or use define() for data.';
+  throw errorAt(place.locate(start), `The value of "${rule.label}" ${problem}`);
 }
 
 /** Returns the text for a match in `code` outside any pass, such as for a hash. No feature takes part. */

@@ -97,7 +97,7 @@ export function listPrecache(
     const size = built === undefined ? statSync(join(publicDir, name)).size : Buffer.byteLength(built);
     if (size > maxBytes) {
       warn(
-        `${name} is left out of the precache: it has ${size} bytes, and \`maxBytes\` is ${maxBytes}. Raise that, or name the file in \`exclude\`.`,
+        `${name} is left out of the precache: it has ${size} bytes, and \`maxBytes\` is ${maxBytes}. Raise that, or name the file in \`precache.exclude\`.`,
       );
       return [];
     }

@@ -1,6 +1,6 @@
 import { basename, isAbsolute } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { replace } from '../../src/index.ts';
+import { raw, replace } from '../../src/index.ts';
 import { bundle, ROLLUP_LIKE, startBuild } from '../support/hosts.js';
 import { createProject, run } from '../support/project.js';
 
@@ -173,4 +173,10 @@ test('a misspelt option beside `values` is named before the advice for keys', as
     ),
     expect.stringMatching(/Ignored, because `values` is set: `__PHASE__`\. Move keys into `values`\.$/),
   ]);
+});
+
+test('raw() is refused with the fix for it, not with the one for objects', async () => {
+  await expect(bundle('out(A);', [replace({ A: raw('1 + 1') })])).rejects.toThrow(
+    /"A" is marked with raw\(\).*plain string/,
+  );
 });

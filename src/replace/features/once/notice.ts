@@ -21,7 +21,7 @@ export function describeSkips(
   if (tooWide)
     return everywhere(
       tooWide,
-      `${displayPath(tooWide.id)} must keep it and could not be located in the chunk`,
+      `${displayPath(tooWide.id)} has a match that must stay, and that module could not be located in the chunk`,
     );
 
   for (const { id, matches } of skips) {

@@ -1,5 +1,12 @@
 import { lowerBound } from '../../../utils/search.js';
-import { AFTER_BACKSLASH, type Escape, escapeBlockComment, followsBackslash, hexOf } from './escape.js';
+import {
+  AFTER_BACKSLASH,
+  type Escape,
+  escapeBlockComment,
+  followsBackslash,
+  hexOf,
+  REMOVE_CHARACTER,
+} from './escape.js';
 
 const TOKEN =
   /\/\*[^]*?\*\/|"[^"\\\n]*(?:\\[^][^"\\\n]*)*"|'[^'\\\n]*(?:\\[^][^'\\\n]*)*'|\burl\((?!\s*["'])[^)\\]*(?:\\[^][^)\\]*)*\)|\/\/.*|\\[^]/gi;
@@ -25,9 +32,12 @@ export function createCssEscaper(code: string, isInMarkup = false): Escape {
     if (token.startsWith('/*'))
       return escapeBlockComment(value.replace(/[<{]/g, hexEscape), code[start - 1]!, code[end]!);
     if (/[\0\p{Surrogate}]/u.test(value))
-      return { place: 'in CSS, which has no way to write a NUL or half a surrogate pair' };
+      return {
+        place: 'in CSS, which has no way to write a NUL or half a surrogate pair',
+        advice: REMOVE_CHARACTER,
+      };
     if (followsBackslash(code, start)) return AFTER_BACKSLASH;
-    // First, since the other escapes end in a space.
+    // Spaces are escaped first, because the hex escapes end in a space that must stay as it is.
     const quoted = value
       .replace(/^u/i.test(token) ? /[\\() ]/g : /\\/g, '\\$&')
       .replace(IN_STRING, hexEscape);

@@ -1,7 +1,7 @@
-/** Why a place cannot hold a value, in words that follow "stands". */
+/** Says why a place cannot hold a value. `place` completes the sentence "The key stands ...". */
 export interface Refusal {
   place: string;
-  /** The fix, where it is not to move the key. */
+  /** Set this where moving the key into a string or a text is not the fix. */
   advice?: string;
   /** Whether words with spaces between them would be harmless there. */
   allowsSpaces?: boolean;
@@ -34,7 +34,12 @@ export function followsBackslash(code: string, start: number): boolean {
   return (start - at) % 2 === 1;
 }
 
-export const AFTER_BACKSLASH: Refusal = { place: 'right after a backslash' };
+export const AFTER_BACKSLASH: Refusal = {
+  place: 'right after a backslash',
+  advice: 'Remove the backslash, or double it if it is meant as text.',
+};
+
+export const REMOVE_CHARACTER = 'Remove that character from the value.';
 
 /** Keeps a block comment from ending, also together with the characters around the key. */
 export function escapeBlockComment(value: string, before: string, after: string): string {

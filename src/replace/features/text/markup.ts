@@ -1,6 +1,6 @@
 import { type Dialect, readMarkup, type Region, regionAt } from '../../../syntax/markup.js';
 import { createCssEscaper } from './css.js';
-import { type Escape, hexOf, type Refusal, shifted } from './escape.js';
+import { type Escape, hexOf, type Refusal, REMOVE_CHARACTER, shifted } from './escape.js';
 import { createScriptEscaper, escapeString } from './script.js';
 
 const NAMED: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
@@ -58,7 +58,10 @@ function escaperFor(code: string, dialect: Dialect, region: Region): Escape {
     (special: RegExp): Escape =>
     (value, start) => {
       if (UNWRITABLE[dialect === 'xml' ? 'xml' : 'html'].test(value))
-        return { place: 'in markup, which has no way to write one of its control characters' };
+        return {
+          place: 'in markup, which has no way to write one of its control characters',
+          advice: REMOVE_CHARACTER,
+        };
       const text = value.replace(special, entity);
       // The value must not finish a tag or entity that the text before it starts.
       return OPEN_REFERENCE.test(textBefore(start)) ? text.replace(/^[\w;#/!?]/, entity) : text;
@@ -74,7 +77,10 @@ function escaperFor(code: string, dialect: Dialect, region: Region): Escape {
         if (dialect === 'vue' && LOOSE_SPACE.test(value)) {
           if (!region.isVerbatim && code[start - 1] !== '{') return `{{ ${literal(value)} }}`;
           if (!region.keepsSpace)
-            return { place: 'under v-pre or after a brace, where Vue would change its white space' };
+            return {
+              place: 'under v-pre or after a brace, where Vue would change its white space',
+              advice: 'Trim the value and keep to single spaces, or move the key.',
+            };
         }
         const isDropped =
           dialect !== 'xml' && value.startsWith('\n') && DROPS_FIRST_LINE_END.test(textBefore(start));

@@ -67,7 +67,9 @@ function escapeInSpan(
     return value.replace(/["'&\p{Cc}\u2028\u2029]/gu, (character) => `&#x${hexOf(character)};`);
   if (kind === 'regexp') return { place: 'in a RegExp' };
   if (kind === 'raw-template')
-    return /[`$\r]|^\{|\\$/.test(value) ? { place: 'in a String.raw template' } : value;
+    return /[`$\r]|^\{|\\$/.test(value)
+      ? { place: 'in a String.raw template', advice: "Insert it as a string, as in ${'KEY'}." }
+      : value;
   if (followsBackslash(code, start)) return AFTER_BACKSLASH;
   // With nothing between them, `$` and `{` would open a substitution.
   if (value === '' && kind === 'template' && code[start - 1] === '$' && code[end] === '{') return '\\';

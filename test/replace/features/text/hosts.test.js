@@ -130,3 +130,11 @@ test.each(['Rollup 4', 'Rolldown', ...EVERY_VITE])(
     expect([parseFragment(markup).childNodes[0].attrs[0].value, added]).toEqual([VALUE, VALUE]);
   },
 );
+
+test.each([
+  ['"\\KEY"', /double it/, '"\\\\KEY"', `\\${VALUE}`],
+  ['String.raw`\\KEY`', /as in \$\{'KEY'\}/, "String.raw`\\d${'KEY'}`", `\\d${VALUE}`],
+])('the advice for %s works', async (refused, advice, mended, expected) => {
+  await expect(bundle(`out(${refused});`, [plugin()])).rejects.toThrow(advice);
+  expect((await bundle(`out(${mended});`, [plugin()])).run()).toEqual([expected]);
+});
