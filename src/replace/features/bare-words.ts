@@ -19,6 +19,7 @@ import type { ReplaceFeature } from '../steps.js';
 const ENVIRONMENT_VARIABLE = /(?:^|\.)(?:process|import\.meta)\.env\.[\w$]+$/;
 /** `__TIER__`, `__buildMode__` or `APP_MODE`. A key such as `fetch` is a name, and so its value is one too. */
 const PLACEHOLDER = /(?:^|\.)(?:__\w+__|[A-Z][A-Z\d_]+)$/;
+const ENVIRONMENT_NAME = /^(?:production|development|staging)$/i;
 const NOT_A_VARIABLE = /^(?:true|false|null|this|arguments)$/;
 const HOST_GLOBAL = /^(?:window|self|document|location|navigator|module|exports|require)$/;
 /** These are globals in some browsers, and also what people name their targets. */
@@ -28,6 +29,7 @@ const FIELDS_OF_NAMES = new Set(['callee', 'tag', 'superClass', 'name']);
 
 /** Returns whether a word is more likely text that lacks its quotes than the name of a global. */
 function looksLikeText(key: string, word: string): boolean {
+  if (ENVIRONMENT_NAME.test(word)) return ENVIRONMENT_VARIABLE.test(key) || PLACEHOLDER.test(key);
   // Names such as `API_URL` and `__runtime` hand the key on to another tool.
   if (!/^[a-z]\w*$/i.test(word) || !/[a-z]/.test(word)) return false;
   if (NOT_A_VARIABLE.test(word) || HOST_GLOBAL.test(word) || word in globalThis) return false;

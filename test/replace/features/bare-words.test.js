@@ -30,6 +30,7 @@ test.each([
   [ENV, 'production', 'function f(production) { return production; } out(f, KEY);'],
   ['process.env.TOKEN', 'sk_Live1', 'out(KEY?.trim());'],
   ['import.meta.env.TARGET', 'chrome', 'out(KEY);'],
+  ['APP_ENV', 'Production', 'out(KEY);'],
   ['__MODE__', 'staging', 'export const mode = KEY;'],
 ])('%s as %s warns in %s', async (key, value, code) => {
   expect(warningsOf(await bundle(code.replaceAll('KEY', key), [replace({ [key]: value })]))).toHaveLength(1);

@@ -9,6 +9,7 @@
 import { extname } from 'node:path';
 import type { Build } from '../../../host/features.js';
 import { enterRun, nestedRuns, ownRun, type RunLog } from '../../../host/runs.js';
+import { isEvaluatedStylesheet } from '../../../host/unofficial.js';
 import { isFile, readSource, withoutQuery } from '../../../utils/files.js';
 import { groupBy } from '../../../utils/search.js';
 import { surroundingsOf } from '../../../utils/surroundings.js';
@@ -51,7 +52,8 @@ export function findReturning(
   const noted = notedElsewhere(build, id);
   const module = noted.length > 0 && search();
   if (!module || module.matches.length === 0) return returning;
-  const original = readSource(id) ?? '';
+  // Nothing that the author wrote in a `.css.ts` file reaches the bundle, except by way of the nested run.
+  const original = isEvaluatedStylesheet(id, module.code) ? '' : (readSource(id) ?? '');
   const written = { code: original, matches: findAll(build.instance.search, original) };
 
   for (const [one] of groupBy(noted, ({ rule, narrow }) => JSON.stringify([rule, narrow])).values()) {
