@@ -30,6 +30,7 @@ export function featuresFor(options: ResolvedOptions, host?: Host): ReplaceFeatu
     host?.isDevServer && dependencies,
     options.conditions !== undefined && conditions,
     options.mayHaveText && textValues,
+    // This must come after the features that set `earlyIds`, because it runs the early pass for them.
     replacedOnce,
     nearMisses,
     options.mayHaveBareWord && bareWords,

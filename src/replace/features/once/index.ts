@@ -58,7 +58,8 @@ export const replacedOnce: ReplaceFeature = {
     }
 
     function someValue({ edits }: Changes, test: (value: string) => boolean): boolean {
-      const values = new Set(edits.flatMap(({ text, unescaped = text }) => [text, unescaped]));
+      const values = new Set<string>();
+      for (const { text, unescaped = text } of edits) values.add(text).add(unescaped);
       return [...values].some(test);
     }
 
