@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { replace, text } from '../../../../src/index.ts';
 import { bundle, MODERN, startBuild, virtualModule, VITE, viteBuild } from '../../../support/hosts.js';
@@ -104,4 +105,28 @@ describe.each(VITE)('%s: a value that a nested compiler has inserted', (host) =>
     });
     expect(run(output[0].code)).toEqual([['font Atlas Pro', 'Atlas Pro'], 'Atlas Pro', 'Atlas Pro Pro']);
   });
+});
+
+test('Rolldown: reads that are spelt either way, live or dead, are each replaced once', async () => {
+  const statement = fc.tuple(
+    fc.constantFrom('site.port', 'site\n  .port'),
+    fc.constantFrom(
+      'out(READ);',
+      '{ const port = READ;\nout(port); }',
+      '/* note */ out([READ][0]); // end',
+      'if (false) out(READ);',
+    ),
+  );
+  await fc.assert(
+    fc.asyncProperty(fc.array(statement, { minLength: 2, maxLength: 5 }), async (statements) => {
+      const lines = statements.map(([read, form]) => form.replace('READ', read));
+      const built = await bundle(lines.join('\n'), [replace({ 'site.port': 'site.port + 1' })], {
+        host: 'Rolldown',
+      });
+      expect(built.run({ site: { port: 1 } })).toEqual(
+        lines.filter((line) => !line.startsWith('if')).map(() => 2),
+      );
+    }),
+    { seed: 1, numRuns: 150 },
+  );
 });
