@@ -16,7 +16,7 @@ interface BuildRun {
   project: string;
   /** Tells another part of the app from the same part, built again. */
   entries: string;
-  /** The keys that the build has used, once it is finished. */
+  /** The keys that the build has used. They are set once it is finished, if it was only a part of its app. */
   keys?: string[];
 }
 
@@ -79,13 +79,17 @@ export function followOtherRuns(build: Build, { topLevel }: ViteBuild) {
       return [...uses, ...nested.filter((use) => !known.has(nameOf(use)))];
     },
 
-    /** Returns the keys that earlier builds have used for other parts of the project, if there were such builds. */
-    joinEarlierBuilds(uses: readonly Use[]): Set<string> | undefined {
-      own.keys = [...new Set(uses.map(({ key }) => build.instance.keys[key]!.label))];
+    /**
+     * Returns the keys that earlier builds have used for other parts of the app, or `undefined` if this build is the
+     * whole app. `isPart` says that its own config shows it to be a part. An earlier part in the same folder shows it too.
+     */
+    joinEarlierBuilds(uses: readonly Use[], isPart: boolean): Set<string> | undefined {
       const earlier = otherRuns(builds, build)
-        .map(({ state }) => state)
-        .filter((other) => other.keys && other.project === own.project && other.entries !== entries);
-      return earlier.length > 0 ? new Set(earlier.flatMap(({ keys = [] }) => keys)) : undefined;
+        .filter(({ state }) => state.keys && state.project === own.project && state.entries !== entries)
+        .filter((other) => isPart || other.root === root);
+      if (!isPart && earlier.length === 0) return undefined;
+      own.keys = [...new Set(uses.map(({ key }) => build.instance.keys[key]!.label))];
+      return new Set(earlier.flatMap(({ state }) => state.keys!));
     },
   };
 }

@@ -142,10 +142,7 @@ export function concludeWithApp(build: Build, vite: ViteBuild, conclude: Conclud
   return async (context, own, label) => {
     const { environments } = appOf(vite.config);
     const used = runs.withNestedUses(own);
-    if (!environments) {
-      const earlier = runs.joinEarlierBuilds(used);
-      return conclude(context, used, label, earlier ?? (isPartOfApp(vite) ? new Set() : undefined));
-    }
+    if (!environments) return conclude(context, used, label, runs.joinEarlierBuilds(used, isPartOfApp(vite)));
     const findings = ownFindings(build.instance, vite);
     findings.usesByEnvironment.set(vite.name, used);
     findings.conclude = conclude;

@@ -30,6 +30,12 @@ describe.each(VITE)('%s', (host) => {
       await expect(build(root, 'a.js')).rejects.toThrow('no match anywhere in the build: __B__.');
     });
 
+    test('a single build fails after a whole build of another entry', async () => {
+      const root = createProject({ ...PARTS, 'both.js': 'out(__A__, __B__);' });
+      await build(root, 'both.js');
+      await expect(build(root, 'a.js')).rejects.toThrow('no match anywhere in the build: __B__.');
+    });
+
     test('the uses in a nested compiler count, each once', async () => {
       const root = createProject({
         'main.js': 'import theme from "./theme.eval.js"; out(theme);',
