@@ -223,8 +223,8 @@ export interface ReplaceSettings extends SharedOptions {
    */
   publicFiles?: FilterPattern;
   /**
-   * Files that other plugins emit, to process as well. Give their names in the output, such as
-   * `'manifest.json'`.
+   * Files that other plugins emit or write to the output folder, to process as well. Give their names in that
+   * folder, such as `'manifest.json'`. A pattern that names no file gets a warning.
    */
   assets?: FilterPattern;
 }

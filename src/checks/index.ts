@@ -17,13 +17,14 @@ import { countsUses, type Findings, mergeFindings, toFindings } from './findings
 import { describeLeftovers } from './forbid.js';
 import { findLeftovers } from './leftovers.js';
 import { filesOf } from './output-files.js';
+import { shareUses } from './other-runs.js';
 import { concludeWithApp, followApp, joinWorkers, noteEnvironments } from './vite.js';
 import { findLeftoversOnDisk, isSearchedAsset, isSearchedOnDisk } from './written-files.js';
 
 export const checks: Feature = {
   attach(inner, build) {
     const { instance, host } = build;
-    if (host.isDevServer) return {};
+    if (host.isDevServer) return countsUses(instance) ? shareUses(inner, build) : {};
     // A worker is checked with its app, and so by the options of the app's plugin.
     const judge = host.vite?.worker?.owner?.instance ?? instance;
     const notesByOwner = new Map<Instance, ModuleNotes<Findings>>();
@@ -85,7 +86,7 @@ function judgeOutputs(
 ): AddedHooks {
   const { instance, host } = build;
   const { vite } = host;
-  const conclude = vite ? concludeWithApp(instance, vite, createConclusion(judge)) : createConclusion(judge);
+  const conclude = vite ? concludeWithApp(build, vite, createConclusion(judge)) : createConclusion(judge);
   let started = 0;
   let finished = 0;
   let lastInput: object | undefined;
@@ -126,7 +127,7 @@ function judgeOutputs(
       isConcluded = true;
       const label = labelOf(output, bundle);
       const verdict = (context: Context) =>
-        conclude(context, mergeFindings([findings, ...ofWritten.values()]).uses, label, true);
+        conclude(context, mergeFindings([findings, ...ofWritten.values()]).uses, label);
       if (isWrite && judge.options.assets && !failures[0]) delayed = verdict;
       else failures.push(await verdict(this));
     }

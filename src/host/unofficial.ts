@@ -166,7 +166,7 @@ export function uses(config: ResolvedConfig, framework: keyof typeof FRAMEWORKS)
 /**
  * SvelteKit 2 builds its client, and then its service worker, from a hook of the server's build. Returns the folders
  * that such a build writes to besides its own.
- * Test: test/frameworks/frameworks.test.js
+ * Test: test/frameworks/written-files.test.js
  */
 export function otherOutputFolders(config: ResolvedConfig | undefined): string[] {
   const isOuterBuild = config?.build.ssr && !config.builder && uses(config, 'svelteKit');

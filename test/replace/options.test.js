@@ -1,6 +1,6 @@
 import { basename, isAbsolute } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { replace } from '../../src/index.ts';
+import { raw, replace } from '../../src/index.ts';
 import { bundle, ROLLUP_LIKE, startBuild } from '../support/hosts.js';
 import { createProject, run } from '../support/project.js';
 
@@ -163,4 +163,20 @@ test('Windows ids meet globs and RegExps written with slashes', () => {
   const options = { A: 1, include: ['**/src/**', /lib\/ok/], exclude: '**/vendor/*.js' };
   const ids = ['C:\\app\\src\\a.js', 'C:\\app\\lib\\ok.js', 'C:\\app\\src\\vendor\\a.js', 'C:\\app\\b.js'];
   expect(ids.map((id) => transform(options, 'A', id))).toEqual(['1', '1', undefined, undefined]);
+});
+
+test('a misspelt option beside `values` is named before the advice for keys', async () => {
+  const { logs } = await bundle('out(1);', [replace({ values: {}, __PHASE__: 1, forbidd: /a/ })]);
+  expect(logs.map(({ message }) => message)).toEqual([
+    expect.stringMatching(
+      /`forbidd` is not an option, and is ignored\. Did you mean forbid\? If it is a key/,
+    ),
+    expect.stringMatching(/Ignored, because `values` is set: `__PHASE__`\. Move keys into `values`\.$/),
+  ]);
+});
+
+test('raw() is refused with the fix for it, not with the one for objects', async () => {
+  await expect(bundle('out(A);', [replace({ A: raw('1 + 1') })])).rejects.toThrow(
+    /"A" is marked with raw\(\).*plain string/,
+  );
 });

@@ -10,9 +10,11 @@ import { hasChecks } from '../../options/read.js';
 import { watch } from '../../watch/index.js';
 import type { ResolvedOptions } from '../options.js';
 import type { ReplaceFeature } from '../steps.js';
+import { bareWords } from './bare-words.js';
 import { conditions } from './conditions/index.js';
 import { dependencies } from './dependencies.js';
 import { files } from './files/index.js';
+import { nearMisses } from './near-misses.js';
 import { oldHashes } from './old-hashes.js';
 import { replacedOnce } from './once/index.js';
 import { pages } from './pages.js';
@@ -30,6 +32,8 @@ export function featuresFor(options: ResolvedOptions, host?: Host): ReplaceFeatu
     options.mayHaveText && textValues,
     // This must come after the features that set `earlyIds`, because it runs the early pass for them.
     replacedOnce,
+    nearMisses,
+    options.mayHaveBareWord && bareWords,
     host?.mayBeOldRollup && options.phase !== 'modules' && oldHashes,
     options.phase !== 'chunks' && pages,
     options.watch.length > 0 && watch,

@@ -4,18 +4,20 @@
  * feature keeps the second pass away from both, so that `{ Atlas: 'Atlas Pro' }` never gives `Atlas Pro Pro`.
  *
  * The module pass leaves a note about the matches inside its values (inside-values.ts). The chunk pass reads the
- * notes (chunk-pass.ts). Some modules are searched more than once even before that (module-passes.ts).
+ * notes (chunk-pass.ts). Some modules are searched more than once even before that (module-passes.ts), and some
+ * values come back in another module (returning.ts).
  */
 import type { Changes } from '../../../host/changes.js';
 import type { HookResult } from '../../../host/hooks.js';
 import { createModuleNotes, hasModuleMeta, type ModuleNotes } from '../../../host/notes.js';
 import type { Source } from '../../../host/source.js';
-import { findAll, type Match, type RuleTest } from '../../regexp.js';
+import { findAll, type Match, type ScanOptions } from '../../regexp.js';
 import type { ReplaceFeature } from '../../steps.js';
 import { createChunkGuard } from './chunk-pass.js';
 import type { ReplaceNote } from './history.js';
 import { findMatchesInsideValues } from './inside-values.js';
 import { createModulePasses } from './module-passes.js';
+import { findReturning, insertedByRun, rememberInserted } from './returning.js';
 
 export const replacedOnce: ReplaceFeature = {
   attach(inner, build) {
@@ -32,8 +34,8 @@ export const replacedOnce: ReplaceFeature = {
     }
     const openNotes = () => (notes ??= createModuleNotes(() => `replace:${replacer.identity()}`));
 
-    function findInChunk(chunk: Source, applies: RuleTest | undefined): Match[] {
-      const matches = inner.find(chunk, applies);
+    function findInChunk(chunk: Source, scanOptions: ScanOptions | undefined): Match[] {
+      const matches = inner.find(chunk, scanOptions);
       if (!guardsChunks || matches.length === 0) return matches;
       guard ??= createChunkGuard(build, {
         notesOf: openNotes().read,
@@ -49,31 +51,44 @@ export const replacedOnce: ReplaceFeature = {
       if (excludedRules.length > 0) leaveNote(module, null, { excludedRules });
     }
 
-    function valuesMayMatch({ edits }: Changes): boolean {
+    function withoutReturning({ kind, id, code }: Source, matches: Match[]): Match[] {
+      if (kind !== 'module' || matches.length === 0 || insertedByRun.size === 0) return matches;
+      const returning = findReturning(build, id, () => ({ code, matches }));
+      return matches.filter((match) => !returning.has(match));
+    }
+
+    function someValue({ edits }: Changes, test: (value: string) => boolean): boolean {
       const values = new Set<string>();
       for (const { text, unescaped = text } of edits) values.add(text).add(unescaped);
-      return [...values].some(search.mayMatch);
+      return [...values].some(test);
     }
 
     return {
       at: passes?.at,
-      find(source, applies) {
-        if (source.kind === 'chunk') return findInChunk(source, applies);
+      find(source, scanOptions) {
+        if (source.kind === 'chunk') return findInChunk(source, scanOptions);
         if (source.kind === 'module') {
           notes?.forget(source);
           if (guardsChunks && options.exclude) noteIfExcluded(source);
         }
-        const find = () => inner.find(source, applies);
-        return passes ? passes.find(source, find) : find();
+        const find = () => inner.find(source, scanOptions);
+        return withoutReturning(source, passes ? passes.find(source, find) : find());
       },
       apply(changes, source) {
         const result = inner.apply(changes, source);
-        const isSearchedAgain = (source.kind === 'module' && guardsChunks) || passes?.comesBack(source);
+        const isSearchedAgain =
+          (source.kind === 'module' && guardsChunks) ||
+          passes?.comesBack(source) ||
+          // Even without a chunk pass, a value may come back in another module.
+          (source.kind === 'module' && options.phase === 'modules' && someValue(changes, replacer.mentions));
         if (source.wrap || !isSearchedAgain) return result;
-        const inside = valuesMayMatch(changes) ? findMatchesInsideValues(search, changes, source.code) : [];
+        const inside = someValue(changes, search.mayMatch)
+          ? findMatchesInsideValues(search, changes, source.code)
+          : [];
         passes?.remember(source, changes, inside);
-        const needsNote = source.kind === 'module' && inside.length > 0;
-        return needsNote ? leaveNote(source, result, { matchesInsideValues: inside }) : result;
+        if (source.kind !== 'module' || inside.length === 0) return result;
+        rememberInserted(build, source.id, inside);
+        return leaveNote(source, result, { matchesInsideValues: inside });
       },
     };
   },

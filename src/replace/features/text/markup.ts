@@ -1,6 +1,6 @@
 import { type Dialect, readMarkup, type Region, regionAt } from '../../../syntax/markup.js';
 import { createCssEscaper } from './css.js';
-import { type Escape, hexOf, type Refusal, shifted } from './escape.js';
+import { type Escape, hexOf, type Refusal, REMOVE_CHARACTER, shifted } from './escape.js';
 import { createScriptEscaper, escapeString } from './script.js';
 
 const NAMED: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
@@ -58,7 +58,10 @@ function escaperFor(code: string, dialect: Dialect, region: Region): Escape {
     (special: RegExp): Escape =>
     (value, start) => {
       if (UNWRITABLE[dialect === 'xml' ? 'xml' : 'html'].test(value))
-        return { place: 'in markup, which has no way to write one of its control characters' };
+        return {
+          place: 'in markup, which has no way to write one of its control characters',
+          advice: REMOVE_CHARACTER,
+        };
       const text = value.replace(special, entity);
       // The value must not finish a tag or entity that the text before it starts.
       return OPEN_REFERENCE.test(textBefore(start)) ? text.replace(/^[\w;#/!?]/, entity) : text;
@@ -74,7 +77,10 @@ function escaperFor(code: string, dialect: Dialect, region: Region): Escape {
         if (dialect === 'vue' && LOOSE_SPACE.test(value)) {
           if (!region.isVerbatim && code[start - 1] !== '{') return `{{ ${literal(value)} }}`;
           if (!region.keepsSpace)
-            return { place: 'under v-pre or after a brace, where Vue would change its white space' };
+            return {
+              place: 'under v-pre or after a brace, where Vue would change its white space',
+              advice: 'Trim the value and keep to single spaces, or move the key.',
+            };
         }
         const isDropped =
           dialect !== 'xml' && value.startsWith('\n') && DROPS_FIRST_LINE_END.test(textBefore(start));
@@ -93,7 +99,10 @@ function escaperFor(code: string, dialect: Dialect, region: Region): Escape {
       return (value) => value.replace(/[<>]|^-|-(?=-|!?$)/g, entity);
     case 'script':
       return shifted(
-        createScriptEscaper(source, region.language, true, dialect === 'astro' ? inAstroProp : undefined),
+        createScriptEscaper(source, region.language, {
+          isInMarkup: true,
+          inAttribute: dialect === 'astro' ? inAstroProp : undefined,
+        }),
         region.start,
       );
     case 'style': {
@@ -110,10 +119,10 @@ function escaperFor(code: string, dialect: Dialect, region: Region): Escape {
 export function createMarkupEscaper(code: string, dialect: Dialect): Escape {
   const markup = readMarkup(code, dialect);
   const escapes = new Map<Region, Escape>();
-  return (value, start, end, onMarkup) => {
+  return (value, start, end, onUnescaped) => {
     const region = regionAt(markup, start);
     if (!region || end > region.end) return { place: 'inside a tag, outside any quoted attribute' };
     if (!escapes.has(region)) escapes.set(region, escaperFor(code, dialect, region));
-    return escapes.get(region)!(value, start, end, onMarkup);
+    return escapes.get(region)!(value, start, end, onUnescaped);
   };
 }
