@@ -90,18 +90,18 @@ export function followWrittenFiles({ instance, host }: Build, reader: Reader): A
     folder: string,
     fileName: string,
     output: NormalizedOutputOptions,
-    context: Context,
+    isModule: (path: string) => boolean,
   ): WrittenFile {
     const path = join(folder, fileName);
     const original = vite?.config.publicDir && join(vite.config.publicDir, fileName);
-    const isSource = () => context?.getModuleIds && [...context.getModuleIds()].includes(normalizePath(path));
     return {
       fileName,
       path,
       output,
       isPublicCopy: () =>
         Boolean(original && isFile(original) && readFileSync(original).equals(readFileSync(path))),
-      claim: () => claim(path, `${reader.position}:${instanceKey(instance, host.plugins())}`) && !isSource(),
+      claim: () =>
+        claim(path, `${reader.position}:${instanceKey(instance, host.plugins())}`) && !isModule(path),
     };
   }
 
@@ -110,11 +110,15 @@ export function followWrittenFiles({ instance, host }: Build, reader: Reader): A
     hasOrderedHooks ? lookNow(context, isLast) : inTurn(() => lookNow(context, isLast));
 
   async function lookNow(context: Context, isLast: boolean): Promise<void> {
+    let ids: Set<string> | undefined;
+    // A module's file is a source, also if it lies in the output folder.
+    const isModule = (path: string) =>
+      (ids ??= new Set(context?.getModuleIds?.())).has(normalizePath(path)) || ids.has(path);
     const written = [...folders].flatMap(([path, { folder, output }]) =>
       output ? { path, folder, output } : [],
     );
     const files = written.flatMap(({ path, folder, output }) =>
-      folder.listChanged().map((name) => describe(path, name, output, context)),
+      folder.listChanged().map((name) => describe(path, name, output, isModule)),
     );
     if (written.length > 0) await reader.read(context, files, isLast);
   }
