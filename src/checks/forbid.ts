@@ -23,7 +23,8 @@ function mayBeValue({ name, isInSource }: Leftover, inserted: readonly string[])
   });
 }
 
-function adviceFor({ name, source, adviceForKey }: Leftover, { keys, filter }: Instance): string {
+function adviceFor({ name, source, advice }: Leftover, { keys, filter }: Instance): string {
+  if (advice) return advice;
   const labels = keys.filter((key) => !key.isDerived).map((key) => key.label);
   if (!labels.includes(name)) {
     const isGenerated = source !== undefined && !isFile(withoutQuery(source));
@@ -31,7 +32,6 @@ function adviceFor({ name, source, adviceForKey }: Leftover, { keys, filter }: I
       ' A plugin generates this module. To spare it, add a RegExp of its id to `forbid.exclude`.';
     return didYouMean(name, labels) + (isGenerated ? orSpare : '');
   }
-  if (adviceForKey) return adviceForKey;
   return source !== undefined && !filter.accepts({ id: source })
     ? ' It is a key, but `include` and `exclude` leave this file out.'
     : ' It is a key, but not in a place where one is replaced: it may be written to, or be part of something longer.';

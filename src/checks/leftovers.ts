@@ -17,8 +17,8 @@ export interface Leftover {
   /** The module that it comes from, where that is known. */
   source: string | undefined;
   isInSource: boolean;
-  /** Takes the place of the usual advice, if the leftover is a key. */
-  adviceForKey?: string | undefined;
+  /** Takes the place of the usual advice. */
+  advice?: string | undefined;
 }
 
 interface Place {

@@ -8,6 +8,7 @@ import { createFileFilter, createPathMatcher } from '../options/filter.js';
 import { decodeTextFile } from '../utils/encoding.js';
 import { isFile } from '../utils/files.js';
 import { languageOfFile } from '../utils/languages.js';
+import { didYouMean } from '../utils/nearest.js';
 import { displayPath } from '../utils/position.js';
 import { findLeftovers, type Leftover } from './leftovers.js';
 
@@ -34,12 +35,16 @@ export function isSearchedOnDisk(build: Build, { fileName, path, isPublicCopy }:
   return !isPublicCopy() || isNamedPublicFile(build, fileName);
 }
 
-/** Says why a key is left in a file that no bundler has made, and what to do. */
-function adviceFor(build: Build, { fileName, path }: WrittenFile): string | undefined {
-  const { name, isAsset } = build.instance;
-  if (isAsset?.(fileName) || isNamedPublicFile(build, fileName)) return undefined;
-  const fix = name === 'replace' ? 'Add' : 'To replace it, use replace(), and add';
-  return ` Another plugin has written this file by itself. ${fix} "${fileName}" to \`assets\`. If it is meant to stay, add "${displayPath(path)}" to \`forbid.exclude\`.`;
+/** Says why the text is left in a file that no bundler has made, and what to do. */
+function adviceFor(build: Build, { fileName, path }: WrittenFile, { name }: Leftover): string | undefined {
+  const { instance } = build;
+  const labels = instance.keys.filter(({ isDerived }) => !isDerived).map(({ label }) => label);
+  const isReached = instance.isAsset?.(fileName) || isNamedPublicFile(build, fileName);
+  const orSpare = `If it is meant to stay, add "${displayPath(path)}" to \`forbid.exclude\`.`;
+  if (!labels.includes(name)) return `${didYouMean(name, labels)} ${orSpare}`;
+  if (isReached) return undefined;
+  const fix = instance.name === 'replace' ? 'Add' : 'To replace it, use replace(), and add';
+  return ` Another plugin has written this file by itself. ${fix} "${fileName}" to \`assets\`. ${orSpare}`;
 }
 
 export function findLeftoversOnDisk(build: Build, files: Iterable<WrittenFile>): Leftover[] {
@@ -49,6 +54,6 @@ export function findLeftoversOnDisk(build: Build, files: Iterable<WrittenFile>):
     .flatMap((file) => {
       const read = () => decodeTextFile(readFileSync(file.path))?.text ?? '';
       const leftovers = findLeftovers(build.instance, [{ fileName: file.path, read, modules: () => [] }]);
-      return leftovers.map((leftover) => ({ ...leftover, adviceForKey: adviceFor(build, file) }));
+      return leftovers.map((leftover) => ({ ...leftover, advice: adviceFor(build, file, leftover) }));
     });
 }
