@@ -38,10 +38,10 @@ describe.each([...ROLLUP_LIKE, ...EVERY_VITE])('%s', (host) => {
   const lastHook = host === 'Rollup 1' ? 'writeBundle' : 'closeBundle';
 
   /** Builds two formats into `dist`, and returns the logs. */
-  async function build(root, plugins, { write = true, ...output } = {}) {
+  async function build(root, plugins, { write = true, emptyOutDir = false, ...output } = {}) {
     if (isVite) {
       const lib = { entry: 'main.js', formats: ['es', 'cjs'], fileName: 'main' };
-      const options = { lib, write, emptyOutDir: false, rollupOptions: { output } };
+      const options = { lib, write, emptyOutDir, rollupOptions: { output } };
       return (await viteBuild(host, root, plugins, { build: options })).logs;
     }
     const { build: started, logs } = await startBuild(host, root, plugins);
@@ -81,9 +81,9 @@ describe.each([...ROLLUP_LIKE, ...EVERY_VITE])('%s', (host) => {
     await build(root, [replace({ values: { KEY: 1 }, ...options }), slow]);
     expect(read(root, 'a.txt')).toBe('1');
     expect(entries).toMatchObject([{ count: 1, files: ['a.txt'] }]);
-    await expect(build(root, [replace({ values: { KEY: 1, NO: 1 }, ...options }), slow])).rejects.toThrow(
-      /Unused.*: NO\./,
-    );
+    await expect(
+      build(root, [replace({ values: { KEY: 1, NO: 1 }, ...options }), slow], { emptyOutDir: true }),
+    ).rejects.toThrow(/Unused.*: NO\./);
   });
 
   test('encodings, text() and the mode hold, and a link is not followed', async () => {
