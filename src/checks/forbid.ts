@@ -1,4 +1,9 @@
-import { isFile, withoutQuery } from '../utils/files.js';
+/** The error of `forbid`: each leftover with its place, and the likely reason for it. */
+import { isWritten } from '../syntax/chain.js';
+import { analyseGlobals, type Globals } from '../syntax/globals.js';
+import { parseScript } from '../syntax/parser.js';
+import { isFile, readSource, withoutQuery } from '../utils/files.js';
+import { isScript, languageOfFile } from '../utils/languages.js';
 import { didYouMean } from '../utils/nearest.js';
 import { displayPosition } from '../utils/position.js';
 import type { Instance } from '../host/instance.js';
@@ -23,7 +28,54 @@ function mayBeValue({ name, isInSource }: Leftover, inserted: readonly string[])
   });
 }
 
-function adviceFor({ name, source }: Leftover, { keys, filter }: Instance): string {
+type ReadScript = (file: string) => { code: string; globals: Globals } | undefined;
+
+/** Many leftovers may lie in one file, which is parsed only once. */
+function createScriptReader(): ReadScript {
+  const scripts = new Map<string, ReturnType<ReadScript>>();
+  return (file) => {
+    if (!scripts.has(file)) {
+      const [code, language = 'unknown'] = [readSource(file), languageOfFile(file)];
+      const parsed = code !== undefined && isScript(language) && parseScript(code, language);
+      const globals = parsed && 'program' in parsed && analyseGlobals(code, parsed.program);
+      scripts.set(file, globals ? { code, globals } : undefined);
+    }
+    return scripts.get(file);
+  };
+}
+
+/** Says why a key is still there, by what the author wrote in that place. */
+function explainKey(
+  { name, position, isInSource }: Leftover,
+  instance: Instance,
+  readScript: ReadScript,
+): string {
+  const isDefine = instance.name === 'define';
+  const inGeneral = isDefine
+    ? 'it is replaced only where code reads it as a global. For a string, a property or markup, use replace().'
+    : 'it did not match here. Check `delimiters`, and list this plugin after the one that compiles or generates this code.';
+  const script = isInSource ? readScript(position.file) : undefined;
+  if (!script) return inGeneral;
+
+  const { code, globals } = script;
+  const linesBefore = code.split('\n', position.line - 1);
+  const start = linesBefore.reduce((sum, line) => sum + line.length + 1, position.column);
+  const end = start + name.length;
+  const site = globals.sitesAt([start]).findLast(({ node }) => node.start === start && node.end === end);
+  if (site && isWritten(site))
+    return 'the code assigns to it here, and a value cannot stand in that place. Use a variable of your own.';
+  const wouldMatch = isDefine
+    ? site &&
+      globals.find(new Set([name.replace(/(?<!^import)\..*/, '')])).some(({ node }) => node.start === start)
+    : instance.mentions(code.slice(Math.max(0, start - 1), end + 1));
+  return wouldMatch
+    ? 'another plugin has compiled this file from disk, or has put the key back. List this plugin after that one.'
+    : inGeneral;
+}
+
+function adviceFor(leftover: Leftover, instance: Instance, readScript: ReadScript): string {
+  const { name, source } = leftover;
+  const { keys, filter } = instance;
   const labels = keys.filter((key) => !key.isDerived).map((key) => key.label);
   if (!labels.includes(name)) {
     const isGenerated = source !== undefined && !isFile(withoutQuery(source));
@@ -31,9 +83,9 @@ function adviceFor({ name, source }: Leftover, { keys, filter }: Instance): stri
       ' A plugin generates this module. To spare it, add a RegExp of its id to `forbid.exclude`.';
     return didYouMean(name, labels) + (isGenerated ? orSpare : '');
   }
-  return source !== undefined && !filter.accepts({ id: source })
-    ? ' It is a key, but `include` and `exclude` leave this file out.'
-    : ' It is a key, but not in a place where one is replaced: it may be written to, or be part of something longer.';
+  if (source !== undefined && !filter.accepts({ id: source }))
+    return ' It is a key, but `include` and `exclude` leave this file out.';
+  return ` It is a key, but ${explainKey(leftover, instance, readScript)}`;
 }
 
 export function describeLeftovers(
@@ -48,12 +100,13 @@ export function describeLeftovers(
     0,
     MOST_LISTED,
   );
+  const readScript = createScriptReader();
   const lines = listed.map((leftover) => {
     const { name, position } = leftover;
     if (mayBeValue(leftover, inserted))
       return `${displayPosition(position)}: \`forbid\` matches text that may be a value, so it is not shown.`;
     const shown = name.length > 100 ? `${name.slice(0, 100)}...` : name;
-    return `${displayPosition(position)}: ${shown} is still in the output.${adviceFor(leftover, instance)}`;
+    return `${displayPosition(position)}: ${shown} is still in the output.${adviceFor(leftover, instance, readScript)}`;
   });
   const more = leftovers.length - listed.length;
   if (more > 0) lines.push(`\`forbid\` matches in ${more} more places.`);

@@ -103,7 +103,8 @@ export function changesByParsing(
     references: findReferences(script, globals, mention.roots).filter(
       ({ site }) => !rules.keeps?.(site, code) && isAccepted(site),
     ),
-    ignores: (key) => rules.ignores?.(key) || (/^(?:module|exports)$/.test(key.label) && isCommonJs()),
+    ignores: (key, match, isInTemplate) =>
+      rules.ignores?.(key, match, isInTemplate) || (/^(?:module|exports)$/.test(key.label) && isCommonJs()),
     editPragmas,
   });
   return andThen(planning, (plan) => {

@@ -2,22 +2,22 @@
 import type { InputOptions as RolldownOptions } from 'rolldown';
 import type { NormalizedInputOptions } from 'rollup';
 import type { Host } from '../host/host.js';
-import { isVitest } from '../host/unofficial.js';
+import { isVitest, isVitestInBrowser } from '../host/unofficial.js';
 import type { ViteBuild } from '../host/vite/build.js';
 import type { Site } from '../syntax/walk.js';
+import type { ModuleReferences } from './find/matching.js';
 import type { Definer } from './instance.js';
-import type { Key } from './keys/table.js';
 import type { FindOverride } from './print/objects.js';
 import type { JsxFactories } from './print/pragmas.js';
 import { isAssetUrlBase } from './vite/asset-urls.js';
 import { definedByVite } from './vite/defined.js';
-import { createOverrideFinder, keysOfVitest } from './vite/vitest.js';
+import { createIgnoreTest, createOverrideFinder } from './vite/vitest.js';
 
 export interface HostRules {
   /** Lets a test change the value of a key at run time. */
   findOverride?: FindOverride | undefined;
   /** Returns whether the host supplies this key by itself. */
-  ignores?(key: Key): boolean;
+  ignores?: ModuleReferences['ignores'];
   /** Returns whether the host must see this `import.meta` as it is written, as in `new URL('./a.svg', import.meta.url)`. */
   keeps?: ((site: Site, code: string) => boolean) | undefined;
   /** The host fails on an `import()` that it cannot resolve, even where that import can never run. */
@@ -28,14 +28,14 @@ export interface HostRules {
 
 function rulesOfVite(definer: Definer, { config, topLevel, environment, name }: ViteBuild): HostRules {
   const isClient = environment ? environment.config.consumer === 'client' : name === 'client';
-  const ofVitest = isVitest(topLevel) && keysOfVitest(definer, topLevel);
+  const isInBrowser = isClient && isVitestInBrowser(topLevel);
   return {
     keeps: isClient ? isAssetUrlBase : undefined,
     // Rolldown drops dead code before it resolves anything.
     resolvesDeadImports: config.command === 'serve' || !('rolldownOptions' in config.build),
-    ...(ofVitest && {
-      ignores: (key) => definer.keys[key.index] === key && ofVitest.has(key.index),
-      findOverride: createOverrideFinder(definer, config),
+    ...(isVitest(topLevel) && {
+      ignores: createIgnoreTest(definer, topLevel, isInBrowser),
+      findOverride: createOverrideFinder(definer, config, isInBrowser),
     }),
   };
 }

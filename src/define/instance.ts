@@ -4,6 +4,7 @@ import { createFileFilter } from '../options/filter.js';
 import { describeSettings, fingerprintOf } from '../options/fingerprint.js';
 import { isVirtual } from '../utils/files.js';
 import { createMentionFinder, type MentionFinder } from './find/mentions.js';
+import { findMissedRead } from './find/missed-reads.js';
 import type { Key } from './keys/table.js';
 import type { ResolvedOptions } from './options.js';
 
@@ -44,6 +45,8 @@ export function createDefiner(options: ResolvedOptions): Definer {
     hasLiveValues: keys.some(({ value }) => typeof value === 'function'),
     listGlobals: () => keys.filter((key) => !key.isTypeof),
     mentions: (code) => finder.find(code) !== undefined,
+    findMissedRead: (code, program, defined) =>
+      findMissedRead(options.table.root, finder.find(code), code, program, defined),
     hasValueMatching: (pattern) =>
       keys.some(({ value }) => typeof value !== 'function' && pattern.test(describeSettings(value))),
     identity: () => (identity ??= fingerprintOf([keys.map(({ label }) => label), include, exclude])),

@@ -63,7 +63,7 @@ export interface Feature<Owner extends Instance = Instance, Steps = LastStep> {
   rolldownOptions?(instance: Owner, input: RolldownOptions): RolldownOptions;
   /** Returns settings to merge into Vite's config. */
   viteConfig?(instance: Owner, config: UserConfig, env: ConfigEnv, plugins: readonly Plugin[]): UserConfig;
-  /** Under Vitest, `viteConfig` must run before the `config` hook of Vitest itself. */
+  /** Under Vitest, `viteConfig` must run before the `config` hook of Vitest itself. It is skipped where it cannot. */
   precedesVitest?: boolean;
   /** Returns Vite plugins for the app, which go right after the listed one. Worker bundles do not get them. */
   vitePlugins?(app: ViteApp<Owner>): Plugin[];

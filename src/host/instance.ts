@@ -1,5 +1,6 @@
 import type { FileFilter } from '../options/filter.js';
 import type { ResolvedSharedOptions } from '../options/read.js';
+import type { Node } from '../syntax/node.js';
 
 /** One key or pattern of a plugin, as messages and reports name it. */
 export interface NamedKey {
@@ -31,6 +32,15 @@ export interface Instance {
   listGlobals(): GlobalKey[];
   /** Returns whether the code may hold a key. */
   mentions(code: string): boolean;
+  /**
+   * Returns the first place where a script reads a key, unless `defined`, a bundler's `define` option, replaces it
+   * there. Only a plugin that knows what code means has this.
+   */
+  findMissedRead?(
+    code: string,
+    program: Node,
+    defined: object,
+  ): { label: string; offset: number } | undefined;
   /** Returns whether one of the values that are known by now matches the pattern. */
   hasValueMatching(pattern: RegExp): boolean;
   /** Returns whether the plugin's keys are also meant for this output file, which is not a chunk. */

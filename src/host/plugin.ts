@@ -7,6 +7,7 @@ import type { Hooks } from './hooks.js';
 import { apiWith } from './plugin-list.js';
 import { addBuildPlugins, createHost } from './rollup.js';
 import { type Builds, markOriginal } from './stand-in.js';
+import { createEarlyConfig } from './unofficial.js';
 import { createViteSide, type ViteSide } from './vite/hooks.js';
 
 const VITE_HOOKS = ['config', 'configResolved', 'applyToEnvironment', 'configureVitest'] as const;
@@ -83,7 +84,7 @@ export function createPlugin(parts: PluginParts): SubstitutePlugin {
       const hook = buildFor(this).hooks[name];
       return hook && Reflect.apply(hook, this, args);
     });
-  const toVite = (name: (typeof VITE_HOOKS)[number]) =>
+  const toVite = (name: (typeof VITE_HOOKS)[number] | 'earlyConfig') =>
     markOriginal(function (this: unknown, ...args: unknown[]): unknown {
       return Reflect.apply(vite()[name], this, args);
     });
@@ -101,6 +102,6 @@ export function createPlugin(parts: PluginParts): SubstitutePlugin {
     ...Object.fromEntries(VITE_HOOKS.map((name) => [name, toVite(name)])),
   };
   if (process.env.VITEST && features.some((feature) => feature.precedesVitest))
-    Object.assign(plugin, { config: { order: 'pre', handler: toVite('config') } });
+    Object.assign(plugin, createEarlyConfig(toVite('config'), toVite('earlyConfig')));
   return plugin as SubstitutePlugin;
 }

@@ -110,11 +110,28 @@ export function etagOfFile({ size, mtime }: Stats): string {
  * The copy of Vite that runs the app, which its client's alias gives away. A plain import may find another.
  * Test: test/service-worker/service-worker.test.js
  */
-export function pathOfRunningVite({ resolve }: ResolvedConfig): string | undefined {
+export function pathOfRunningVite(config: ResolvedConfig): string | undefined {
+  return folderOfViteClient(config)?.replace(/client\/$/, 'node/index.js');
+}
+
+/**
+ * The folder of the modules that Vite adds to each page in dev, such as `/@vite/client`. Only their alias names it.
+ * Test: test/host/vite/client.test.js
+ */
+export function folderOfViteClient({ resolve }: ResolvedConfig): string | undefined {
   return resolve.alias
     .find(({ replacement }) => replacement.endsWith('/dist/client/env.mjs'))
     ?.replacement.replace(/^\/@fs(?:\/(?=\w:))?/, '')
-    .replace(/client\/env\.mjs$/, 'node/index.js');
+    .replace(/env\.mjs$/, '');
+}
+
+/**
+ * Vite's own `define` reads the option of each environment, and first does so after `configResolved`. It starts as the
+ * very object that the top of the config has, so it is replaced and never changed.
+ * Test: test/define/vite/hand-over.test.js
+ */
+export function setDefineOf(environment: { define?: unknown }, define: Record<string, unknown>): void {
+  environment.define = define;
 }
 
 /**
@@ -150,8 +167,33 @@ export function holdsInjectedManifest(code: string): boolean {
  * With `unstable_mode: 'transform'`, vanilla-extract evaluates nothing, and adds this import instead.
  * Test: test/frameworks/frameworks.test.js
  */
-export function isEvaluatedStylesheet(id: string, code: string): boolean {
-  return /\.css\.[cm]?[jt]sx?(?:$|\?)/.test(id) && !code.includes('@vanilla-extract/css/fileScope');
+export function isEvaluatedStylesheet(code: string): boolean {
+  return !code.includes('@vanilla-extract/css/fileScope');
+}
+
+/**
+ * Returns the place of vanilla-extract's plugin in the list, or -1. No hook tells us that its `transform` has failed
+ * in dev, so that hook is wrapped.
+ * Test: test/frameworks/frameworks.test.js
+ */
+export function indexOfVanillaExtract({ plugins }: ResolvedConfig): number {
+  return plugins.findIndex(({ name }) => FRAMEWORKS.vanillaExtract.test(name));
+}
+
+interface SvelteKitApi {
+  options?: { kit?: { outDir?: string; files?: { serviceWorker?: string } } };
+}
+
+/**
+ * SvelteKit 2 bundles its service worker in a run of Vite without the app's plugins. Returns where it looks for the
+ * entry, without an extension, and where it writes the result. SvelteKit 3 has an environment for the worker instead.
+ * Test: test/frameworks/frameworks.test.js
+ */
+export function workerOfSvelteKit2(config: ResolvedConfig): { entry: string; output: string } | undefined {
+  const api = config.plugins.find(({ name }) => name === 'vite-plugin-sveltekit-setup')?.api;
+  const { outDir, files } = (api as SvelteKitApi | undefined)?.options?.kit ?? {};
+  if (!outDir || !files?.serviceWorker || config.environments?.serviceWorker) return undefined;
+  return { entry: files.serviceWorker, output: `${outDir}/output/client/service-worker.js` };
 }
 
 const VITEST_REWRITE = /^vitest:(?:meta-env|env|ssr)-replacer$/;
@@ -159,6 +201,44 @@ const VITEST_REWRITE = /^vitest:(?:meta-env|env|ssr)-replacer$/;
 export function isVitest({ plugins }: { plugins: readonly { name?: string }[] }): boolean {
   return plugins.some(({ name }) => /^vitest(?::|$)/.test(name ?? ''));
 }
+
+interface BrowserSettings {
+  test?: { browser?: { enabled?: boolean } };
+}
+
+/**
+ * Returns whether the server's `client` environment is a real browser, and not jsdom in Node.
+ * Test: test/ecosystem/vitest.test.js
+ */
+export function isVitestInBrowser(config: ResolvedConfig & BrowserSettings): boolean {
+  // Vitest 4 starts a second server for the browser, whose config lacks the options of the command line.
+  return (
+    config.test?.browser?.enabled === true || config.plugins.some(({ name }) => name === 'vitest:browser')
+  );
+}
+
+/**
+ * Vitest 4 reads `define` in a `config` hook that runs before ours, unless ours has an `order`. But only an object can
+ * have one, and wrappers call `config` as a function. Vite calls `apply` just before it sorts the hooks, so the hook is
+ * an object from then until it runs. `early` is called then, and `late` if the hook is called as a function.
+ * Test: test/ecosystem/vitest.test.js, test/host/hooks.test.js
+ */
+export function createEarlyConfig(late: AnyHook, early: AnyHook) {
+  const config = Object.assign(late, { handler: early });
+  function apply(this: { config?: unknown } | undefined): true {
+    if (this?.config !== config) return true;
+    const restore = () => (this.config = config);
+    function handler(this: unknown, ...args: unknown[]) {
+      restore();
+      return early.apply(this, args);
+    }
+    this.config = { order: 'pre', handler };
+    return true;
+  }
+  return { config, apply };
+}
+
+type AnyHook = (this: unknown, ...args: unknown[]) => unknown;
 
 /**
  * Vitest rewrites `import.meta.env` before any other plugin. It is moved behind those that have keys there.

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { findChromium } from '../support/browser.js';
 import { createProject, runTool } from '../support/project.js';
+import { CASES, filesOf } from '../support/vitest-cases.js';
 
 const VALUES = `{ __DEV__: 'false', __MAX__: process.env.MAX ?? '5', __CFG__: '{"a":[1]}',
   'process.env.TEAM': '"blue"', 'import.meta.env.TIER': '"free"' }`;
@@ -36,12 +37,13 @@ const seen = (max = 5) => [
   [false, max, [1], 'blue', 'free'],
 ];
 
+/** `way` is a name in `WAYS`, or the settings themselves. */
 function project(way, settings) {
   const root = createProject({
     ...FILES,
     'vitest.config.js': `import { playwright } from '@vitest/browser-playwright';
       import { define } from 'rollup-plugin-substitute';
-      export default { ${WAYS[way]}, test: { ${settings} } };`,
+      export default { ${WAYS[way] ?? way}, test: { ${settings} } };`,
   });
   const read = (file) => JSON.parse(readFileSync(join(root, file), 'utf8'));
   function run(env) {
@@ -84,4 +86,37 @@ describe.each(['ours', 'ours with functions'])('%s', (way) => {
     });
     expect([ours.branches, ours.statements.pct, ours.functions.pct]).toEqual([own.branches, 100, 100]);
   });
+});
+
+describe.each(Object.keys(CASES))('%s', (name) => {
+  test.each(['own', 'ours'])('%s', (way) => {
+    const root = createProject(filesOf(CASES[name], way));
+    const { stdout } = runTool('vitest', ['run'], root, { API: '/api', CHROMIUM_PATH: findChromium() });
+    expect(stdout).toContain(`Tests  ${CASES[name].count} passed`);
+  });
+});
+
+test('the members of an object for `process.env` keep their values and types', () => {
+  const root = createProject({
+    'vitest.config.js': `import { define } from 'rollup-plugin-substitute';
+      export default { plugins: [define({ 'process.env': { DEBUG: false, API: '/ours' } })] };`,
+    'a.test.js': `import { expect, test } from 'vitest';
+      test('', () => {
+        const { DEBUG } = process.env;
+        process.env.OTHER = 'set';
+        expect([DEBUG, process.env.DEBUG, process.env.API, process.env.OTHER]).toEqual([false, false, '/ours', 'set']);
+        process.env.API = '/changed';
+        expect(process.env.API).toBe('/changed');
+      });`,
+  });
+  expect(runTool('vitest', ['run'], root, { API: '/real' }).stdout).toContain('1 passed');
+});
+
+test.each([
+  ['a copy', '{ ...plugin }'],
+  ['a copy with its own `apply`', "{ ...plugin, apply: 'serve' }"],
+  ['a wrapper that calls `config`', '{ ...plugin, config(...args) { return plugin.config(...args); } }'],
+])('with %s, tests read, stub and assign', (_name, listed) => {
+  const way = `plugins: [((plugin) => (${listed}))(define(${VALUES}))]`;
+  expect(project(way, '').run()).toEqual(seen());
 });

@@ -7,7 +7,8 @@ import { createProject, run } from '../support/project.js';
 const OF_VITE = ['config', 'configResolved', 'applyToEnvironment', 'configureVitest'];
 const FOR_MODULES = ['options', 'buildStart', 'transform'];
 const FOR_CHUNKS = ['renderStart', 'augmentChunkHash', 'renderChunk'];
-const OF_DEFINE = [...FOR_MODULES, 'buildEnd', 'outputOptions'];
+// `apply` is there only under Vitest.
+const OF_DEFINE = [...FOR_MODULES, 'buildEnd', 'outputOptions', 'apply'];
 const OF_CHECKS = ['watchChange', 'renderStart', 'generateBundle'];
 
 // A wrapper may call any of these, so none may go away.
@@ -35,8 +36,16 @@ test.each([
 ])('the hooks of %s', (_name, create, expected) => {
   const { name: _plugin, cacheKey: _key, api: _api, ...hooks } = create();
   expect(Object.keys(hooks).sort()).toEqual([...new Set([...expected, ...OF_VITE])].sort());
-  for (const [name, hook] of Object.entries(hooks))
-    expect(name === 'config' ? (hook.handler ?? hook) : hook, name).toBeTypeOf('function');
+  for (const [name, hook] of Object.entries(hooks)) expect(hook, name).toBeTypeOf('function');
+});
+
+test('under Vitest, `config` can be called with or without `handler`, also after Vite has run it', async () => {
+  const plugin = define({ A: 1 });
+  const args = [{ plugins: [plugin] }, { command: 'build' }];
+  const call = () => [plugin.config(...args).define, plugin.config.handler(...args).define];
+  expect(call()).toEqual([{ A: '1' }, { A: '1' }]);
+  await (await loadVite('Vite 8')).resolveConfig({ configFile: false, plugins: [plugin] }, 'build');
+  expect(call()).toEqual([{ A: '1' }, { A: '1' }]);
 });
 
 const inClient = (plugin) => (environment) =>

@@ -9,6 +9,8 @@ import { watch } from '../../watch/index.js';
 import { declarations } from '../dts/index.js';
 import type { ResolvedOptions } from '../options.js';
 import type { DefineFeature } from '../steps.js';
+import { handOver } from '../vite/hand-over.js';
+import { pages } from '../vite/pages.js';
 import { vitest } from '../vite/vitest.js';
 import { importMetaInCommonJs } from './import-meta.js';
 import { keptKeys } from './kept-keys.js';
@@ -24,6 +26,8 @@ export function featuresFor(options: ResolvedOptions, host?: Host): DefineFeatur
     !host?.isDevServer && importMetaInCommonJs,
     options.onWhole !== 'ignore' && onWhole,
     host?.hasHelpers ? laterPasses : lateWithoutHelpers,
+    pages,
+    handOver,
     keptKeys,
     vitest,
     options.dts !== undefined && declarations,

@@ -3,14 +3,11 @@
  * Vite and Rolldown would replace it after us all the same, unless their own `define` says the same thing.
  */
 import type { Definer } from '../instance.js';
+import { isKept } from '../keys/table.js';
 import type { DefineFeature } from '../steps.js';
 
 function keptBy({ keys }: Definer): Record<string, string> {
-  const kept = keys.filter(
-    ({ label, value }) =>
-      typeof value === 'object' && value.kind === 'expression' && value.text.trim() === label,
-  );
-  return Object.fromEntries(kept.map(({ label }) => [label, label]));
+  return Object.fromEntries(keys.filter(isKept).map(({ label }) => [label, label]));
 }
 
 export const keptKeys: DefineFeature = {

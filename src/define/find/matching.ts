@@ -9,14 +9,16 @@ import { isStructure } from '../keys/value.js';
 export interface KeyReference extends Reference {
   /** A run-time test that is true if the reference does not mean the global after all, such as `"__A__" in _ctx`. */
   unless?: string | undefined;
+  /** The reference is a name in a Vue template, which the compiler has made a member of the component. */
+  isInTemplate?: boolean;
 }
 
 export interface ModuleReferences {
   /** The references to the globals that keys start from. */
   references: readonly KeyReference[];
   layers: Layers;
-  /** Whether the key does not apply to this module. */
-  ignores(key: Key): boolean;
+  /** Whether the key does not apply to this reference. */
+  ignores(key: Key, match: Match, isInTemplate: boolean): boolean;
 }
 
 export interface MatchedReference {
@@ -95,9 +97,10 @@ export function matchReferences(
     onVisit(start);
     const matches = matchChain(chainFrom(reference), module.layers.own);
     const { names, nodes, readLength, keyLength } = matches[0]!;
-    if (keyLength > 0 && module.ignores(nodes[keyLength - 1]!.key!)) continue;
+    const ignores = (key: Key) => module.ignores(key, matches[0]!, reference.isInTemplate === true);
+    if (keyLength > 0 && ignores(nodes[keyLength - 1]!.key!)) continue;
     const written = readLength === 0 ? nodes[0]?.key : undefined;
-    if (written && !module.ignores(written)) writes.push({ key: written, site: reference.site });
+    if (written && !ignores(written)) writes.push({ key: written, site: reference.site });
     noteChanges(matches[0]!);
     for (const match of matches) {
       const runtime = runtimeObjectOf(match, constants);

@@ -26,6 +26,7 @@ function findInTemplate(
     return {
       site: read.site,
       path: [read.name],
+      isInTemplate: true,
       unless: mayDeclare(read.name) ? `${quote(read.name)} in ${instance}` : undefined,
     };
   });

@@ -75,6 +75,11 @@ function parseKey(written: string): Pick<Key, 'label' | 'path' | 'isTypeof'> | u
   return { label, path, isTypeof: typeofPrefix !== undefined };
 }
 
+/** Returns whether the key is its own value, which keeps each reference as it is written. */
+export function isKept({ label, value }: Key): boolean {
+  return typeof value === 'object' && value.kind === 'expression' && value.text.trim() === label;
+}
+
 function createNode(name: string, parent?: KeyNode): KeyNode {
   return { name, parent, children: undefined, key: undefined, typeofKey: undefined };
 }

@@ -44,6 +44,19 @@ export function quote(text: string): string {
   );
 }
 
+/** Returns `undefined` for a value that JSON cannot hold. */
+export function toJson(value: Value): string | undefined {
+  if (!isStructure(value))
+    return value.kind === 'literal' && /^(?:"|[-\d][^n]*$|true|false|null)/.test(value.text)
+      ? value.text
+      : undefined;
+  const members = [...value.members].map(([name, member]) => [quote(name), toJson(member)]);
+  if (members.some(([, text]) => text === undefined)) return undefined;
+  return value.kind === 'array'
+    ? `[${members.map(([, text]) => text).join()}]`
+    : `{${members.map((pair) => pair.join(':')).join()}}`;
+}
+
 function readPrimitive(value: unknown): Literal {
   const literal = (text: string): Literal => ({
     kind: 'literal',

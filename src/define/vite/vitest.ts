@@ -1,16 +1,17 @@
+/** Under Vitest, a test may stub a key, and it runs in Node whatever platform the keys describe. */
 import type { Plugin, ResolvedConfig, UserConfig } from 'vite';
+import { instancesIn } from '../../host/plugin-list.js';
 import { configNote, isVitest, readConfigNote } from '../../host/unofficial.js';
-import { isNarrowed } from '../../host/vite/stand-ins.js';
-import type { Definer } from '../instance.js';
-import { globalsOf } from '../keys/other-instances.js';
-import type { DefineFeature } from '../steps.js';
+import { IMPORT_META } from '../../syntax/globals.js';
 import { isKnownGlobal } from '../dts/declarations.js';
-import { type Key, type KeyNode, readHostKeys } from '../keys/table.js';
-import { isStructure, quote, type Value } from '../keys/value.js';
+import type { Match } from '../find/resolve.js';
+import type { Definer } from '../instance.js';
+import type { Key, KeyNode } from '../keys/table.js';
+import { isStructure, quote, toJson, type Value } from '../keys/value.js';
 import type { FindOverride } from '../print/objects.js';
 import { accessor } from '../print/printed.js';
-import { instanceOf, instancesIn } from '../../host/plugin-list.js';
-import { IMPORT_META } from '../../syntax/globals.js';
+import type { DefineFeature } from '../steps.js';
+import { appliesEverywhere, createRivalTest, nodesAlong } from './ownership.js';
 
 /** The part of Vitest's config that sets variables for the tests. */
 interface TestConfig {
@@ -28,22 +29,15 @@ function membersOf(node: KeyNode | undefined): [string, Value][] {
   return [...inObject, ...dotted];
 }
 
-/** Nothing for a value that JSON cannot hold. */
-function toJson(value: Value): string | undefined {
-  if (!isStructure(value))
-    return value.kind === 'literal' && /^(?:"|[-\d][^n]*$|true|false|null)/.test(value.text)
-      ? value.text
-      : undefined;
-  const members = [...value.members].map(([name, member]) => [quote(name), toJson(member)]);
-  if (members.some(([, text]) => text === undefined)) return undefined;
-  return value.kind === 'array'
-    ? `[${members.map(([, text]) => text).join()}]`
-    : `{${members.map((pair) => pair.join(':')).join()}}`;
-}
+/**
+ * The variables that Vitest has written to `process.env` for us, with their values. They are still there when it reads
+ * the config of the next project, or the same config after a change. Like `process.env`, this belongs to the process.
+ */
+const writtenForUs = new Map<string, Set<string>>();
 
-function nodesAlong(root: KeyNode, path: readonly string[]): KeyNode[] {
-  let node: KeyNode | undefined = root;
-  return path.flatMap((name) => (node = node?.children?.get(name)) ?? []);
+function isInRealEnvironment(name: string): boolean {
+  const value = process.env[name];
+  return value !== undefined && !writtenForUs.get(name)?.has(value);
 }
 
 /**
@@ -55,19 +49,18 @@ function configureTests(
   userConfig: UserConfig & TestConfig,
   plugins: readonly Plugin[],
 ): UserConfig & TestConfig {
-  const { table, include, exclude } = definer.options;
+  const { table } = definer.options;
   const { root } = table;
   const isUnset = (name: string) =>
-    !(name in process.env) && userConfig.test?.env?.[name] === undefined && !/^(?:DEV|PROD|SSR)$/.test(name);
+    !isInRealEnvironment(name) &&
+    userConfig.test?.env?.[name] === undefined &&
+    !/^(?:DEV|PROD|SSR)$/.test(name);
   const variables = ENVIRONMENTS.flatMap((owner) =>
     membersOf(root.children?.get(owner)?.children?.get('env')),
   );
-  const others = [
-    readHostKeys(userConfig.define ?? {}, root),
-    ...instancesIn(plugins).flatMap((other) => (other === definer ? [] : globalsOf(other, root))),
-  ];
-  const isEverywhere =
-    !include && !exclude && !plugins.some((plugin) => instanceOf(plugin) === definer && isNarrowed(plugin));
+  const others = instancesIn(plugins).filter((other) => other !== definer);
+  const hasRival = createRivalTest(definer, userConfig, others);
+  const isEverywhere = appliesEverywhere(definer, plugins);
 
   function canTake({ path, isTypeof }: Key, json: string): boolean {
     const [first = '', env, name = ''] = path;
@@ -77,10 +70,7 @@ function configureTests(
       !own.at(-1)!.children &&
       !own.at(-1)!.typeofKey &&
       own.filter(({ key }) => key).length === 1;
-    const isShared = others
-      .map((other) => nodesAlong(other, path))
-      .some((nodes) => nodes.length === path.length || nodes.some(({ key }) => key));
-    if (!isAlone || isShared) return false;
+    if (!isAlone || hasRival(path)) return false;
     if (path.length === 1) return !isKnownGlobal(first) && first !== IMPORT_META;
     // Both kinds of variable live in `process.env`, which holds only strings.
     const isVariable =
@@ -97,6 +87,10 @@ function configureTests(
     const json = isEverywhere && typeof key.value === 'object' && toJson(key.value);
     return json && canTake(key, json) ? { key, json } : [];
   });
+  for (const { key, json } of taken) {
+    const name = key.path[2];
+    if (name) writtenForUs.set(name, (writtenForUs.get(name) ?? new Set<string>()).add(JSON.parse(json)));
+  }
   // The others are set as real variables too, so that a test can stub one as undefined.
   const env = variables.flatMap(([name, value]) =>
     isUnset(name) && value.kind === 'literal' && value.type !== 'undefined'
@@ -116,8 +110,48 @@ function configureTests(
 const noteNameOf = (definer: Definer) => `handed to Vitest:${definer.fingerprint()}`;
 
 /** Returns the indexes of the keys that Vitest supplies by itself, because `configureTests` has given them to it. */
-export function keysOfVitest(definer: Definer, config: ResolvedConfig): Set<number> {
+function keysOfVitest(definer: Definer, config: ResolvedConfig): Set<number> {
   return new Set(readConfigNote(config, noteNameOf(definer)) as number[] | undefined);
+}
+
+/** Returns whether the tests' own `process.env` holds each member of the object, with the same value. */
+function isInTestEnvironment(object: Value, { test }: TestConfig): boolean {
+  return (
+    isStructure(object) &&
+    [...object.members].every(
+      ([name, member]) => toJson(member) === quote(test?.env?.[name] ?? process.env[name] ?? ''),
+    )
+  );
+}
+
+/**
+ * Keys such as `global: 'window'` and `'process.env': {}` imitate Node in a browser. Vitest drops them from its own
+ * `define`, because the tests need the real ones. We do so too, except for the members that the user has given.
+ */
+function meansNode(key: Key, { names, keyLength, readLength }: Match, config: TestConfig): boolean {
+  if (key.label === 'global') return true;
+  if (key.label !== 'process' && key.label !== 'process.env') return false;
+  const isWrite = readLength < names.length;
+  if (isWrite || typeof key.value === 'function') return isWrite;
+  if (!isStructure(key.value)) return key.label === 'process';
+  let value: Value | undefined = key.value;
+  for (const name of names.slice(keyLength)) if (isStructure(value)) value = value.members.get(name);
+  if (!value || !isStructure(value)) return value === undefined;
+  return names.at(-1) === 'process' || (names.at(-1) === 'env' && isInTestEnvironment(value, config));
+}
+
+/** Returns a test of whether a reference to a key must stay as it is written, for Vitest or Node to answer. */
+export function createIgnoreTest(
+  definer: Definer,
+  config: ResolvedConfig & TestConfig,
+  isInBrowser: boolean,
+) {
+  const taken = keysOfVitest(definer, config);
+  return (key: Key, match: Match, isInTemplate: boolean): boolean => {
+    if (key.label === 'import.meta.vitest' || (!isInBrowser && meansNode(key, match, config))) return true;
+    // A Vue template reads a name from its component, and so never sees the global that Vitest has made.
+    return !isInTemplate && definer.keys[key.index] === key && taken.has(key.index);
+  };
 }
 
 export const vitest: DefineFeature = {
@@ -137,6 +171,7 @@ export const vitest: DefineFeature = {
 export function createOverrideFinder(
   { options }: Definer,
   config: ResolvedConfig & TestConfig,
+  isInBrowser: boolean,
 ): FindOverride {
   return ([first = '', ...rest]) => {
     if (!ENVIRONMENTS.includes(first)) {
@@ -150,7 +185,9 @@ export function createOverrideFinder(
     }
     const [env, name] = rest;
     if (env !== 'env' || name === undefined || rest.length > 2 || name === 'SSR') return undefined;
-    const atStart: unknown = config.test?.env?.[name] ?? config.env[name] ?? process.env[name];
+    // A browser does not inherit the variables of the process that runs Vitest.
+    const inherited = isInBrowser ? undefined : process.env[name];
+    const atStart: unknown = config.test?.env?.[name] ?? config.env[name] ?? inherited;
     const shown = first === IMPORT_META || typeof atStart !== 'boolean' ? atStart : atStart ? '1' : '';
     const start = JSON.stringify(shown) ?? 'void 0';
     if (first === IMPORT_META)

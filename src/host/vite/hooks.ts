@@ -21,6 +21,8 @@ import { forWorker, isNeedlessInWorker } from './workers.js';
 
 export interface ViteSide {
   config(this: Context, userConfig: UserConfig, env: ConfigEnv): MaybePromise<UserConfig>;
+  /** The same hook, when it is known to run before that of Vitest. */
+  earlyConfig: ViteSide['config'];
   configResolved(this: Context, config: ResolvedConfig): void;
   applyToEnvironment(this: Plugin | undefined, environment: Environment): Plugin[] | boolean;
   configureVitest(vitest: VitestContext): void;
@@ -73,6 +75,7 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
     userConfig: UserConfig,
     env: ConfigEnv,
     plugins: Plugin[],
+    isEarly: boolean,
   ): UserConfig {
     // The config may hold a copy of the plugin, with another `enforce` or a wrapped hook. Workers get that copy.
     const listed = plugins.find(isOwn) ?? own;
@@ -82,7 +85,9 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
     return [
       { worker: { plugins: () => forWorker({ options: ownOptions, ...listed } as Plugin) } },
       env.command === 'serve' ? { optimizeDeps: dependencyCacheKey(instance, context) } : {},
-      ...features.map((feature) => feature.viteConfig?.(instance, userConfig, env, plugins)),
+      ...features
+        .filter(({ precedesVitest }) => isEarly || !precedesVitest)
+        .map((feature) => feature.viteConfig?.(instance, userConfig, env, plugins)),
     ].reduce<unknown>(merge, {}) as UserConfig;
   }
 
@@ -98,14 +103,17 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
     editablePlugins(config).splice(config.plugins.findIndex(isOwn) + 1, 0, ...added);
   }
 
+  const configHook = (isEarly: boolean): ViteSide['config'] =>
+    function (userConfig, env) {
+      return andThen(flattenPlugins(userConfig.plugins), (plugins) =>
+        configFor(this, userConfig, env, plugins as Plugin[], isEarly),
+      );
+    };
+
   return {
     options,
-
-    config(userConfig, env) {
-      return andThen(flattenPlugins(userConfig.plugins), (plugins) =>
-        configFor(this, userConfig, env, plugins as Plugin[]),
-      );
-    },
+    config: configHook(false),
+    earlyConfig: configHook(true),
 
     configResolved(config) {
       const list = editablePlugins(config);

@@ -5,6 +5,7 @@ import type { Instance } from '../instance.js';
 import { createHost } from '../rollup.js';
 import { sourcePosition } from '../source-position.js';
 import { describeModule, type Source, type TransformCall } from '../source.js';
+import { folderOfViteClient } from '../unofficial.js';
 import type { ViteBuild } from './build.js';
 import { findOriginalFiles } from './prebundled.js';
 import { isWorkerInDev, isWorkerWrapper, readRawImport } from './requests.js';
@@ -14,10 +15,13 @@ export function createViteHost(instance: Instance, vite: ViteBuild, plugins?: re
   const { config, environment, worker } = vite;
   const isDevServer = config.command === 'serve';
   const dependencies = `${config.cacheDir}/deps`;
+  const viteClient = folderOfViteClient(config);
 
   function describe(call: TransformCall): Source | undefined {
     const { context, code, id, meta } = call;
     if (isWorkerWrapper(id) || (!instance.options.workers && isWorkerInDev(id))) return undefined;
+    // Vite's client must test for the real `process`, and has placeholders of its own, such as `__HMR_TIMEOUT__`.
+    if (viteClient && id.startsWith(viteClient)) return undefined;
     const source: Source = {
       ...describeModule(call, host.wantsMap),
       keepsQuery: false,

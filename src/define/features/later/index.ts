@@ -2,7 +2,8 @@
  * `define` reads a module where the plugin is listed, and again after the compilers, for two reasons:
  *
  * - It could not parse the module the first time, as with a Vue component.
- * - A compiler has added a key. `<b />` may become `el('b')`, where `el` is a key.
+ * - A compiler has added a key. `<b />` may become `el('b')`, where `el` is a key. Or it has compiled the file on
+ *   disk, and so has put back the keys that were replaced.
  *
  * A later pass must not replace inside the values that an earlier one has printed. own-reads.ts tells those apart.
  */
@@ -21,7 +22,7 @@ import type { Mention } from '../../find/mentions.js';
 import { jsxFactoriesOf } from '../../hosts.js';
 import type { Definer } from '../../instance.js';
 import type { DefineFeature } from '../../steps.js';
-import { type EarlierPass, rootsWithoutOwnReads } from './own-reads.js';
+import { type EarlierPass, isUndone, rootsWithoutOwnReads } from './own-reads.js';
 
 const POSITIONS = ['listed', 'after compilers', 'last'] as const;
 
@@ -94,9 +95,19 @@ export const laterPasses: DefineFeature = {
       return roots.size > 0 || isLast ? { ...mention, roots } : undefined;
     }
 
+    function isLastEditUndone(source: Source, earlier: readonly Outcome[]): boolean {
+      const pass = earlier.findLast(({ edits }) => edits.length > 0);
+      return pass !== undefined && isUndone(definer, source, pass);
+    }
+
     function findAdded(source: Source, earlier: readonly Outcome[]): Mention | undefined {
       forAddedKeys ??= { position: positionForAddedKeys(build) };
-      if (source.position !== forAddedKeys.position || !isScript(source.language())) return undefined;
+      // In Vite the last pass also sees the code that Vite has generated, so it acts only where a pass was undone.
+      const isDue =
+        isScript(source.language()) &&
+        (source.position === forAddedKeys.position ||
+          (source.position === 'last' && !host.isDevServer && isLastEditUndone(source, earlier)));
+      if (!isDue) return undefined;
       const mention = inner.find(source);
       const latest = earlier.at(-1);
       if (!mention || (latest && editedText(latest.code, latest.edits) === source.code)) return undefined;

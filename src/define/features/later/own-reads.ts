@@ -44,6 +44,22 @@ function findReads({ options }: Definer, source: Source, roots: ReadonlySet<stri
   return reads;
 }
 
+/**
+ * Some compilers, such as Analog's, read their file from disk and drop the code that they are given. Returns whether
+ * that has undone an earlier pass: the module reads each key as often as before the pass, and not as after it.
+ */
+export function isUndone(definer: Definer, source: Source, { code, edits }: EarlierPass): boolean {
+  const roots = edits.length > 0 && definer.mentions(source.code) && definer.finder.find(code)?.roots;
+  const edited = roots && editedText(code, edits);
+  if (!roots || !edited || edited === source.code) return false;
+  const countsIn = (text: string) => {
+    const reads = findReads(definer, { ...source, code: text }, roots);
+    return reads && [...reads.values()].map(({ length }) => length).join();
+  };
+  const present = countsIn(source.code) ?? '';
+  return /[1-9]/.test(present) && present === countsIn(code) && present !== countsIn(edited);
+}
+
 /** Returns those of the mentioned globals that this pass may replace, because no earlier pass has printed a read of them. */
 export function rootsWithoutOwnReads(
   definer: Definer,
@@ -59,6 +75,7 @@ export function rootsWithoutOwnReads(
     if (doubtful.size === 0) continue;
     const left = findReads(definer, { ...source, code: editedText(code, edits) }, doubtful);
     const own = [...doubtful].filter((root) => left?.get(root)!.length !== 0);
+    if (own.length > 0 && isUndone(definer, source, { code, edits })) continue;
     for (const root of own) free.delete(root);
 
     const isUnchanged = own.length === 0 || editedText(code, edits) === source.code;

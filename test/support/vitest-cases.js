@@ -1,0 +1,65 @@
+/**
+ * Configs that an app shares with its tests. Each runs with Vitest's own `define` and with ours, and the test files
+ * pass with both. The ecosystem tests run them in Vitest 4, and the framework tests in Vitest 5.
+ */
+const HEAD = "import { expect, test, vi } from 'vitest';";
+
+export const BROWSER = `browser: { enabled: true, headless: true, screenshotFailures: false, api: { host: '127.0.0.1' }, instances: [{ browser: 'chromium' }],
+  provider: (await import('@vitest/browser-playwright')).playwright({ launchOptions: { executablePath: process.env.CHROMIUM_PATH } }) }`;
+
+/** In `config`, `KEYS(values)` stands for the settings that define the values, with further plugins. */
+export const CASES = {
+  'the keys of a browser app': {
+    config: `{ ...KEYS({ global: 'window', 'process.env': {}, 'import.meta.vitest': 'undefined', __VERSION__: '"1.4.0"',
+      'process.platform': '"browser"' }, (await import('@vitejs/plugin-vue')).default()), test: { includeSource: ['inline.js'] } }`,
+    count: 5,
+    files: {
+      'inline.js': "if (import.meta.vitest) import.meta.vitest.test('in source', () => {});",
+      'read.js': `export const read = (name) => [global.x, process.env.SET, process.env[name], { ...process.env }.SET];
+        export const platform = process.platform;`,
+      'About.vue': '<template><p>{{ __VERSION__ }}</p></template>',
+      'app.test.js': `${HEAD}
+        import { createSSRApp } from 'vue';
+        import { renderToString } from 'vue/server-renderer';
+        import About from './About.vue';
+        import { read } from './read.js';
+        test('global', () => { global.x = 1; expect(read()[0]).toBe(1); });
+        test('a write', () => { process.env.SET = 'a'; expect(read('SET').slice(1)).toEqual(['a', 'a', 'a']); });
+        test('a stub', () => { vi.stubEnv('SET', 'b'); expect(read('SET').slice(1)).toEqual(['b', 'b', 'b']); });
+        test('a template', async () => {
+          expect(await renderToString(createSSRApp(About))).toBe('<p>1.4.0</p>');
+        });`,
+    },
+  },
+  'a key at the root and again in each project': {
+    config: `{ ...KEYS({ 'import.meta.env.X': '"root"' }),
+      test: { projects: [{ ...KEYS({ 'import.meta.env.X': '"project"' }), test: { name: 'one' } }] } }`,
+    count: 1,
+    files: {
+      'x.test.js': `${HEAD} test('both', () => expect([import.meta.env.X, process.env.X]).toEqual(['project', 'project']));`,
+    },
+  },
+  'a variable of the environment, in a browser': {
+    config: `{ ...KEYS({ 'import.meta.env.API': JSON.stringify(process.env.API), global: 'window', 'process.env': {} }),
+      server: { host: '127.0.0.1' }, test: { api: { host: '127.0.0.1' }, ${BROWSER} } }`,
+    count: 1,
+    files: {
+      'api.test.js': `${HEAD}
+        test('read', () => expect([import.meta.env.API, global === window, process.env.A]).toEqual(['/api', true, undefined]));`,
+    },
+  },
+};
+
+export const WAYS = {
+  own: '(values, ...plugins) => ({ define: values, plugins })',
+  ours: '(values, ...plugins) => ({ plugins: [define(values), plugins] })',
+};
+
+export function filesOf({ config, files }, way) {
+  return {
+    ...files,
+    'vitest.config.js': `import { define } from 'rollup-plugin-substitute';
+      const KEYS = ${WAYS[way]};
+      export default ${config};`,
+  };
+}
