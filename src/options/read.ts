@@ -14,6 +14,7 @@ export interface ResolvedSharedOptions {
   exclude: FilterPattern;
   mapOptions: MapOptions | undefined;
   objectGuards: boolean;
+  onUndefined: NonNullable<SharedOptions['onUndefined']>;
   onUnused: NonNullable<SharedOptions['onUnused']>;
   report: NonNullable<SharedOptions['report']>;
   workers: boolean;
@@ -24,7 +25,7 @@ export function isRegExp(value: unknown): value is RegExp {
   return Object.prototype.toString.call(value) === '[object RegExp]';
 }
 
-/** An object whose own properties are what it holds: no array, Map, promise or the like. */
+/** Returns whether the value is an object that holds its data in properties, unlike an array, a Map or a promise. */
 export function isRecord(value: unknown): value is Unchecked {
   return /^\[object (?:Object|Module)\]$/.test(Object.prototype.toString.call(value));
 }
@@ -48,7 +49,7 @@ export function optionError(plugin: string, message: string): TypeError {
   return new TypeError(`${plugin}(): ${message}`);
 }
 
-/** For a plugin whose options all have known names. */
+/** Returns the options of a plugin that knows all their names, and throws for any other name. */
 export function readOptions(plugin: string, input: unknown, names: readonly string[]): Unchecked {
   if (!isRecord(input))
     throw optionError(plugin, `the options are ${kindOf(input)}. Pass an object, or leave them out.`);
@@ -116,6 +117,8 @@ export function resolveSharedOptions(plugin: string, options: Unchecked): Resolv
     mapOptions: options.sourcemap === false || options.sourceMap === false ? undefined : { hires },
     objectGuards: Boolean(options.objectGuards),
     onUnused: readChoice(plugin, 'onUnused', options.onUnused, ['ignore', 'warn', 'error']) ?? 'ignore',
+    onUndefined:
+      readChoice(plugin, 'onUndefined', options.onUndefined, ['ignore', 'warn', 'error']) ?? 'ignore',
     forbid: readForbid(plugin, options.forbid),
     report: report as ResolvedSharedOptions['report'],
     watch: readWatch(plugin, options.watch),

@@ -32,6 +32,8 @@ export interface Rule extends NamedKey {
 export interface ResolvedOptions extends ResolvedSharedOptions {
   /** One rule for each key. */
   rules: Rule[];
+  /** False if no value is marked with `text()`, and no function, promise or pattern could give one that is. */
+  mayHaveText: boolean;
   delimiters: Delimiters | undefined;
   /** When this is unset, an assignment to a key is replaced and gets a warning. */
   preventAssignment: boolean | undefined;
@@ -40,8 +42,9 @@ export interface ResolvedOptions extends ResolvedSharedOptions {
   enforce: ReplaceSettings['enforce'];
   publicFiles: FilterPattern;
   assets: FilterPattern;
-  /** As the user gave it. Its feature reads it. */
+  /** These two are as the user gave them. Their features read them. */
   patterns: unknown;
+  conditions: unknown;
   warnings: string[];
 }
 
@@ -61,7 +64,9 @@ const NEWER = [
   'phase',
   'hires',
   'patterns',
+  'conditions',
   'onUnused',
+  'onUndefined',
   'forbid',
   'report',
   'enforce',
@@ -74,6 +79,17 @@ const ALL_OPTIONS = [...ESTABLISHED, ...NEWER];
 
 const quoteAll = (names: readonly string[]) => names.map((name) => `\`${name}\``).join(', ');
 
+/**
+ * `patterns` may be an older config's flat key, as in `{ patterns: '[]' }` or `{ A: 1, patterns: ['a', 'b'] }`. Without
+ * entries, it is the option if it is empty, or if it is some other object and there are no flat keys beside it.
+ */
+function isPatternsOption(input: Unchecked): boolean {
+  if (!('patterns' in input)) return false;
+  const { patterns } = input;
+  if (patterns == null || (Array.isArray(patterns) && patterns.length === 0)) return true;
+  return typeof patterns === 'object' && Object.keys(input).every((name) => ALL_OPTIONS.includes(name));
+}
+
 /** Sorts the names in the user's object into options and keys. `table` is the object that holds the keys' values. */
 function separate(input: Unchecked) {
   const { patterns } = input;
@@ -85,22 +101,19 @@ function separate(input: Unchecked) {
       `\`values\` is ${kindOf(values)}. Pass an object of keys and values, or undefined for none.`,
     );
   }
-  const hasEntries = Array.isArray(patterns) && patterns.some(isRecord);
-  const hasFlatKeys = Object.keys(input).some((name) => !ALL_OPTIONS.includes(name));
-  const isEmpty = patterns == null || (Array.isArray(patterns) && patterns.length === 0);
-  const isOption = hasEntries || isEmpty || (typeof patterns === 'object' && !hasFlatKeys);
-  const readsNewer = 'values' in input || ('patterns' in input && isOption);
+  const hasPatternEntries = Array.isArray(patterns) && patterns.some(isRecord);
+  const readsNewer = 'values' in input || hasPatternEntries || isPatternsOption(input);
   const optionNames = readsNewer ? ALL_OPTIONS : ESTABLISHED;
   const options = Object.fromEntries(optionNames.map((name) => [name, input[name]]));
   const flatKeys = Object.keys(input).filter((name) => !optionNames.includes(name));
 
-  if (values || hasEntries) {
+  if (values || hasPatternEntries) {
     const table = isRecord(values) ? values : {};
     return { options, table, keys: Object.keys(table), warnings: describeIgnored(flatKeys, Boolean(values)) };
   }
   const warnings = NEWER.filter((name) => flatKeys.includes(name)).map(
     (name) =>
-      `\`${name}\` is read as a key to replace, not as the option of that name. Move the keys into \`values\`: inside it \`${name}\` is a key, beside it an option.`,
+      `\`${name}\` is read as a key to replace, not as the option of that name. Move the keys into \`values\`: inside it \`${name}\` is a key, beside it an option. If there are no keys, write \`values: {}\`.`,
   );
   return { options, table: input, keys: flatKeys, warnings };
 }
@@ -161,9 +174,13 @@ export function resolveOptions(input: unknown = {}): ResolvedOptions {
   const shared = resolveSharedOptions('replace', options);
   const delimiters =
     options.delimiters === undefined ? undefined : readDelimiters('delimiters', options.delimiters);
+  const rules = readKeys(table, keys, shared.objectGuards);
+  const isPlain = ({ isText, value }: Rule) =>
+    !isText && typeof value !== 'function' && typeof value !== 'object';
   return {
     ...shared,
-    rules: readKeys(table, keys, shared.objectGuards),
+    rules,
+    mayHaveText: options.patterns != null || !rules.every(isPlain),
     delimiters,
     preventAssignment: options.preventAssignment == null ? undefined : Boolean(options.preventAssignment),
     phase: readChoice('replace', 'phase', options.phase, ['auto', 'modules', 'chunks', 'both']),
@@ -171,6 +188,7 @@ export function resolveOptions(input: unknown = {}): ResolvedOptions {
     publicFiles: readFilterPattern('replace', 'publicFiles', options.publicFiles),
     assets: readFilterPattern('replace', 'assets', options.assets),
     patterns: options.patterns,
+    conditions: options.conditions,
     warnings,
   };
 }

@@ -4,7 +4,7 @@
  */
 const HEAD = "import { expect, test, vi } from 'vitest';";
 
-export const BROWSER = `browser: { enabled: true, headless: true, screenshotFailures: false, api: { host: '127.0.0.1' }, instances: [{ browser: 'chromium' }],
+const BROWSER = `browser: { enabled: true, headless: true, screenshotFailures: false, api: { host: '127.0.0.1' }, instances: [{ browser: 'chromium' }],
   provider: (await import('@vitest/browser-playwright')).playwright({ launchOptions: { executablePath: process.env.CHROMIUM_PATH } }) }`;
 
 /** In `config`, `KEYS(values)` stands for the settings that define the values, with further plugins. */
@@ -27,7 +27,8 @@ export const CASES = {
         test('a write', () => { process.env.SET = 'a'; expect(read('SET').slice(1)).toEqual(['a', 'a', 'a']); });
         test('a stub', () => { vi.stubEnv('SET', 'b'); expect(read('SET').slice(1)).toEqual(['b', 'b', 'b']); });
         test('a template', async () => {
-          expect(await renderToString(createSSRApp(About))).toBe('<p>1.4.0</p>');
+          // Vitest's own define does not reach a template.
+          if (process.env.WAY === 'ours') expect(await renderToString(createSSRApp(About))).toBe('<p>1.4.0</p>');
         });`,
     },
   },
@@ -50,16 +51,18 @@ export const CASES = {
   },
 };
 
-export const WAYS = {
+const WAYS = {
   own: '(values, ...plugins) => ({ define: values, plugins })',
   ours: '(values, ...plugins) => ({ plugins: [define(values), plugins] })',
 };
 
-export function filesOf({ config, files }, way) {
+export function configOf(config, way) {
   return {
-    ...files,
     'vitest.config.js': `import { define } from 'rollup-plugin-substitute';
+      process.env.WAY = '${way}';
       const KEYS = ${WAYS[way]};
       export default ${config};`,
   };
 }
+
+export const filesOf = ({ config, files }, way) => ({ ...files, ...configOf(config, way) });

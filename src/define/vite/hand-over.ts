@@ -9,7 +9,7 @@
  */
 import type { InlineConfig, Plugin, ResolvedConfig, UserConfig } from 'vite';
 import type { Instance } from '../../host/instance.js';
-import { instancesIn } from '../../host/plugin-list.js';
+import { instanceOf, instancesIn } from '../../host/plugin-list.js';
 import { configNote, readConfigNote, setDefineOf } from '../../host/unofficial.js';
 import { IMPORT_META } from '../../syntax/globals.js';
 import { IDENTIFIER } from '../../syntax/words.js';
@@ -87,9 +87,14 @@ function withoutSpelled(entries: Entry[], instances: readonly Instance[]): Entry
   return [entries.slice(0, half), entries.slice(half)].flatMap((part) => withoutSpelled(part, instances));
 }
 
+const isLate = ({ enforce, transform }: Plugin) =>
+  enforce === 'post' || (typeof transform === 'object' && transform.order === 'post');
+
 function findKeysToHandOver(definer: Definer, userConfig: UserConfig, plugins: readonly Plugin[]) {
   const { keys, options } = definer;
   if (!options.workers || keys.length > MOST_MEMBERS || !appliesEverywhere(definer, plugins)) return {};
+  // In Vite 5, Vite's `define` would get to a module before such a copy of the plugin.
+  if (plugins.some((plugin) => instanceOf(plugin) === definer && isLate(plugin))) return {};
   const instances = instancesIn(
     ['pre', undefined, 'post'].flatMap((enforce) => plugins.filter((plugin) => plugin.enforce === enforce)),
   );

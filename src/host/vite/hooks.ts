@@ -87,7 +87,7 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
       env.command === 'serve' ? { optimizeDeps: dependencyCacheKey(instance, context) } : {},
       ...features
         .filter(({ precedesVitest }) => isEarly || !precedesVitest)
-        .map((feature) => feature.viteConfig?.(instance, userConfig, env, plugins)),
+        .map((feature) => feature.viteConfig?.(instance, userConfig, env, plugins, context)),
     ].reduce<unknown>(merge, {}) as UserConfig;
   }
 
