@@ -1,6 +1,6 @@
 /**
- * Some tools compile a part of the app without this plugin: they run Vite once more, or read a file from disk. `define`
- * reaches most of them through Vite's own `define` option. This feature warns where one of them misses a key.
+ * Some tools run Vite once more, without the app's plugins, to compile a part of the app. `define` reaches most of
+ * them through Vite's own `define` option. This feature warns where one of them misses a key.
  */
 import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
@@ -21,7 +21,6 @@ import type { Site } from '../syntax/walk.js';
 import { isFile, readSource, withoutQuery } from '../utils/files.js';
 import { displayPath, displayPosition } from '../utils/position.js';
 import { findInOutput, findInSources, type MissedKey } from './missed-keys.js';
-import { undoneEdits } from './undone-edits.js';
 
 /** What the check of one tool is given. */
 interface Check {
@@ -198,8 +197,5 @@ function checkSeparateCompilers(instance: Instance, config: ResolvedConfig): Plu
 }
 
 export const separateCompilers: Feature = {
-  // `define` reads each module again after the compilers, and a build gives `replace` the chunks.
-  attach: (inner, build) =>
-    build.host.isDevServer && build.instance.name === 'replace' ? undoneEdits(inner, build) : {},
   vitePlugins: ({ instance, config }) => checkSeparateCompilers(instance, config),
 };

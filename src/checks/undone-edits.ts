@@ -1,15 +1,16 @@
 /**
  * Some compilers, such as Analog's, read their file from disk and drop the code that they are given, with our edits.
- * This warns when a script that we have rid of its keys holds one again after the compilers.
+ * This warns when a script that we have rid of its keys holds one again after the compilers. Only `replace` in dev
+ * needs it: `define` reads such a module again, and a build gives `replace` the chunks.
  */
-import type { AddedHooks, Build, LastStep } from '../host/features.js';
+import type { AddedHooks, Build, Feature, LastStep } from '../host/features.js';
 import { instancesIn } from '../host/plugin-list.js';
 import { editedText } from '../utils/edits.js';
 import { isScript } from '../utils/languages.js';
 import { displayPath } from '../utils/position.js';
 import { escapeRegExp } from '../utils/search.js';
 
-export function undoneEdits(inner: LastStep, { instance, host }: Build): LastStep & AddedHooks {
+function watchEdits(inner: LastStep, { instance, host }: Build): LastStep & AddedHooks {
   /** The modules that are on their way through the plugins, with the keys that were replaced in them. */
   const edited = new Map<string, { labels: string[]; result(): string }>();
   let hasWarned = false;
@@ -49,3 +50,5 @@ export function undoneEdits(inner: LastStep, { instance, host }: Build): LastSte
     },
   };
 }
+
+export const undoneEdits: Feature = { attach: watchEdits };

@@ -205,6 +205,14 @@ export function isVitest({ plugins }: { plugins: readonly { name?: string }[] })
   return plugins.some(({ name }) => /^vitest(?::|$)/.test(name ?? ''));
 }
 
+/**
+ * Returns whether this is the config of one of Vitest's `projects`, and not that of the root.
+ * Test: test/ecosystem/vitest.test.js
+ */
+export function isVitestProject(plugins: readonly { name?: string }[]): boolean {
+  return plugins.some(({ name }) => name === 'vitest:project');
+}
+
 interface BrowserSettings {
   test?: { browser?: { enabled?: boolean } };
 }

@@ -57,6 +57,6 @@ describe.each(Object.keys(APPS))('%s', (name) => {
       runTool('vitest', ['run'], root);
       return JSON.parse(readFileSync(join(root, 'seen.json'), 'utf8'));
     });
-    expectSame(app, 'Vitest', ours, own);
+    expectSame(app, 'Vitest 4', ours, own);
   });
 });

@@ -252,7 +252,7 @@ describe('Vitest 5 with Vite 7', () => {
       runIn('oracle', { ...filesOfApp(app), ...configOf(`KEYS(${JSON.stringify(app.values)})`, way) });
       return JSON.parse(readFileSync(join(project.root, 'seen.json'), 'utf8'));
     });
-    expectSame(app, 'Vitest', ours, own);
+    expectSame(app, 'Vitest 5', ours, own);
   });
 
   test('a changed value gets past the cache', () => {
@@ -296,6 +296,7 @@ test('vanilla-extract: a warning gives the option to add, and that option reache
   const plain = buildWith("/* __W__, __BRAND__ */ color: '__BRAND__', content: '\"__W__\"'", 'forgotten');
   expect([plain.includes('color:teal'), plain.includes('without this plugin')]).toEqual([true, false]);
   writeFiles(root, { 'style.css.ts': style });
+  run('vite build');
 
   const page = await openPage();
   for (const command of ['preview', 'dev']) {

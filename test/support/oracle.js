@@ -25,6 +25,7 @@ export const APPS = {
       __FLAGS__.deep.a; __FLAGS__.tiers.length; __FLAGS__.typo; __JSON__.a[0]; ({ __VERSION__ }); '__VERSION__';
       ((__DEV__) => __DEV__)(1); __FLAGS__ === __FLAGS__; self.__VERSION__; globalThis.__VERSION__`,
     differs: {
+      '__FLAGS__ === __FLAGS__': ['Vite 8 builds a new one at each read', 'build'],
       'self.__VERSION__': [NO_GLOBALS, 'dev'],
       'globalThis.__VERSION__': [MORE_READS, 'build'],
     },
@@ -51,7 +52,10 @@ export const APPS = {
     },
     reads: `global === globalThis; typeof global; global.Math.PI; process.env.TYPO; process.env.NODE_ENV;
       typeof process.env; process.platform; process.browser; typeof process`,
-    differs: { 'typeof process': [NO_GLOBALS, 'dev'] },
+    differs: {
+      'typeof process': [NO_GLOBALS, 'dev'],
+      'process.platform': ['`process.platform` has your value in tests', 'Vitest 5'],
+    },
   },
 };
 

@@ -32,12 +32,20 @@ export const CASES = {
         });`,
     },
   },
-  'a key at the root and again in each project': {
-    config: `{ ...KEYS({ 'import.meta.env.X': '"root"' }),
-      test: { projects: [{ ...KEYS({ 'import.meta.env.X': '"project"' }), test: { name: 'one' } }] } }`,
-    count: 1,
+  'keys at the root and again in each project': {
+    config: `{ ...KEYS(keysFor('root')), test: { projects: [
+      { ...KEYS(keysFor('apart')), extends: false, test: { name: 'apart' } },
+      { ...KEYS(keysFor('extending')), extends: true, test: { name: 'extending' } },
+      { ...KEYS(keysFor('root')), extends: true, test: { name: 'root' } },
+    ] } }`,
+    count: 3,
     files: {
-      'x.test.js': `${HEAD} test('both', () => expect([import.meta.env.X, process.env.X]).toEqual(['project', 'project']));`,
+      'x.test.js': `${HEAD}
+        test('each', ({ task }) => {
+          expect([__NAME__, process.env.X]).toEqual([task.file.projectName, import.meta.env.X]);
+          // With Vitest's own define, all projects share one variable.
+          if (process.env.WAY === 'ours') expect(process.env.X).toBe(task.file.projectName);
+        });`,
     },
   },
   'a variable of the environment, in a browser': {
@@ -61,6 +69,7 @@ export function configOf(config, way) {
     'vitest.config.js': `import { define } from 'rollup-plugin-substitute';
       process.env.WAY = '${way}';
       const KEYS = ${WAYS[way]};
+      const keysFor = (name) => ({ 'import.meta.env.X': JSON.stringify(name), __NAME__: JSON.stringify(name) });
       export default ${config};`,
   };
 }

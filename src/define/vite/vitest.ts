@@ -1,5 +1,6 @@
 /** Under Vitest, a test may stub a key, and it runs in Node whatever platform the keys describe. */
 import type { Plugin, ResolvedConfig, UserConfig } from 'vite';
+import type { Instance } from '../../host/instance.js';
 import { instancesIn } from '../../host/plugin-list.js';
 import { configNote, isVitest, readConfigNote } from '../../host/unofficial.js';
 import { IMPORT_META } from '../../syntax/globals.js';
@@ -12,6 +13,7 @@ import type { FindOverride } from '../print/objects.js';
 import { accessor } from '../print/printed.js';
 import type { DefineFeature } from '../steps.js';
 import { appliesEverywhere, createRivalTest, nodesAlong } from './ownership.js';
+import { findInherited, keysOfProject } from './projects.js';
 
 /** The part of Vitest's config that sets variables for the tests. */
 interface TestConfig {
@@ -41,8 +43,8 @@ function isInRealEnvironment(name: string): boolean {
 }
 
 /**
- * Vitest makes real globals and variables of its own `define`, which tests can assign to and which add no code.
- * So it gets each key that then means just what it does in a build.
+ * Vitest makes real globals and variables of the keys in its own `define`. Tests can assign to those, and they add no
+ * code. So we give it each key that then means just what it does in a build.
  */
 function configureTests(
   definer: Definer,
@@ -55,10 +57,21 @@ function configureTests(
     !isInRealEnvironment(name) &&
     userConfig.test?.env?.[name] === undefined &&
     !/^(?:DEV|PROD|SSR)$/.test(name);
+  const inherited = findInherited(plugins);
+  const ofProject = keysOfProject(plugins, inherited);
+  const isOverridden = (label: string, by: Instance = definer) =>
+    inherited.includes(by) && ofProject.has(label);
   const variables = ENVIRONMENTS.flatMap((owner) =>
-    membersOf(root.children?.get(owner)?.children?.get('env')),
+    membersOf(root.children?.get(owner)?.children?.get('env')).filter(
+      ([name]) => !isOverridden(`${owner}.env.${name}`),
+    ),
   );
-  const others = instancesIn(plugins).filter((other) => other !== definer);
+  const others = instancesIn(plugins)
+    .filter((other) => other !== definer)
+    .map((other) => ({
+      ...other,
+      listGlobals: () => other.listGlobals().filter(({ label }) => !isOverridden(label, other)),
+    }));
   const hasRival = createRivalTest(definer, userConfig, others);
   const isEverywhere = appliesEverywhere(definer, plugins);
 
@@ -85,7 +98,7 @@ function configureTests(
 
   const taken = table.keys.flatMap((key) => {
     const json = isEverywhere && typeof key.value === 'object' && toJson(key.value);
-    return json && canTake(key, json) ? { key, json } : [];
+    return json && !isOverridden(key.label) && canTake(key, json) ? { key, json } : [];
   });
   for (const { key, json } of taken) {
     const name = key.path[2];
@@ -98,20 +111,30 @@ function configureTests(
       : [],
   );
   return {
-    ...configNote(
-      noteNameOf(definer),
-      taken.map(({ key }) => key.index),
-    ),
+    ...configNote(noteNameOf(definer, plugins), {
+      taken: taken.map(({ key }) => key.index),
+      overridden: table.keys.filter(({ label }) => isOverridden(label)).map(({ index }) => index),
+    } satisfies Note),
     define: Object.fromEntries(taken.map(({ key, json }) => [key.path.join('.'), json])),
     ...(env.length > 0 && { test: { env: Object.fromEntries(env) } }),
   };
 }
 
-const noteNameOf = (definer: Definer) => `handed to Vitest:${definer.fingerprint()}`;
+/** The indexes of the keys that Vitest has taken and supplies by itself, and of those that a project overrides. */
+interface Note {
+  taken: number[];
+  overridden: number[];
+}
 
-/** Returns the indexes of the keys that Vitest supplies by itself, because `configureTests` has given them to it. */
-function keysOfVitest(definer: Definer, config: ResolvedConfig): Set<number> {
-  return new Set(readConfigNote(config, noteNameOf(definer)) as number[] | undefined);
+/** The root and a project may each have a plugin with the very same settings. */
+function noteNameOf(definer: Definer, plugins: readonly Plugin[]): string {
+  const alike = instancesIn(plugins).filter((other) => other.fingerprint() === definer.fingerprint());
+  return `handed to Vitest:${definer.fingerprint()}:${Math.max(0, alike.indexOf(definer))}`;
+}
+
+function readNote(definer: Definer, config: ResolvedConfig): Note {
+  const note = readConfigNote(config, noteNameOf(definer, config.plugins)) as Note | undefined;
+  return note ?? { taken: [], overridden: [] };
 }
 
 /** Returns whether the tests' own `process.env` holds each member of the object, with the same value. */
@@ -146,11 +169,13 @@ export function createIgnoreTest(
   config: ResolvedConfig & TestConfig,
   isInBrowser: boolean,
 ) {
-  const taken = keysOfVitest(definer, config);
+  const note = readNote(definer, config);
+  const [taken, overridden] = [new Set(note.taken), new Set(note.overridden)];
   return (key: Key, match: Match, isInTemplate: boolean): boolean => {
     if (key.label === 'import.meta.vitest' || (!isInBrowser && meansNode(key, match, config))) return true;
+    if (definer.keys[key.index] !== key) return false;
     // A Vue template reads a name from its component, and so never sees the global that Vitest has made.
-    return !isInTemplate && definer.keys[key.index] === key && taken.has(key.index);
+    return overridden.has(key.index) || (taken.has(key.index) && !isInTemplate);
   };
 }
 
@@ -161,7 +186,8 @@ export const vitest: DefineFeature = {
     return isTestRun ? configureTests(definer, userConfig, plugins) : {};
   },
   // The code that we print for the other keys depends on the variables that were set when the run started.
-  allowsVitestCache: (definer, config) => keysOfVitest(definer, config).size === definer.keys.length,
+  allowsVitestCache: (definer, config) =>
+    new Set(readNote(definer, config).taken).size === definer.keys.length,
 };
 
 /**

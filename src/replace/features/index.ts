@@ -4,6 +4,7 @@
  */
 import { checks } from '../../checks/index.js';
 import { separateCompilers } from '../../checks/separate-compilers.js';
+import { undoneEdits } from '../../checks/undone-edits.js';
 import { onUndefined } from '../../checks/undefined-values.js';
 import type { Host } from '../../host/host.js';
 import { hasChecks } from '../../options/read.js';
@@ -36,5 +37,6 @@ export function featuresFor(options: ResolvedOptions, host?: Host): ReplaceFeatu
     (hasChecks(options) || host?.vite?.worker) && checks,
     ...(options.onUndefined === 'ignore' ? [] : [onUndefined, undefinedValues]),
     separateCompilers,
+    host?.isDevServer && undoneEdits,
   ].filter((feature): feature is ReplaceFeature => Boolean(feature));
 }
