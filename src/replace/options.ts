@@ -34,6 +34,8 @@ export interface ResolvedOptions extends ResolvedSharedOptions {
   rules: Rule[];
   /** False if no value is marked with `text()`, and no function, promise or pattern could give one that is. */
   mayHaveText: boolean;
+  /** A value is a word such as `production`, or a function or promise that may give one. */
+  mayHaveBareWord: boolean;
   delimiters: Delimiters | undefined;
   /** When this is unset, an assignment to a key is replaced and gets a warning. */
   preventAssignment: boolean | undefined;
@@ -119,11 +121,21 @@ function separate(input: Unchecked) {
 }
 
 function describeIgnored(flatKeys: readonly string[], hasValues: boolean): string[] {
-  const [first] = flatKeys;
-  if (first === undefined) return [];
+  // A name such as `__PHASE__` or `REPORT` is close to an option too, but is spelt as only keys are.
+  const guessFor = (name: string) =>
+    /^[a-z]+$/i.test(name) && /[a-z]/.test(name) ? didYouMean(name, ALL_OPTIONS) : '';
+  const warnings = flatKeys
+    .filter(guessFor)
+    .map(
+      (name) =>
+        `\`${name}\` is not an option, and is ignored.${guessFor(name)} If it is a key to replace, move it into \`values\`.`,
+    );
+  const keys = flatKeys.filter((name) => !guessFor(name));
+  if (keys.length === 0) return warnings;
   const beside = hasValues ? 'values' : 'patterns';
   return [
-    `Ignored, because \`${beside}\` is set: ${quoteAll(flatKeys)}. Move keys into \`values\`.${didYouMean(first, ALL_OPTIONS)}`,
+    ...warnings,
+    `Ignored, because \`${beside}\` is set: ${quoteAll(keys)}. Move keys into \`values\`.`,
   ];
 }
 
@@ -144,10 +156,7 @@ export function readValue(value: unknown): Pick<Rule, 'value' | 'isText'> {
 
 function readKeys(values: Unchecked, keys: readonly string[], objectGuards: boolean): Rule[] {
   if (keys.includes('')) {
-    throw optionError(
-      'replace',
-      'a key in `values` is empty, and would match everywhere. Name it or remove it.',
-    );
+    throw optionError('replace', 'a key is empty, and would match everywhere. Name it or remove it.');
   }
   const tooLong = keys.find((key) => key.length > LONGEST_KEY);
   if (tooLong) throw optionError('replace', describeLongKey(tooLong));
@@ -161,6 +170,12 @@ function readKeys(values: Unchecked, keys: readonly string[], objectGuards: bool
     ...readValue(guards.has(label) ? '"object"' : values[label]),
     isDerived: index >= keys.length,
   }));
+}
+
+function mayBeBareWord({ value, isText }: Rule): boolean {
+  if (isText) return false;
+  if (typeof value !== 'string') return typeof value === 'function' || typeof value === 'object';
+  return /^[a-z]\w*$/i.test(value) && value !== 'true' && value !== 'false';
 }
 
 export function resolveOptions(input: unknown = {}): ResolvedOptions {
@@ -180,6 +195,7 @@ export function resolveOptions(input: unknown = {}): ResolvedOptions {
   return {
     ...shared,
     rules,
+    mayHaveBareWord: rules.some(mayBeBareWord),
     mayHaveText: options.patterns != null || !rules.every(isPlain),
     delimiters,
     preventAssignment: options.preventAssignment == null ? undefined : Boolean(options.preventAssignment),

@@ -1,17 +1,22 @@
-/** Why a place cannot hold a value, in words that follow "stands". */
+/** Says why a place cannot hold a value. `place` completes the sentence "The key stands ...". */
 export interface Refusal {
   place: string;
-  /** The fix, where it is not to move the key. */
+  /** Set this where moving the key into a string or a text is not the fix. */
   advice?: string;
   /** Whether words with spaces between them would be harmless there. */
   allowsSpaces?: boolean;
 }
 
-/**
- * Writes a value so that it reads back exactly from between `start` and `end`, or says why it cannot. `onMarkup` is
- * called when the place is a string whose text is markup, in which the value would not be plain text.
- */
-export type Escape = (value: string, start: number, end: number, onMarkup?: () => void) => string | Refusal;
+/** Called when the place is a string that seems to hold another language, in which the value would not be plain text. */
+export type OnUnescaped = (language: 'markup' | 'CSS') => void;
+
+/** Writes a value so that it reads back exactly from between `start` and `end`, or says why it cannot. */
+export type Escape = (
+  value: string,
+  start: number,
+  end: number,
+  onUnescaped?: OnUnescaped,
+) => string | Refusal;
 
 export function hexOf(character: string): string {
   return character.codePointAt(0)!.toString(16);
@@ -19,7 +24,7 @@ export function hexOf(character: string): string {
 
 /** For an `Escape` that was made for a part of the text, starting at `offset`. */
 export function shifted(escape: Escape, offset: number): Escape {
-  return (value, start, end, onMarkup) => escape(value, start - offset, end - offset, onMarkup);
+  return (value, start, end, onUnescaped) => escape(value, start - offset, end - offset, onUnescaped);
 }
 
 /** A backslash before the key would take the value's first character for an escape of its own. */
@@ -29,7 +34,12 @@ export function followsBackslash(code: string, start: number): boolean {
   return (start - at) % 2 === 1;
 }
 
-export const AFTER_BACKSLASH: Refusal = { place: 'right after a backslash' };
+export const AFTER_BACKSLASH: Refusal = {
+  place: 'right after a backslash',
+  advice: 'Remove the backslash, or double it if it is meant as text.',
+};
+
+export const REMOVE_CHARACTER = 'Remove that character from the value.';
 
 /** Keeps a block comment from ending, also together with the characters around the key. */
 export function escapeBlockComment(value: string, before: string, after: string): string {
