@@ -18,7 +18,7 @@ import {
 } from '../host/unofficial.js';
 import { warnThrough } from '../host/vite/requests.js';
 import type { Site } from '../syntax/walk.js';
-import { isFile, readSource, withoutQuery } from '../utils/files.js';
+import { isFile, readSource } from '../utils/files.js';
 import { displayPath, displayPosition } from '../utils/position.js';
 import { findInOutput, findInSources, type MissedKey } from './missed-keys.js';
 
@@ -157,8 +157,7 @@ function checkVanillaExtract({ instance, config, hasRunAgain, begin, warn }: Che
       throw error;
     }
     const compiled = typeof result === 'string' ? result : result?.code?.toString();
-    if (compiled !== undefined && STYLESHEET.test(withoutQuery(id)) && isEvaluatedStylesheet(compiled))
-      await check(this, id);
+    if (compiled !== undefined && isEvaluatedStylesheet(id, compiled)) await check(this, id);
     return result;
   }
   const wrapped = typeof transform === 'object' ? { ...transform, handler } : handler;

@@ -170,8 +170,8 @@ export function holdsInjectedManifest(code: string): boolean {
  * With `unstable_mode: 'transform'`, vanilla-extract evaluates nothing, and adds this import instead.
  * Test: test/frameworks/frameworks.test.js
  */
-export function isEvaluatedStylesheet(code: string): boolean {
-  return !code.includes('@vanilla-extract/css/fileScope');
+export function isEvaluatedStylesheet(id: string, code: string): boolean {
+  return /\.css\.[cm]?[jt]sx?(?:$|\?)/.test(id) && !code.includes('@vanilla-extract/css/fileScope');
 }
 
 /**
