@@ -75,7 +75,7 @@ export interface Feature<Owner extends Instance = Instance, Steps = LastStep> {
     plugins: readonly Plugin[],
     context: Context,
   ): UserConfig;
-  /** Under Vitest, `viteConfig` must run before the `config` hook of Vitest itself. */
+  /** Under Vitest, `viteConfig` must run before the `config` hook of Vitest itself. It is skipped where it cannot. */
   precedesVitest?: boolean;
   /** Returns Vite plugins for the app, which go right after the listed one. Worker bundles do not get them. */
   vitePlugins?(app: ViteApp<Owner>): Plugin[];

@@ -1,9 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { openPage } from '../support/browser.js';
+import { findChromium, openPage } from '../support/browser.js';
 import { useFrameworks } from '../support/frameworks.js';
+import { APPS, expectSame, filesOfApp } from '../support/oracle.js';
 import { writeFiles } from '../support/project.js';
+import { CASES, configOf, filesOf } from '../support/vitest-cases.js';
 
 const install = useFrameworks();
 const NAME = 'Tom & "Co" <b>';
@@ -184,8 +186,10 @@ describe('Nitro, with this package in the place of @rollup/plugin-replace', () =
   });
 });
 
-test('vite-plugin-pwa: a warning gives the line to add, and that line reaches the worker', async () => {
-  const { run, start } = install('pwa');
+test('vite-plugin-pwa: a fixed value reaches the worker, and for a function a warning gives the line to add', async () => {
+  const { root, run, start } = install('pwa');
+  expect(run('vite build --mode fixed')).not.toContain('without this plugin');
+  expect(readFileSync(join(root, 'dist/sw.js'), 'utf8')).toContain('1.4.0');
   expect(run('vite build --mode forgotten')).toMatch(
     /built dist\/sw\.js without this plugin.*buildPlugins: \{ vite: \[define\(/,
   );
@@ -195,12 +199,105 @@ test('vite-plugin-pwa: a warning gives the line to add, and that line reaches th
   expect((await askServiceWorker(page)).slice(0, 2)).toEqual(['/', '1.4.0']);
 });
 
+test('SvelteKit 2: fixed values reach the service worker, and the others get a warning', async () => {
+  const { root, run, start } = install('sveltekit-2');
+  const worker = readFileSync(join(root, 'src/service-worker.ts'), 'utf8');
+  for (const [read, warning] of [
+    [
+      '__LIVE__',
+      /\[plugin define\] src\/service-worker\.ts \(1:12\).*"__LIVE__" is not replaced.*Vite's own `define`/,
+    ],
+    ['__CONFIG__', /"__CONFIG__" is not replaced/],
+    ['"__NAME__"', /\[plugin replace\].*"__NAME__" is not replaced.*define\(\)/],
+  ]) {
+    writeFiles(root, { 'src/service-worker.ts': `console.log(${read});` });
+    expect(run('vite build')).toMatch(warning);
+  }
+  writeFiles(root, { 'src/service-worker.ts': 'console.log(__LIVE__);' });
+  expect(run('vite build --mode advised')).not.toMatch(COMPLAINT);
+  expect(readFileSync(join(root, 'build/client/service-worker.js'), 'utf8')).toContain('"live"');
+
+  writeFiles(root, { 'src/service-worker.ts': worker });
+  expect(run('vite build')).not.toMatch(COMPLAINT);
+  expect(readFileSync(join(root, 'build/client/service-worker.js'), 'utf8')).not.toContain('secret');
+  const page = await openPage();
+  await page.goto((await start('node build')).url);
+  expect(await askServiceWorker(page)).toEqual(['/', 'b7', '/api', 'free']);
+});
+
+describe('Vitest 5 with Vite 7', () => {
+  let project;
+  beforeAll(() => void (project = install('vitest-5')));
+
+  function runIn(folder, files) {
+    writeFiles(join(project.root, folder), files);
+    const printed = project.run(`vitest run --root ${folder}`, {
+      API: '/api',
+      CHROMIUM_PATH: findChromium(),
+    });
+    expect(printed).not.toMatch(/deprecated.*CacheKey|CacheKey.*deprecated/);
+    return printed;
+  }
+
+  test.each(Object.keys(CASES))('%s', (name) => {
+    for (const way of ['own', 'ours']) {
+      const printed = runIn(`${way}-${Object.keys(CASES).indexOf(name)}`, filesOf(CASES[name], way));
+      expect(printed).toContain(`Tests  ${CASES[name].count} passed`);
+    }
+  });
+
+  test.each(Object.keys(APPS))('the oracle: %s', (name) => {
+    const app = APPS[name];
+    const [ours, own] = ['ours', 'own'].map((way) => {
+      runIn('oracle', { ...filesOfApp(app), ...configOf(`KEYS(${JSON.stringify(app.values)})`, way) });
+      return JSON.parse(readFileSync(join(project.root, 'seen.json'), 'utf8'));
+    });
+    expectSame(app, 'Vitest 5', ours, own);
+  });
+
+  test('a changed value gets past the cache', () => {
+    for (const value of [1, 2]) {
+      const printed = runIn('cache', {
+        'value.txt': String(value),
+        'vitest.config.js': `import { readFileSync } from 'node:fs';
+          import { replace } from 'rollup-plugin-substitute';
+          export default { plugins: [replace({ __V__: readFileSync('cache/value.txt', 'utf8') })], test: { fsModuleCache: true } };`,
+        'a.test.js': "import { test } from 'vitest'; test('', () => console.log('value __V__'));",
+      });
+      expect(printed).toContain(`value ${value}`);
+    }
+  });
+});
+
 test('vanilla-extract: a warning gives the option to add, and that option reaches the styles', async () => {
-  const { run, start } = install('vanilla-extract');
-  expect(run('vite build --mode forgotten')).toMatch(
-    /built font\.ts without this plugin.*unstable_pluginFilter/,
-  );
+  const { root, run, start } = install('vanilla-extract');
+  const warning = run('vite build --mode forgotten');
+  expect(warning).toMatch(/ran font\.ts without this plugin.*unstable_pluginFilter/);
+  expect(readFileSync(join(root, 'vite.config.js'), 'utf8')).toContain(/`(unstable_.*?)`/.exec(warning)[1]);
   expect(run('vite build --mode unrelated') + run('vite build')).not.toContain('without this plugin');
+
+  const style = readFileSync(join(root, 'style.css.ts'), 'utf8');
+  const buildWith = (rule, mode) => {
+    const source = `import { style } from '@vanilla-extract/css';\nexport const styled = style({ ${rule} });`;
+    writeFiles(root, { 'style.css.ts': source });
+    const printed = run(`vite build --mode ${mode}`);
+    const css = readdirSync(join(root, 'dist/assets')).find((name) => name.endsWith('.css'));
+    return printed + readFileSync(join(root, 'dist/assets', css), 'utf8');
+  };
+  expect(() => buildWith('width: __W__', 'forgotten')).toThrow(
+    /__W__ is not defined\n.*unstable_pluginFilter/,
+  );
+  expect(buildWith("color: '__BRAND__'.toLowerCase()", 'forgotten')).toMatch(
+    /\[plugin replace\].*"__BRAND__"/,
+  );
+  expect(buildWith("width: __W__, color: '__BRAND__'.toLowerCase()", 'production')).toMatch(
+    /color:teal;width:5px/,
+  );
+  const plain = buildWith("/* __W__, __BRAND__ */ color: '__BRAND__', content: '\"__W__\"'", 'forgotten');
+  expect([plain.includes('color:teal'), plain.includes('without this plugin')]).toEqual([true, false]);
+  writeFiles(root, { 'style.css.ts': style });
+  run('vite build');
+
   const page = await openPage();
   for (const command of ['preview', 'dev']) {
     const { url, printed } = await start(`vite ${command} ${ADDRESS}`);

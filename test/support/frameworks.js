@@ -38,9 +38,9 @@ export function useFrameworks() {
     copyFileSync(tarball, join(root, 'rollup-plugin-substitute.tgz'));
     npm(root, 'install', '--prefer-offline');
 
-    function run(line) {
+    function run(line, variables) {
       const [command, ...args] = line.split(' ');
-      const { stdout, stderr } = execute(command, args, root, env);
+      const { stdout, stderr } = execute(command, args, root, { ...env, ...variables });
       return stdout + stderr;
     }
 

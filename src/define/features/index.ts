@@ -10,6 +10,8 @@ import { watch } from '../../watch/index.js';
 import { declarations } from '../dts/index.js';
 import type { ResolvedOptions } from '../options.js';
 import type { DefineFeature } from '../steps.js';
+import { handOver } from '../vite/hand-over.js';
+import { pages } from '../vite/pages.js';
 import { vitest } from '../vite/vitest.js';
 import { dependencies } from './dependencies.js';
 import { importMetaInCommonJs } from './import-meta.js';
@@ -27,6 +29,8 @@ export function featuresFor(options: ResolvedOptions, host?: Host): DefineFeatur
     options.onWhole !== 'ignore' && onWhole,
     host?.hasHelpers ? laterPasses : lateWithoutHelpers,
     host?.isDevServer && dependencies,
+    pages,
+    handOver,
     keptKeys,
     vitest,
     options.dts !== undefined && declarations,

@@ -1,16 +1,19 @@
+/** Under Vitest, a test may stub a key, and it runs in Node whatever platform the keys describe. */
 import type { Plugin, ResolvedConfig, UserConfig } from 'vite';
+import type { Instance } from '../../host/instance.js';
+import { instancesIn } from '../../host/plugin-list.js';
 import { configNote, isVitest, readConfigNote } from '../../host/unofficial.js';
-import { isNarrowed } from '../../host/vite/stand-ins.js';
-import type { Definer } from '../instance.js';
-import { globalsOf } from '../keys/other-instances.js';
-import type { DefineFeature } from '../steps.js';
+import { IMPORT_META } from '../../syntax/globals.js';
 import { isKnownGlobal } from '../dts/declarations.js';
-import { type Key, type KeyNode, readHostKeys } from '../keys/table.js';
-import { isStructure, quote, type Value } from '../keys/value.js';
+import type { Match } from '../find/resolve.js';
+import type { Definer } from '../instance.js';
+import type { Key, KeyNode } from '../keys/table.js';
+import { isStructure, quote, toJson, type Value } from '../keys/value.js';
 import type { FindOverride } from '../print/objects.js';
 import { accessor } from '../print/printed.js';
-import { instanceOf, instancesIn } from '../../host/plugin-list.js';
-import { IMPORT_META } from '../../syntax/globals.js';
+import type { DefineFeature } from '../steps.js';
+import { appliesEverywhere, createRivalTest, nodesAlong } from './ownership.js';
+import { findInherited, keysOfProject } from './projects.js';
 
 /** The part of Vitest's config that sets variables for the tests. */
 interface TestConfig {
@@ -28,46 +31,49 @@ function membersOf(node: KeyNode | undefined): [string, Value][] {
   return [...inObject, ...dotted];
 }
 
-/** Nothing for a value that JSON cannot hold. */
-function toJson(value: Value): string | undefined {
-  if (!isStructure(value))
-    return value.kind === 'literal' && /^(?:"|[-\d][^n]*$|true|false|null)/.test(value.text)
-      ? value.text
-      : undefined;
-  const members = [...value.members].map(([name, member]) => [quote(name), toJson(member)]);
-  if (members.some(([, text]) => text === undefined)) return undefined;
-  return value.kind === 'array'
-    ? `[${members.map(([, text]) => text).join()}]`
-    : `{${members.map((pair) => pair.join(':')).join()}}`;
-}
+/**
+ * The variables that Vitest has written to `process.env` for us, with their values. They are still there when it reads
+ * the config of the next project, or the same config after a change. Like `process.env`, this belongs to the process.
+ */
+const writtenForUs = new Map<string, Set<string>>();
 
-function nodesAlong(root: KeyNode, path: readonly string[]): KeyNode[] {
-  let node: KeyNode | undefined = root;
-  return path.flatMap((name) => (node = node?.children?.get(name)) ?? []);
+function isInRealEnvironment(name: string): boolean {
+  const value = process.env[name];
+  return value !== undefined && !writtenForUs.get(name)?.has(value);
 }
 
 /**
- * Vitest makes real globals and variables of its own `define`, which tests can assign to and which add no code.
- * So it gets each key that then means just what it does in a build.
+ * Vitest makes real globals and variables of the keys in its own `define`. Tests can assign to those, and they add no
+ * code. So we give it each key that then means just what it does in a build.
  */
 function configureTests(
   definer: Definer,
   userConfig: UserConfig & TestConfig,
   plugins: readonly Plugin[],
 ): UserConfig & TestConfig {
-  const { table, include, exclude } = definer.options;
+  const { table } = definer.options;
   const { root } = table;
   const isUnset = (name: string) =>
-    !(name in process.env) && userConfig.test?.env?.[name] === undefined && !/^(?:DEV|PROD|SSR)$/.test(name);
+    !isInRealEnvironment(name) &&
+    userConfig.test?.env?.[name] === undefined &&
+    !/^(?:DEV|PROD|SSR)$/.test(name);
+  const inherited = findInherited(plugins);
+  const ofProject = keysOfProject(plugins, inherited);
+  const isOverridden = (label: string, by: Instance = definer) =>
+    inherited.includes(by) && ofProject.has(label);
   const variables = ENVIRONMENTS.flatMap((owner) =>
-    membersOf(root.children?.get(owner)?.children?.get('env')),
+    membersOf(root.children?.get(owner)?.children?.get('env')).filter(
+      ([name]) => !isOverridden(`${owner}.env.${name}`),
+    ),
   );
-  const others = [
-    readHostKeys(userConfig.define ?? {}, root),
-    ...instancesIn(plugins).flatMap((other) => (other === definer ? [] : globalsOf(other, root))),
-  ];
-  const isEverywhere =
-    !include && !exclude && !plugins.some((plugin) => instanceOf(plugin) === definer && isNarrowed(plugin));
+  const others = instancesIn(plugins)
+    .filter((other) => other !== definer)
+    .map((other) => ({
+      ...other,
+      listGlobals: () => other.listGlobals().filter(({ label }) => !isOverridden(label, other)),
+    }));
+  const hasRival = createRivalTest(definer, userConfig, others);
+  const isEverywhere = appliesEverywhere(definer, plugins);
 
   function canTake({ path, isTypeof }: Key, json: string): boolean {
     const [first = '', env, name = ''] = path;
@@ -77,10 +83,7 @@ function configureTests(
       !own.at(-1)!.children &&
       !own.at(-1)!.typeofKey &&
       own.filter(({ key }) => key).length === 1;
-    const isShared = others
-      .map((other) => nodesAlong(other, path))
-      .some((nodes) => nodes.length === path.length || nodes.some(({ key }) => key));
-    if (!isAlone || isShared) return false;
+    if (!isAlone || hasRival(path)) return false;
     if (path.length === 1) return !isKnownGlobal(first) && first !== IMPORT_META;
     // Both kinds of variable live in `process.env`, which holds only strings.
     const isVariable =
@@ -95,8 +98,12 @@ function configureTests(
 
   const taken = table.keys.flatMap((key) => {
     const json = isEverywhere && typeof key.value === 'object' && toJson(key.value);
-    return json && canTake(key, json) ? { key, json } : [];
+    return json && !isOverridden(key.label) && canTake(key, json) ? { key, json } : [];
   });
+  for (const { key, json } of taken) {
+    const name = key.path[2];
+    if (name) writtenForUs.set(name, (writtenForUs.get(name) ?? new Set<string>()).add(JSON.parse(json)));
+  }
   // The others are set as real variables too, so that a test can stub one as undefined.
   const env = variables.flatMap(([name, value]) =>
     isUnset(name) && value.kind === 'literal' && value.type !== 'undefined'
@@ -104,20 +111,72 @@ function configureTests(
       : [],
   );
   return {
-    ...configNote(
-      noteNameOf(definer),
-      taken.map(({ key }) => key.index),
-    ),
+    ...configNote(noteNameOf(definer, plugins), {
+      taken: taken.map(({ key }) => key.index),
+      overridden: table.keys.filter(({ label }) => isOverridden(label)).map(({ index }) => index),
+    } satisfies Note),
     define: Object.fromEntries(taken.map(({ key, json }) => [key.path.join('.'), json])),
     ...(env.length > 0 && { test: { env: Object.fromEntries(env) } }),
   };
 }
 
-const noteNameOf = (definer: Definer) => `handed to Vitest:${definer.fingerprint()}`;
+/** The indexes of the keys that Vitest has taken and supplies by itself, and of those that a project overrides. */
+interface Note {
+  taken: number[];
+  overridden: number[];
+}
 
-/** Returns the indexes of the keys that Vitest supplies by itself, because `configureTests` has given them to it. */
-export function keysOfVitest(definer: Definer, config: ResolvedConfig): Set<number> {
-  return new Set(readConfigNote(config, noteNameOf(definer)) as number[] | undefined);
+/** The root and a project may each have a plugin with the very same settings. */
+function noteNameOf(definer: Definer, plugins: readonly Plugin[]): string {
+  const alike = instancesIn(plugins).filter((other) => other.fingerprint() === definer.fingerprint());
+  return `handed to Vitest:${definer.fingerprint()}:${Math.max(0, alike.indexOf(definer))}`;
+}
+
+function readNote(definer: Definer, config: ResolvedConfig): Note {
+  const note = readConfigNote(config, noteNameOf(definer, config.plugins)) as Note | undefined;
+  return note ?? { taken: [], overridden: [] };
+}
+
+/** Returns whether the tests' own `process.env` holds each member of the object, with the same value. */
+function isInTestEnvironment(object: Value, { test }: TestConfig): boolean {
+  return (
+    isStructure(object) &&
+    [...object.members].every(
+      ([name, member]) => toJson(member) === quote(test?.env?.[name] ?? process.env[name] ?? ''),
+    )
+  );
+}
+
+/**
+ * Keys such as `global: 'window'` and `'process.env': {}` imitate Node in a browser. Vitest drops them from its own
+ * `define`, because the tests need the real ones. We do so too, except for the members that the user has given.
+ */
+function meansNode(key: Key, { names, keyLength, readLength }: Match, config: TestConfig): boolean {
+  if (key.label === 'global') return true;
+  if (key.label !== 'process' && key.label !== 'process.env') return false;
+  const isWrite = readLength < names.length;
+  if (isWrite || typeof key.value === 'function') return isWrite;
+  if (!isStructure(key.value)) return key.label === 'process';
+  let value: Value | undefined = key.value;
+  for (const name of names.slice(keyLength)) if (isStructure(value)) value = value.members.get(name);
+  if (!value || !isStructure(value)) return value === undefined;
+  return names.at(-1) === 'process' || (names.at(-1) === 'env' && isInTestEnvironment(value, config));
+}
+
+/** Returns a test of whether a reference to a key must stay as it is written, for Vitest or Node to answer. */
+export function createIgnoreTest(
+  definer: Definer,
+  config: ResolvedConfig & TestConfig,
+  isInBrowser: boolean,
+) {
+  const note = readNote(definer, config);
+  const [taken, overridden] = [new Set(note.taken), new Set(note.overridden)];
+  return (key: Key, match: Match, isInTemplate: boolean): boolean => {
+    if (key.label === 'import.meta.vitest' || (!isInBrowser && meansNode(key, match, config))) return true;
+    if (definer.keys[key.index] !== key) return false;
+    // A Vue template reads a name from its component, and so never sees the global that Vitest has made.
+    return overridden.has(key.index) || (taken.has(key.index) && !isInTemplate);
+  };
 }
 
 export const vitest: DefineFeature = {
@@ -127,7 +186,8 @@ export const vitest: DefineFeature = {
     return isTestRun ? configureTests(definer, userConfig, plugins) : {};
   },
   // The code that we print for the other keys depends on the variables that were set when the run started.
-  allowsVitestCache: (definer, config) => keysOfVitest(definer, config).size === definer.keys.length,
+  allowsVitestCache: (definer, config) =>
+    new Set(readNote(definer, config).taken).size === definer.keys.length,
 };
 
 /**
@@ -137,6 +197,7 @@ export const vitest: DefineFeature = {
 export function createOverrideFinder(
   { options }: Definer,
   config: ResolvedConfig & TestConfig,
+  isInBrowser: boolean,
 ): FindOverride {
   return ([first = '', ...rest]) => {
     if (!ENVIRONMENTS.includes(first)) {
@@ -150,7 +211,9 @@ export function createOverrideFinder(
     }
     const [env, name] = rest;
     if (env !== 'env' || name === undefined || rest.length > 2 || name === 'SSR') return undefined;
-    const atStart: unknown = config.test?.env?.[name] ?? config.env[name] ?? process.env[name];
+    // A browser does not inherit the variables of the process that runs Vitest.
+    const inherited = isInBrowser ? undefined : process.env[name];
+    const atStart: unknown = config.test?.env?.[name] ?? config.env[name] ?? inherited;
     const shown = first === IMPORT_META || typeof atStart !== 'boolean' ? atStart : atStart ? '1' : '';
     const start = JSON.stringify(shown) ?? 'void 0';
     if (first === IMPORT_META)

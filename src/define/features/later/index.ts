@@ -4,7 +4,8 @@
  * - An unfinished module is one that could not be parsed, such as a Vue component, or that still held JSX. It is read
  *   at each later position until it is finished: `after compilers` in Vite, and `last` in every bundler.
  * - A finished script is read once more if a later plugin has changed it, since that may have added a key. This
- *   happens `after compilers` in Vite, and `last` elsewhere.
+ *   happens `after compilers` in Vite, and `last` elsewhere. A Vite build also reads it `last` if a plugin has
+ *   compiled the file on disk since then, and so has put back the keys.
  *
  * A pass replaces by root, which is the global that a key starts from: `process` for the key `process.env.A`.
  * A later pass must not replace inside the values that an earlier one has printed. own-reads.ts tells those apart.
@@ -24,7 +25,7 @@ import type { Mention } from '../../find/mentions.js';
 import { jsxFactoriesOf } from '../../hosts.js';
 import type { Definer } from '../../instance.js';
 import type { DefineFeature } from '../../steps.js';
-import { type EarlierPass, rootsWithoutOwnReads } from './own-reads.js';
+import { type EarlierPass, isUndone, rootsWithoutOwnReads } from './own-reads.js';
 
 const POSITIONS = ['listed', 'after compilers', 'last'] as const;
 
@@ -97,9 +98,19 @@ export const laterPasses: DefineFeature = {
       return roots.size > 0 || isLast ? { ...mention, roots } : undefined;
     }
 
+    function isLastEditUndone(source: Source, earlier: readonly Outcome[]): boolean {
+      const pass = earlier.findLast(({ edits }) => edits.length > 0);
+      return pass !== undefined && isUndone(definer, source, pass);
+    }
+
     function findAdded(source: Source, earlier: readonly Outcome[]): Mention | undefined {
       forAddedKeys ??= { position: positionForAddedKeys(build) };
-      if (source.position !== forAddedKeys.position || !isScript(source.language())) return undefined;
+      // In Vite the last pass also sees the code that Vite has generated, so it acts only where a pass was undone.
+      const isDue =
+        isScript(source.language()) &&
+        (source.position === forAddedKeys.position ||
+          (source.position === 'last' && !host.isDevServer && isLastEditUndone(source, earlier)));
+      if (!isDue) return undefined;
       const mention = inner.find(source);
       const latest = earlier.at(-1);
       if (!mention || (latest && editedText(latest.code, latest.edits) === source.code)) return undefined;
