@@ -173,6 +173,7 @@ describe('projects', () => {
     },
     'Variables from the environment'(root) {
       expect(() => build(root)).toThrow('process.env.APP_URL is undefined');
+      expect(() => build(root, { APP_URL: '' })).toThrow('process.env.APP_URL is undefined');
       build(root, { APP_URL: '/api', APP_TOKEN: 'canary' });
       expect(node(root, 'dist/main.js')).toBe('/api light');
       expect(read('dist/main.js', root)).not.toContain('canary');

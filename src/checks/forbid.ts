@@ -55,12 +55,15 @@ function explainKey(
     ? 'it is replaced only where code reads it as a global. For a string, a property or markup, use replace().'
     : 'it did not match here. Check `delimiters`, and list this plugin after the one that compiles or generates this code.';
   const script = isInSource ? readScript(position.file) : undefined;
-  if (!script) return inGeneral;
-
-  const { code, globals } = script;
+  const code = script?.code ?? (isInSource ? readSource(position.file) : undefined) ?? '';
   const linesBefore = code.split('\n', position.line - 1);
   const start = linesBefore.reduce((sum, line) => sum + line.length + 1, position.column);
   const end = start + name.length;
+  if (!isDefine && code[end] === '.' && instance.mentions(name) && !instance.mentions(`${name}.`))
+    return "a key does not match before a dot. To allow that, set `delimiters: ['(?<![$\\\\w])', '(?![$\\\\w])']`.";
+  if (!script) return inGeneral;
+
+  const { globals } = script;
   const site = globals.sitesAt([start]).findLast(({ node }) => node.start === start && node.end === end);
   if (site && isWritten(site))
     return 'the code assigns to it here, and a value cannot stand in that place. Use a variable of your own.';

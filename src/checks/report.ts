@@ -31,7 +31,7 @@ export function describeUnused(entries: readonly ReportEntry[], part?: string): 
   if (unused.length === 0) return undefined;
   if (part)
     return `Unused in ${part}: ${unused.join(', ')}. Another build of the app may use them, so this is only a warning.`;
-  return `Unused, with no match anywhere in the build: ${unused.join(', ')}. Correct the spelling, check \`include\` and \`exclude\`, or remove the entry.`;
+  return `Unused, with no match anywhere in the build: ${unused.join(', ')}. Correct the spelling, check \`include\` and \`exclude\`, or remove the entry. If the code does hold the key, add it to \`forbid\` to learn why it did not match.`;
 }
 
 export function formatTable(entries: readonly ReportEntry[]): string {

@@ -261,3 +261,13 @@ test.each(VITE)('%s: pages and public files count for replace', async (host) => 
     /index\.html \(1:9\): __LEFT__/,
   );
 });
+
+test('forbid names the dot that kept a key from matching, and its advice works', async () => {
+  const build = (delimiters) =>
+    bundle('out("__LANG__.json", "MY__LANG__");', [
+      replace({ values: { __LANG__: 'en' }, forbid: /\b__LANG__/, delimiters }),
+    ]);
+  const { message } = await build().catch((error) => error);
+  const [, advised] = /before a dot.*`delimiters: (.*)`/.exec(message);
+  expect((await build(new Function(`return ${advised}`)())).run()).toEqual(['en.json', 'MY__LANG__']);
+});

@@ -133,7 +133,7 @@ test.each([
     'const { DB: { port } } = process.env; out(port)',
     'process.env.DB.port is undefined. Did you mean process.env.DB.PORT?',
   ],
-  ['out(KEY)', 'KEY is undefined. Give it a value, or allow for its absence here, as with `??`.'],
+  ['out(KEY)', 'KEY is undefined. Give it a value in define(), or allow for its absence here, as with `??`.'],
   ['out(process.env.UNSET)', expect.stringMatching(/^process\.env\.UNSET is undefined\. Give it/)],
   ['out(process.env.LIST[1])', expect.stringMatching(/^process\.env\.LIST\["1"\] is undefined\. Give it/)],
 ])('the message for %s', async (code, expected) => {

@@ -128,7 +128,7 @@ function describe({ path, owner }: MissingValue, constants: Constants): string {
   const meant = nearest(path.at(-1)!, names);
   const advice =
     meant === undefined
-      ? 'Give it a value, or allow for its absence here, as with `??`.'
+      ? 'Give it a value in define(), or allow for its absence here, as with `??`.'
       : `Did you mean ${printPath([...path.slice(0, -1), meant])}?`;
   return `${printPath(path)} is undefined. ${advice}`;
 }
