@@ -51,9 +51,10 @@ function loadKept(reader: Reader, path: string): { code: string; language: Scrip
   try {
     kept = keptText(reader, id, code);
     if (kept === code) return undefined;
-  } catch {
-    // The mistake is reported when the browser asks for the file. Until then, the scanner finds no imports in it.
-    return { code: 'module.exports = {};', language: 'js' };
+  } catch (error) {
+    // The mistake is reported when the browser asks for the file. A pre-bundled one is not asked for, and so throws it.
+    const message = JSON.stringify((error as Error).message);
+    return { code: `module.exports = {}; throw new Error(${message});`, language: 'js' };
   }
   const language = languageOfFile(id)!;
   if (isScript(language)) return { code: kept, language };

@@ -144,6 +144,21 @@ describe.each(VITE)('%s', (host) => {
     expect(warningsIn(logs)).toEqual([]);
   });
 
+  test.each([
+    ['is read while it is pre-bundled', 'PRO', /^(?![^]*paid)[^]*free G-123/],
+    ['throws its mistake', 'PROO', /throw new Error\(.*Did you mean PRO\?/],
+  ])('a dependency that `include` names %s', async (_what, name, expected) => {
+    const root = createProject({
+      'main.js': 'import "kit";',
+      'node_modules/kit/package.json': '{ "name": "kit", "main": "index.js" }',
+      'node_modules/kit/index.js': block(LINE, 'out("paid");', 'out("free __ID__");').replace('PRO', name),
+    });
+    const config = { optimizeDeps: { include: ['kit'] } };
+    const { get } = await viteServe(host, root, [plugin({ include: /node_modules\/kit/ })], config);
+    const [, url] = /"(.*kit\.js.*?)"/.exec(await get('/main.js'));
+    expect((await get(url)).split('sourceMappingURL')[0]).toMatch(expected);
+  });
+
   test("a change to a component's style reloads the page", async () => {
     const root = createProject(APP);
     const { server, get } = await viteServe(host, root, plugins());
