@@ -9,7 +9,7 @@ import type { Hooks } from '../host/hooks.js';
 import { createModuleNotes } from '../host/notes.js';
 import { instanceKey } from '../host/plugin-list.js';
 import type { Source } from '../host/source.js';
-import { stateOfApp } from '../host/vite/app.js';
+import { ownedStateOfApp } from '../host/vite/app.js';
 import { isVirtual } from '../utils/files.js';
 import { displayPosition } from '../utils/position.js';
 
@@ -20,8 +20,8 @@ interface Place {
 
 const MOST_LISTED = 100;
 
-/** A worker is reported with its app. The keys are a plugin's `identity`, and then the worker's entry. */
-const createWorkerPlaces = () => new Map<string, Map<string, Place[]>>();
+/** A worker is reported with its app. The keys are the workers' entries. */
+const createWorkerPlaces = () => new Map<string, Place[]>();
 
 /** The user cannot mend a dependency, or a module that a plugin has made up. */
 const isUsersOwn = ({ id }: Source) => !isVirtual(id) && !/[\\/]node_modules[\\/]/.test(id);
@@ -38,11 +38,13 @@ export const onUndefined: Feature = {
     /** The lines that this build has warned about. Each of its outputs holds the same modules. */
     const warned = new Set<string>();
 
-    function ofWorkers(): Map<string, Place[]> | undefined {
-      const byInstance = vite && stateOfApp(vite, createWorkerPlaces);
-      if (!byInstance?.has(instance.identity())) byInstance?.set(instance.identity(), new Map());
-      return byInstance?.get(instance.identity());
-    }
+    const ofWorkers = () =>
+      vite &&
+      ownedStateOfApp(
+        vite,
+        vite.worker?.owner?.key ?? instanceKey(instance, vite.topLevel.plugins),
+        createWorkerPlaces,
+      );
 
     const generateBundle: Hooks['generateBundle'] = function (_output, bundle) {
       if (host.isDevServer) return;

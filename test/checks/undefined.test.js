@@ -75,7 +75,9 @@ describe.each(Object.keys(PLUGINS))('%s', (name) => {
     };
 
     test('a worker is listed with its page', async () => {
-      const building = viteBuild(host, createProject(APP), [create(VALUES, { onUndefined: 'error' })]);
+      // The second instance has the same keys and finds nothing, which must not hide what the first has found.
+      const plugins = [1, 2].map(() => create(VALUES, { onUndefined: 'error' }));
+      const building = viteBuild(host, createProject(APP), plugins);
       expect(placesIn(await failureOf(building))).toEqual(['main.js (1:4) A', 'worker.js (1:12) B']);
     });
 

@@ -27,3 +27,13 @@ export function stateOfApp<State>(from: ViteBuild | ResolvedConfig, create: () =
   if (!states.has(create)) states.set(create, create());
   return states.get(create) as State;
 }
+
+const createOwnedStates = () => new Map<object, Map<unknown, unknown>>();
+
+/** As `stateOfApp`, but each `owner`, such as an instance or its key, gets a state of its own. */
+export function ownedStateOfApp<State>(build: ViteBuild, owner: unknown, create: () => State): State {
+  const byCreator = stateOfApp(build, createOwnedStates);
+  const byOwner = byCreator.get(create) ?? new Map<unknown, unknown>();
+  if (!byOwner.has(owner)) byCreator.set(create, byOwner.set(owner, create()));
+  return byOwner.get(owner) as State;
+}

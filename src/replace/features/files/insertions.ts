@@ -10,7 +10,7 @@ import type { Build } from '../../../host/features.js';
 import type { HookResult, Hooks } from '../../../host/hooks.js';
 import { createModuleNotes } from '../../../host/notes.js';
 import type { Source } from '../../../host/source.js';
-import { stateOfApp } from '../../../host/vite/app.js';
+import { ownedStateOfApp } from '../../../host/vite/app.js';
 import { digestOf } from '../../../utils/digest.js';
 import { isFile, withoutQuery } from '../../../utils/files.js';
 import type { Language } from '../../../utils/languages.js';
@@ -49,8 +49,8 @@ const MADE_OF: Partial<Record<Language, RegExp>> = {
   js: /./,
 };
 
-/** A worker has a build of its own, but becomes an asset of the app's. The keys are a plugin's `identity`. */
-const createWorkerNotes = () => new Map<string, Map<string, Inserted>>();
+/** A worker has a build of its own, but becomes an asset of the app's. */
+const createWorkerNotes = () => new Map<string, Inserted>();
 
 export type Insertions = ReturnType<typeof trackInsertions>;
 
@@ -62,11 +62,7 @@ export function trackInsertions({ instance: replacer, host }: Build<Replacer>) {
   let ofEarlierAssets = ofAssets;
   let lastInput: object | undefined;
 
-  function ofWorkers(): Map<string, Inserted> | undefined {
-    const byInstance = host.vite && stateOfApp(host.vite, createWorkerNotes);
-    if (!byInstance?.has(replacer.identity())) byInstance?.set(replacer.identity(), new Map());
-    return byInstance?.get(replacer.identity());
-  }
+  const ofWorkers = () => host.vite && ownedStateOfApp(host.vite, replacer.identity(), createWorkerNotes);
 
   const hooks: Hooks = {
     renderStart(_output, input) {

@@ -9,7 +9,7 @@
 import type { Changes } from '../../../host/changes.js';
 import type { AddedHooks, Build } from '../../../host/features.js';
 import type { Source } from '../../../host/source.js';
-import { stateOfApp } from '../../../host/vite/app.js';
+import { ownedStateOfApp } from '../../../host/vite/app.js';
 import {
   HTML_PAGE,
   isMarkup,
@@ -30,7 +30,7 @@ import { type MatchInsideValue, withoutMatchesInsideValues } from './inside-valu
 const TEXT_BEFORE_POST = joinPatterns([RAW_IMPORT, STYLESHEET, HTML_PAGE]);
 
 /** This belongs to the app, because the dev server may read a component in one environment and its style in another. */
-const createMarkupNotes = () => new WeakMap<Replacer, Map<string, MatchInsideValue[]>>();
+const createMarkupNotes = () => new Map<string, MatchInsideValue[]>();
 
 /** `wantedEarly` matches the ids for which a feature has asked for the early pass. */
 export function createModulePasses(build: Build<Replacer>, wantedEarly: RegExp | undefined) {
@@ -43,11 +43,7 @@ export function createModulePasses(build: Build<Replacer>, wantedEarly: RegExp |
   const earlyResults = new Map<string, { code: string; inside: MatchInsideValue[] }>();
 
   /** Returns the matches inside the values of each page and component, by its file. */
-  function markupNotes(): Map<string, MatchInsideValue[]> {
-    const byInstance = stateOfApp(vite!, createMarkupNotes);
-    if (!byInstance.has(replacer)) byInstance.set(replacer, new Map());
-    return byInstance.get(replacer)!;
-  }
+  const markupNotes = () => ownedStateOfApp(vite!, replacer, createMarkupNotes);
 
   function insideFileOf(id: string): MatchInsideValue[] | undefined {
     const file = vite && markupFileOf(id);
