@@ -26,7 +26,7 @@ export function checkPlace(candidate: Candidate, place: Place): void {
     );
   }
   if (place.kind === 'markup' && !place.comments.includes(candidate.style)) {
-    const example = place.comments[0]!.replace(' ', ` #${candidate.keyword} … `);
+    const example = place.comments[0]!.replace(' ', ` #${candidate.keyword} ... `);
     throw new DirectiveError(
       candidate.offset,
       `This #${candidate.keyword} stands in markup, where ${candidate.style} is no comment. Write ${example}, or mark it up as code if it is meant to be shown.`,

@@ -253,7 +253,7 @@ describe('mistakes', () => {
     [['/*', '  #if PRO', '*/'], '2:3 This #if is not alone on its line.'],
     [
       ['<p>', '// #if PRO', '</p>'],
-      '2:4 This #if stands in markup, where // is no comment. Write {/* #if … */}',
+      '2:4 This #if stands in markup, where // is no comment. Write {/* #if ... */}',
     ],
     [['// #if'], '1:7 The condition is missing.'],
     [['// #if ON &&'], '1:11 The condition ends after "&&".'],
