@@ -31,10 +31,6 @@ export function enterRun<State>(log: RunLog<State>, build: Build, create: () => 
   return run.state;
 }
 
-export function ownRun<State>(log: RunLog<State>, build: Build): State | undefined {
-  return log.get(build.instance.identity())?.get(orderOf(build))?.state;
-}
-
 export function otherRuns<State>(log: RunLog<State>, build: Build): Run<State>[] {
   const runs = log.get(build.instance.identity())?.values() ?? [];
   return [...runs].filter(({ order }) => order !== orderOf(build));

@@ -9,7 +9,7 @@ import { guardChunk } from './guard.js';
 import { type BuildModules, createHistory, type History, type ReplaceNote } from './history.js';
 import { layOutChunk } from './layout.js';
 import { describeSkips } from './notice.js';
-import { findReturning } from './returning.js';
+import { findReturning, rememberInserted } from './returning.js';
 
 interface ModulePass extends Pick<BuildModules, 'wasSearchedBefore'> {
   notesOf(context: Context, id: string): ReplaceNote[];
@@ -30,6 +30,16 @@ export function createChunkGuard(build: Build<Replacer>, modulePass: ModulePass)
   // In Rolldown a history may look at every module of the build, so the chunks of an output share one.
   const histories = new WeakMap<object, History>();
   let hasInformed = false;
+  let hasRecalled = false;
+
+  /** Rollup skips `transform` for a cached module, so only its note tells of its values. Rolldown has no cache. */
+  function recallCached(context: Context): void {
+    hasRecalled = true;
+    for (const id of (!isRolldown(context) && context?.getModuleIds?.()) || []) {
+      const inside = modulePass.notesOf(context, id).flatMap((note) => note.matchesInsideValues ?? []);
+      if (inside.length > 0) rememberInserted(build, id, inside);
+    }
+  }
 
   function historyOf(context: Context, output: object = {}): History {
     if (histories.has(output)) return histories.get(output)!;
@@ -52,6 +62,7 @@ export function createChunkGuard(build: Build<Replacer>, modulePass: ModulePass)
       .filter(([, module]) => module.renderedLength !== 0)
       .map(([id, module]) => ({ id, code: module.code?.trim() }));
     const modules = layOutChunk(code, rendered, (name) => addonText(output?.[name], chunk));
+    if (!hasRecalled) recallCached(context);
     const history = historyOf(context, output);
     const skips = guardChunk(history, code, modules, matches);
     const notice =

@@ -17,7 +17,7 @@ import { createChunkGuard } from './chunk-pass.js';
 import type { ReplaceNote } from './history.js';
 import { findMatchesInsideValues } from './inside-values.js';
 import { createModulePasses } from './module-passes.js';
-import { findReturning, insertedByRun, rememberInserted } from './returning.js';
+import { findReturning, insertedByBuild, insertedByRun, rememberInserted } from './returning.js';
 
 export const replacedOnce: ReplaceFeature = {
   attach(inner, build) {
@@ -52,7 +52,8 @@ export const replacedOnce: ReplaceFeature = {
     }
 
     function withoutReturning({ kind, id, code }: Source, matches: Match[]): Match[] {
-      if (kind !== 'module' || matches.length === 0 || insertedByRun.size === 0) return matches;
+      const mayReturn = insertedByBuild.has(build) || insertedByRun.size > 0;
+      if (kind !== 'module' || matches.length === 0 || !mayReturn) return matches;
       const returning = findReturning(build, id, () => ({ code, matches }));
       return matches.filter((match) => !returning.has(match));
     }

@@ -8,7 +8,7 @@
  */
 import { extname } from 'node:path';
 import type { Build } from '../../../host/features.js';
-import { enterRun, nestedRuns, ownRun, type RunLog } from '../../../host/runs.js';
+import { enterRun, nestedRuns, type RunLog } from '../../../host/runs.js';
 import { isEvaluatedStylesheet } from '../../../host/unofficial.js';
 import { isFile, readSource, withoutQuery } from '../../../utils/files.js';
 import { groupBy } from '../../../utils/search.js';
@@ -19,27 +19,40 @@ import { type MatchInsideValue, resembling, type SearchedText } from './inside-v
 
 type NotedById = Map<string, MatchInsideValue[]>;
 
-/** This stays empty unless a value holds a key. */
+/** What the dev servers have inserted, because each may be the compiler of another run. It is empty unless a value holds a key. */
 export const insertedByRun: RunLog<NotedById> = new Map();
+/** What each build has inserted, by the file's path without its extension, and then by id. */
+export const insertedByBuild = new WeakMap<Build, Map<string, NotedById>>();
 
 export function rememberInserted(build: Build, id: string, inside: MatchInsideValue[]): void {
-  enterRun(insertedByRun, build, (): NotedById => new Map()).set(id, inside);
+  if (build.host.isDevServer) enterRun(insertedByRun, build, (): NotedById => new Map()).set(id, inside);
+  const file = withoutQuery(id);
+  const stem = file.slice(0, file.length - extname(file).length);
+  const byStem = insertedByBuild.get(build) ?? new Map<string, NotedById>();
+  insertedByBuild.set(build, byStem.set(stem, (byStem.get(stem) ?? new Map()).set(id, inside)));
 }
 
-/** Plugins name what they extract after its file: `a.js` gives `a.js.css`, `a.hash.css` or `\0styles:/src/a.js`. */
-function isNamedAfter(id: string, origin: string): boolean {
-  const file = withoutQuery(origin);
-  const stem = file.slice(0, file.length - extname(file).length);
-  const at = id.indexOf(stem);
-  return id !== origin && at !== -1 && /[._]/.test(id.charAt(at + stem.length));
+/**
+ * Plugins name what they extract after its file: `a.js` gives `a.js.css`, `a.hash.css` or `\0styles:/src/a.js`. Returns
+ * each part of the id that could be such a file's path without its extension.
+ */
+function possibleStems(id: string): string[] {
+  const starts = [...id.matchAll(/(?<!\w)|(?=[\\/])/g)].map(({ index }) => index);
+  const ends = [...id.matchAll(/[._]/g)].map(({ index }) => index);
+  return ends.flatMap((end) => starts.filter((start) => start < end).map((start) => id.slice(start, end)));
 }
 
 /** Returns the matches inside the values that may have found their way into this module. */
 function notedElsewhere(build: Build, id: string): MatchInsideValue[] {
   const ofNested = nestedRuns(insertedByRun, build).flatMap((byId) => [...byId.values()].flat());
-  const own = ownRun(insertedByRun, build);
-  if (!own || isFile(id)) return ofNested;
-  return ofNested.concat([...own].flatMap(([origin, noted]) => (isNamedAfter(id, origin) ? noted : [])));
+  const own = insertedByBuild.get(build);
+  if (!own) return ofNested;
+  const origins = possibleStems(id)
+    .flatMap((stem) => [...(own.get(stem) ?? [])])
+    .filter(([origin]) => origin !== id);
+  return origins.length === 0 || isFile(id)
+    ? ofNested
+    : ofNested.concat(origins.flatMap(([, noted]) => noted));
 }
 
 /** Returns those of a module's matches that lie inside a value which has come back, each with a note about it. */

@@ -130,3 +130,26 @@ test('Rolldown: reads that are spelt either way, live or dead, are each replaced
     { seed: 1, numRuns: 150 },
   );
 });
+
+test('a value that a plugin has extracted is inserted once, also when Rollup has cached its module', async () => {
+  const root = createProject('out("Atlas");');
+  const extracted = new Map();
+  const extract = {
+    name: 'extract',
+    transform(code, id) {
+      if (id.startsWith('\0')) return null;
+      extracted.set(`\0out:${id}`, code);
+      return { code: `import ${JSON.stringify(`\0out:${id}`)};`, map: null };
+    },
+    resolveId: (id) => (extracted.has(id) ? id : null),
+    load: (id) => extracted.get(id),
+  };
+  let cache;
+  for (const _build of ['first', 'cached']) {
+    const { build } = await startBuild('Rollup 4', root, [replace({ Atlas: 'Atlas Pro' }), extract], {
+      cache,
+    });
+    cache = build.cache;
+    expect(run((await build.generate({})).output[0].code)).toEqual(['Atlas Pro']);
+  }
+});
