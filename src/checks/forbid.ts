@@ -2,7 +2,7 @@
 import { isWritten } from '../syntax/chain.js';
 import { analyseGlobals, type Globals } from '../syntax/globals.js';
 import { parseScript } from '../syntax/parser.js';
-import { isFile, readSource, withoutQuery } from '../utils/files.js';
+import { isFile, isInNodeModules, readSource, withoutQuery } from '../utils/files.js';
 import { isScript, languageOfFile } from '../utils/languages.js';
 import { didYouMean } from '../utils/nearest.js';
 import { displayPosition } from '../utils/position.js';
@@ -11,7 +11,7 @@ import type { Leftover } from './leftovers.js';
 
 const MOST_LISTED = 100;
 
-const isInDependency = ({ source }: Leftover) => /[\\/]node_modules[\\/]/.test(source ?? '');
+const isInDependency = ({ source }: Leftover) => isInNodeModules(source ?? '');
 
 /** Text that no source file holds may have come from a value, and values may be secrets. */
 function mayBeValue({ name, isInSource }: Leftover, inserted: readonly string[]): boolean {

@@ -10,7 +10,7 @@ import { createModuleNotes } from '../host/notes.js';
 import { instanceKey } from '../host/plugin-list.js';
 import type { Source } from '../host/source.js';
 import { ownedStateOfApp } from '../host/vite/app.js';
-import { isVirtual } from '../utils/files.js';
+import { isInNodeModules, isVirtual } from '../utils/files.js';
 import { displayPosition } from '../utils/position.js';
 
 interface Place {
@@ -24,7 +24,7 @@ const MOST_LISTED = 100;
 const createWorkerPlaces = () => new Map<string, Place[]>();
 
 /** The user cannot mend a dependency, or a module that a plugin has made up. */
-const isUsersOwn = ({ id }: Source) => !isVirtual(id) && !/[\\/]node_modules[\\/]/.test(id);
+const isUsersOwn = ({ id }: Source) => !isVirtual(id) && !isInNodeModules(id);
 
 function byPosition({ position: a }: Place, { position: b }: Place): number {
   return a.file.localeCompare(b.file) || a.line - b.line || a.column - b.column;

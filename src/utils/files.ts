@@ -5,6 +5,10 @@ export function isVirtual(id: string): boolean {
   return id.includes('\0');
 }
 
+export function isInNodeModules(id: string): boolean {
+  return /[\\/]node_modules[\\/]/.test(id);
+}
+
 export function withoutQuery(id: string): string {
   const query = id.indexOf('?');
   return query === -1 ? id : id.slice(0, query);

@@ -1,5 +1,6 @@
 /** After `__DEV__ = true`, the code still reads the key's fixed value. That surprises people, so it gets a warning. */
 import { isVitest } from '../../host/unofficial.js';
+import { isInNodeModules } from '../../utils/files.js';
 import { andThen } from '../../utils/promise.js';
 import type { Key } from '../keys/table.js';
 import type { DefineFeature } from '../steps.js';
@@ -13,7 +14,7 @@ export const writtenKeys: DefineFeature = {
     return {
       print: (mention, source) =>
         andThen(inner.print(mention, source), (changes) => {
-          if (source.isPrebundled || /[\\/]node_modules[\\/]/.test(source.id)) return changes;
+          if (source.isPrebundled || isInNodeModules(source.id)) return changes;
           for (const { key, site } of changes.plan?.writes ?? []) {
             if (warned.has(key)) continue;
             warned.add(key);

@@ -1,4 +1,5 @@
 /** The analysis behind `onUndefined`: where does a module get `undefined` from a key, without allowing for that? */
+import { isInNodeModules } from '../../utils/files.js';
 import { nearest } from '../../utils/nearest.js';
 import { isWritten, memberRead, unwrapped } from '../../syntax/chain.js';
 import type { Globals } from '../../syntax/globals.js';
@@ -140,7 +141,7 @@ const isProcessExit = (expression: Node) =>
 export function findUndefinedReads(module: PlannedModule): UndefinedRead[] {
   const { id, globals, constants, findReplacement } = module;
   // The user cannot change what a dependency reads.
-  if (/[\\/]node_modules[\\/]/.test(id)) return [];
+  if (isInNodeModules(id)) return [];
   const { missing, failedTests } = findMissingValues(module);
   const followAbsence = createAbsenceFollower(globals);
   const followed = missing.map((value) => ({ value, ...followAbsence(value) }));

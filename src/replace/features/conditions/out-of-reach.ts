@@ -7,7 +7,7 @@ import type { Host } from '../../../host/host.js';
 import type { Source } from '../../../host/source.js';
 import { uses } from '../../../host/unofficial.js';
 import { type Edit, editedText } from '../../../utils/edits.js';
-import { listFiles, readSource, withoutQuery } from '../../../utils/files.js';
+import { isInNodeModules, listFiles, readSource, withoutQuery } from '../../../utils/files.js';
 import { languageOfFile } from '../../../utils/languages.js';
 import { displayPath, errorAt, positionAt } from '../../../utils/position.js';
 import { findCandidates } from './candidates.js';
@@ -26,8 +26,7 @@ function preprocessorsOf({ vite }: Host): Record<string, unknown>[] {
 }
 
 /** We follow the imports of an excluded file, which may lead back to ours, but not those of a dependency. */
-const isOthersFile = (reader: Reader, id: string) =>
-  /[\\/]node_modules[\\/]/.test(id) && !reader.accepts({ id });
+const isOthersFile = (reader: Reader, id: string) => isInNodeModules(id) && !reader.accepts({ id });
 
 async function followImports(reader: Reader, host: Host, context: Context, start: File, name: string) {
   const folders = preprocessorsOf(host)
