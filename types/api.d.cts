@@ -117,7 +117,8 @@ export interface SharedOptions {
   onUndefined?: 'ignore' | 'warn' | 'error';
   /**
    * Fails the build if this RegExp matches in the final output. Pass `{ pattern, exclude }` to ignore what
-   * comes from some source files, such as dependencies.
+   * comes from some source files, such as dependencies. `files` names further output files to search, and
+   * `'**'` means all of them: source maps with their sources, emitted, written and public files.
    * @example
    * ```js
    * replace({ values: { __API_URL__: '/api' }, forbid: /__API\w+/ });
@@ -125,7 +126,7 @@ export interface SharedOptions {
    * // error:  __API_ULR__ is still in the output. Did you mean __API_URL__?
    * ```
    */
-  forbid?: RegExp | { pattern: RegExp; exclude?: FilterPattern };
+  forbid?: RegExp | { pattern: RegExp; exclude?: FilterPattern; files?: FilterPattern };
   /**
    * `true` logs a table of how often each key matched in the build. A function receives the data instead.
    * @default false
@@ -145,7 +146,7 @@ export interface SharedOptions {
 
 /**
  * The options of `replace`. Only `delimiters`, `preventAssignment`, `objectGuards`, `include`, `exclude`,
- * `sourcemap` and `sourceMap` work without `values` or `patterns`.
+ * `sourcemap`, `sourceMap` and `conditions` work without `values` or `patterns`.
  */
 export interface ReplaceSettings extends SharedOptions {
   /**
@@ -171,10 +172,10 @@ export interface ReplaceSettings extends SharedOptions {
   patterns?: readonly Pattern[];
   /**
    * The names that `#if` and `#elif` comments may test. The lines of a branch that does not hold are removed
-   * before any compiler reads the file. If you have no keys, write `values: {}` beside this option.
+   * before any compiler reads the file.
    * @example
    * ```js
-   * replace({ values: {}, conditions: { PRO: false } });
+   * replace({ conditions: { PRO: false } });
    * // before: // #if PROO
    * // error:  Did you mean PRO?
    * ```
@@ -254,6 +255,11 @@ export interface DefineOptions extends SharedOptions {
    * to the working directory.
    */
   dts?: string;
+  /**
+   * The types to declare in the `dts` file, for keys or for members of a key's object. Any other key gets the
+   * type of its value. For example: `{ __EDITION__: "'free' | 'pro'", 'LIMITS.seats': 'number | null' }`.
+   */
+  types?: Readonly<Record<string, string>>;
   /**
    * What to do when code needs all of an object, as `f(CONFIG)` does, so that every member goes into the
    * bundle. By default, only an object that holds most of the build's environment variables gets a warning.

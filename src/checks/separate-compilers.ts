@@ -8,14 +8,14 @@ import type { Plugin, ResolvedConfig, Rollup } from 'vite';
 import type { Feature } from '../host/features.js';
 import type { Instance } from '../host/instance.js';
 import { callHook } from '../host/stand-in.js';
+import { holdsInjectedManifest, usesPwaPlugin } from '../host/unofficial/pwa.js';
+import { workerOfSvelteKit2 } from '../host/unofficial/sveltekit.js';
 import {
-  editablePlugins,
-  holdsInjectedManifest,
   indexOfVanillaExtract,
   isEvaluatedStylesheet,
-  uses,
-  workerOfSvelteKit2,
-} from '../host/unofficial.js';
+  usesVanillaExtract,
+} from '../host/unofficial/vanilla-extract.js';
+import { editablePlugins } from '../host/unofficial/vite.js';
 import { warnThrough } from '../host/vite/requests.js';
 import type { Site } from '../syntax/walk.js';
 import { isFile, readSource } from '../utils/files.js';
@@ -173,10 +173,10 @@ function checkSeparateCompilers(instance: Instance, config: ResolvedConfig): Plu
   startsByIdentity.set(instance.identity(), starts() + 1);
   const buildsWorkers = config.command === 'build' && instance.options.workers;
   const tools = {
-    'vite-plugin-pwa': buildsWorkers && uses(config, 'pwa') && checkPwa,
+    'vite-plugin-pwa': buildsWorkers && usesPwaPlugin(config) && checkPwa,
     // SvelteKit 2 builds the worker at the end of its server build.
     sveltekit: buildsWorkers && config.build.ssr && workerOfSvelteKit2(config) && checkSvelteKit,
-    'vanilla-extract': uses(config, 'vanillaExtract') && checkVanillaExtract,
+    'vanilla-extract': usesVanillaExtract(config) && checkVanillaExtract,
   };
   return Object.entries(tools).flatMap(([name, createHooks]) => {
     if (!createHooks) return [];

@@ -3,13 +3,13 @@
  * CI lacks a variable. Each plugin finds those places in its own way, and offers them as `findUndefined`.
  */
 import type { Position } from '../../types/api.cjs';
-import { isRolldown, warn } from '../host/context.js';
+import { warn } from '../host/context.js';
 import type { Feature } from '../host/features.js';
 import type { Hooks } from '../host/hooks.js';
 import { createModuleNotes } from '../host/notes.js';
 import { instanceKey } from '../host/plugin-list.js';
 import type { Source } from '../host/source.js';
-import { ownedStateOfApp } from '../host/vite/app.js';
+import { ownedStateOfApp, stateOfBuild } from '../host/state.js';
 import { isInNodeModules, isVirtual } from '../utils/files.js';
 import { displayPosition } from '../utils/position.js';
 
@@ -31,12 +31,13 @@ function byPosition({ position: a }: Place, { position: b }: Place): number {
 }
 
 export const onUndefined: Feature = {
-  attach(inner, { instance, host }) {
+  attach(inner, build) {
+    const { instance, host } = build;
     const { vite } = host;
     const ofModules = createModuleNotes<Place[]>(() => `${instanceKey(instance, host.plugins())}:undefined`);
     const ofOutput: Place[] = [];
     /** The lines that this build has warned about. Each of its outputs holds the same modules. */
-    const warned = new Set<string>();
+    const warned = stateOfBuild(build, () => new Set<string>());
 
     const ofWorkers = () =>
       vite &&
@@ -57,7 +58,7 @@ export const onUndefined: Feature = {
         byPosition,
       );
       const all = new Set(places.map(({ position, message }) => `${displayPosition(position)}: ${message}`));
-      const lines = [...all].filter((line) => !warned.has(line));
+      const lines = [...all].filter((line) => !warned().has(line));
       if (lines.length === 0) return;
       const more =
         lines.length > MOST_LISTED
@@ -65,16 +66,8 @@ export const onUndefined: Feature = {
           : [];
       const message = [...lines.slice(0, MOST_LISTED), ...more].join('\n');
       if (instance.options.onUndefined === 'error') throw new Error(message);
-      for (const line of instance.isForOutputOnly ? [] : lines) warned.add(line);
+      for (const line of lines) warned().add(line);
       warn(this, message);
-    };
-
-    const buildHooks: Hooks = {
-      buildStart() {
-        // Rolldown runs the build hooks again for each output of one build.
-        if (host.isShared || !isRolldown(this)) warned.clear();
-      },
-      watchChange: () => warned.clear(),
     };
 
     return {
@@ -88,7 +81,6 @@ export const onUndefined: Feature = {
         else for (const place of places) ofOutput.push(place);
         return result;
       },
-      hooks: instance.isForOutputOnly ? {} : buildHooks,
       at: { 'read output': { generateBundle } },
     };
   },

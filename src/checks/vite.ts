@@ -7,8 +7,9 @@ import type { Context } from '../host/context.js';
 import type { Build, ViteApp } from '../host/features.js';
 import type { Instance } from '../host/instance.js';
 import { instanceKey } from '../host/plugin-list.js';
-import { configNote, editablePlugins, readConfigNote, uses, wrapBuildApp } from '../host/unofficial.js';
-import { stateOfApp } from '../host/vite/app.js';
+import { mayBuildSeparately } from '../host/unofficial/frameworks.js';
+import { configNote, editablePlugins, readConfigNote, wrapBuildApp } from '../host/unofficial/vite.js';
+import { stateOfApp } from '../host/state.js';
 import type { ViteBuild } from '../host/vite/build.js';
 import type { Conclude } from './conclusion.js';
 import { type Findings, mergeFindings, type Use } from './findings.js';
@@ -105,7 +106,7 @@ export function noteEnvironments({ environments = {} }: UserConfig): UserConfig 
 function isPartOfApp({ config, topLevel }: ViteBuild): boolean {
   return (
     Boolean(config.build.ssr || config.build.ssrManifest || readConfigNote(topLevel, 'hasEnvironments')) ||
-    uses(topLevel, 'separateBuilds') ||
+    mayBuildSeparately(topLevel) ||
     isRunByTool(topLevel)
   );
 }

@@ -2,7 +2,7 @@
 import type { InputOptions as RolldownOptions } from 'rolldown';
 import type { NormalizedInputOptions } from 'rollup';
 import type { Host } from '../host/host.js';
-import { isVitest, isVitestInBrowser } from '../host/unofficial.js';
+import { isVitest, isVitestInBrowser } from '../host/unofficial/vitest.js';
 import type { ViteBuild } from '../host/vite/build.js';
 import type { Site } from '../syntax/walk.js';
 import type { ModuleReferences } from './find/matching.js';

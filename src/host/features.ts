@@ -58,13 +58,15 @@ export interface ViteApp<Owner extends Instance = Instance> {
 /** Every member is optional. A feature has those that it needs. */
 export interface Feature<Owner extends Instance = Instance, Steps = LastStep> {
   /**
-   * Called for each build, so its variables are that build's state. `inner` holds the steps so far.
+   * Called for each host. `inner` holds the steps so far. One host may serve several builds, as in watch mode, so
+   * take what must be new for each of them from `stateOfBuild`.
    *
    * It must do no work by itself, because it is also called just to learn the names of its hooks. That happens with
-   * a plain Rollup host, so add the same `hooks` for every bundler. Where `host.isShared` is set, one call may serve
-   * several builds, so reset any counter in `buildStart`.
+   * a plain Rollup host, so add the same `hooks` for every bundler.
    */
   attach?(inner: Steps, build: Build<Owner>): Partial<Steps> & AddedHooks;
+  /** Returns further members for the plugin's `api`. */
+  api?(instance: Owner): object;
   /** Returns input options to set when Rolldown runs without Vite. */
   rolldownOptions?(instance: Owner, input: RolldownOptions): RolldownOptions;
   /** Returns settings to merge into Vite's config. */
@@ -138,6 +140,7 @@ export function attachFeatures<Owner extends Instance, Steps extends object>(
     for (const position of Object.keys(at) as HelperPosition[])
       helpers.push({ ...at[position], feature, position });
   }
+  hooks = joinHooks(build.host.hooksForState ?? {}, hooks);
   if (build.host.hasHelpers) return { steps, hooks, helpers };
 
   // Without helpers, the listed plugin does their work on the output. The files of later plugins are out of its reach.

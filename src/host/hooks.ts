@@ -40,6 +40,7 @@ export interface Hooks {
     chunk: RenderedChunk,
     output?: NormalizedOutputOptions,
   ): MaybePromise<HookResult>;
+  renderError?(): void;
   generateBundle?(
     this: Context,
     output: NormalizedOutputOptions,

@@ -5,6 +5,7 @@
  */
 import type { InputOptions as RolldownOptions } from 'rolldown';
 import type { Plugin } from 'rollup';
+import type { Hooks } from './hooks.js';
 import type { Source, TransformCall } from './source.js';
 import type { ViteBuild } from './vite/build.js';
 
@@ -29,6 +30,8 @@ export interface Host {
   wantsMap: boolean;
   /** The build has at least this many outputs. */
   outputCount: number;
+  /** The hooks that notice where a build begins. state.ts sets them if a feature asks for the state of a build. */
+  hooksForState?: Hooks;
   /** Returns the plugins of the build, as far as they are known. */
   plugins(): readonly Plugin[];
   /** Returns the object that the factory made, unless a wrapper is known to call its hooks. Set without helpers only. */

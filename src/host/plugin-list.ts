@@ -6,7 +6,7 @@ import type { Context } from './context.js';
 import type { StartedBuild } from './features.js';
 import type { HelperPosition } from './hooks.js';
 import type { Instance } from './instance.js';
-import { insertAfterCompilers } from './unofficial.js';
+import { insertAfterCompilers } from './unofficial/vite.js';
 
 type Listed = Pick<Plugin, 'api'>;
 

@@ -7,7 +7,7 @@ import type { Hooks } from './hooks.js';
 import { apiWith } from './plugin-list.js';
 import { addBuildPlugins, createHost } from './rollup.js';
 import { type Builds, markOriginal } from './stand-in.js';
-import { createEarlyConfig } from './unofficial.js';
+import { createEarlyConfig } from './unofficial/vitest.js';
 import { createViteSide, type ViteSide } from './vite/hooks.js';
 
 const VITE_HOOKS = ['config', 'configResolved', 'applyToEnvironment', 'configureVitest'] as const;
@@ -101,7 +101,10 @@ export function createPlugin(parts: PluginParts): SubstitutePlugin {
     name: instance.name,
     // Rollup denies its cache to plugins that share a name, unless they have a key.
     cacheKey: instance.name,
-    api: apiWith({ instance: () => instance, buildFor }),
+    api: Object.assign(
+      apiWith({ instance: () => instance, buildFor }),
+      ...features.map((feature) => feature.api?.(instance)),
+    ),
     ...(enforce && { enforce }),
     // Rollup warns about an output plugin that has a build hook, and `options` is one.
     ...(hookNames.includes('transform') && { options }),

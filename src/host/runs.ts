@@ -6,7 +6,7 @@
  * A log lasts as long as the process, so keep only small, plain data in it.
  */
 import type { Build } from './features.js';
-import { orderOfApp } from './vite/app.js';
+import { orderOfApp } from './state.js';
 
 export interface Run<State> {
   /** Counts the starts of Vite. All builds without Vite share the run 0. */

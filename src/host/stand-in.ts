@@ -42,6 +42,7 @@ const HOOK_NAMES = [
   'renderStart',
   'augmentChunkHash',
   'renderChunk',
+  'renderError',
   'generateBundle',
   'writeBundle',
   'closeBundle',

@@ -6,7 +6,7 @@ import { define as definePlugin } from '../define/plugin.js';
 import { isFile, isVirtual, readSource, withoutQuery } from '../utils/files.js';
 import { instancesIn } from '../host/plugin-list.js';
 import { watchedFiles } from '../watch/index.js';
-import { pathOfRunningVite } from '../host/unofficial.js';
+import { pathOfRunningVite } from '../host/unofficial/vite.js';
 import { forWorker } from '../host/vite/workers.js';
 import type { ResolvedOptions } from './options.js';
 import type { WorkerEntry } from './entries.js';

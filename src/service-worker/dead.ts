@@ -3,7 +3,7 @@ import { normalizePath } from '@rollup/pluginutils';
 import type { ResolvedConfig } from 'vite';
 import { isFile, readSource, withoutQuery } from '../utils/files.js';
 import { dottedName, type Node, staticText } from '../syntax/node.js';
-import { uses } from '../host/unofficial.js';
+import { usesPwaPlugin } from '../host/unofficial/pwa.js';
 import type { Reader } from './find.js';
 import { type Importer, isDependency, type WorkerEntry } from './entries.js';
 
@@ -30,7 +30,7 @@ export function findDeadRegistrations(
     const isPublished =
       (config.publicDir && isFile(join(config.publicDir, path))) ||
       entries.some(({ fileName }) => fileName === path);
-    if (isPublished || (uses(config, 'pwa') && path.endsWith('.js'))) return undefined;
+    if (isPublished || (usesPwaPlugin(config) && path.endsWith('.js'))) return undefined;
     return [join(config.root, path), join(folder, path)].find(isFile);
   }
 

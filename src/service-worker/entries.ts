@@ -5,7 +5,7 @@ import type { ResolvedConfig } from 'vite';
 import type { Position } from '../../types/api.cjs';
 import { isFile, withoutQuery } from '../utils/files.js';
 import { displayPath, errorAt } from '../utils/position.js';
-import { uses } from '../host/unofficial.js';
+import { usesNuxt } from '../host/unofficial/nuxt.js';
 import type { Kind, Registration } from './find.js';
 
 /** A file to bundle. */
@@ -101,7 +101,7 @@ export function assertCanBePublished(
 ): void {
   const { fileName, file, format, position } = entry;
   if (fileName === undefined) return;
-  if (uses(config, 'nuxt')) {
+  if (usesNuxt(config)) {
     throw errorAt(
       position,
       "Nuxt publishes only the assets folder of Vite's output, from where a service worker cannot control the site. Use @vite-pwa/nuxt, or put a finished worker in public/ and register it by its URL.",

@@ -3,7 +3,7 @@ import type { Plugin, UserConfig } from 'vite';
 import type { ServiceWorkerOptions } from '../../types/vite.cjs';
 import { optionError } from '../options/read.js';
 import { insertHelper } from '../host/plugin-list.js';
-import { editablePlugins, insertAfterCompilers } from '../host/unofficial.js';
+import { editablePlugins, insertAfterCompilers } from '../host/unofficial/vite.js';
 import { createEmitPlugins } from './in-build.js';
 import { resolveOptions } from './options.js';
 import { createServePlugin } from './in-dev.js';

@@ -4,7 +4,7 @@ import { normalizePath } from '@rollup/pluginutils';
 import type { Connect, Plugin, ViteDevServer } from 'vite';
 import { fingerprintOf } from '../options/fingerprint.js';
 import { withoutQuery } from '../utils/files.js';
-import { useBeforeFiles } from '../host/unofficial.js';
+import { useBeforeFiles } from '../host/unofficial/vite.js';
 import { requestedPath, send } from '../host/vite/responses.js';
 import { type AppSettings, type Bundled, bundleEntry } from './bundle.js';
 import { missingPlaceholderError, readsList, withList } from './precache.js';

@@ -5,7 +5,7 @@ import { listFiles } from '../utils/files.js';
 import { createPathMatcher } from '../options/filter.js';
 import { digestOf } from '../utils/digest.js';
 import { displayPath, errorAt } from '../utils/position.js';
-import { uses } from '../host/unofficial.js';
+import { mayBuildSeparately } from '../host/unofficial/frameworks.js';
 import type { Bundled } from './bundle.js';
 import type { PrecacheSettings } from './options.js';
 import type { WorkerEntry } from './entries.js';
@@ -81,7 +81,7 @@ export function listPrecache(
     name === build.ssrManifest;
   const isChosen = (name: string) =>
     !isForTools(name) && (include ? includes!(name) : !NOT_SERVED.test(name)) && !excludes!(name);
-  const isFramework = uses(config, 'separateBuilds');
+  const isFramework = mayBuildSeparately(config);
   const publicNames = new Set(
     (build.copyPublicDir || isFramework) && publicDir && existsSync(publicDir) ? listFiles(publicDir) : [],
   );

@@ -1,6 +1,6 @@
 import type { Plugin, ViteDevServer } from 'vite';
 import { pollFile } from './polling.js';
-import { trackServer } from '../host/unofficial.js';
+import { trackServer } from '../host/unofficial/vite.js';
 
 /** In milliseconds: the time that Vite's own watcher gets to act on a change first. */
 const HEAD_START = 100;

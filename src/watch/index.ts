@@ -5,7 +5,7 @@
 import { resolve } from 'node:path';
 import type { Feature } from '../host/features.js';
 import type { Instance } from '../host/instance.js';
-import { stateOfApp } from '../host/vite/app.js';
+import { stateOfApp } from '../host/state.js';
 import { createWatchPlugin } from './dev-server.js';
 import { openSignal, removeSignal } from './polling.js';
 

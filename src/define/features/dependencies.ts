@@ -3,7 +3,7 @@
  * `'"production"'` for the sake of the build, and the dev server cannot run on React's production files.
  */
 import type { Source } from '../../host/source.js';
-import { NODE_ENV, optimizerSetsNodeEnv } from '../../host/unofficial.js';
+import { NODE_ENV, optimizerSetsNodeEnv } from '../../host/unofficial/vite.js';
 import { andThen } from '../../utils/promise.js';
 import type { DefineFeature } from '../steps.js';
 

@@ -1,5 +1,5 @@
 /** After `__DEV__ = true`, the code still reads the key's fixed value. That surprises people, so it gets a warning. */
-import { isVitest } from '../../host/unofficial.js';
+import { isVitest } from '../../host/unofficial/vitest.js';
 import { isInNodeModules } from '../../utils/files.js';
 import { andThen } from '../../utils/promise.js';
 import type { Key } from '../keys/table.js';

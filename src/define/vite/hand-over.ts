@@ -10,7 +10,7 @@
 import type { InlineConfig, Plugin, ResolvedConfig, UserConfig } from 'vite';
 import type { Instance } from '../../host/instance.js';
 import { instanceOf, instancesIn } from '../../host/plugin-list.js';
-import { configNote, readConfigNote, setDefineOf } from '../../host/unofficial.js';
+import { configNote, readConfigNote, setDefineOf } from '../../host/unofficial/vite.js';
 import { IMPORT_META } from '../../syntax/globals.js';
 import { IDENTIFIER } from '../../syntax/words.js';
 import { anyOf } from '../../utils/search.js';

@@ -5,7 +5,8 @@
 import { normalizePath } from '@rollup/pluginutils';
 import type { IndexHtmlTransformContext } from 'vite';
 import { describeText, type Source } from '../../host/source.js';
-import { editablePlugins, uses } from '../../host/unofficial.js';
+import { usesSvelteKit } from '../../host/unofficial/sveltekit.js';
+import { editablePlugins } from '../../host/unofficial/vite.js';
 import { HTML_PAGE, warnThrough } from '../../host/vite/requests.js';
 import { evaluateValue } from '../../options/evaluate.js';
 import { IMPORT_META } from '../../syntax/globals.js';
@@ -87,7 +88,7 @@ export const pages: DefineFeature = {
   },
 
   vitePlugins({ instance, config, clientBuild }) {
-    if (config.command !== 'serve' || !variablesOf(instance) || uses(config, 'svelteKit')) return [];
+    if (config.command !== 'serve' || !variablesOf(instance) || usesSvelteKit(config)) return [];
 
     async function handler(html: string, { filename, server }: IndexHtmlTransformContext) {
       const page = describeText('page', normalizePath(filename), html, 'html', warnThrough(config, 'define'));

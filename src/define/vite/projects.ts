@@ -6,7 +6,7 @@
 import type { Plugin } from 'vite';
 import type { Instance } from '../../host/instance.js';
 import { instancesIn } from '../../host/plugin-list.js';
-import { isVitestProject } from '../../host/unofficial.js';
+import { isVitestProject } from '../../host/unofficial/vitest.js';
 import type { Definer } from '../instance.js';
 import { appliesEverywhere } from './ownership.js';
 

@@ -2,7 +2,8 @@
 import type { Plugin, ResolvedConfig, UserConfig } from 'vite';
 import type { Instance } from '../../host/instance.js';
 import { instancesIn } from '../../host/plugin-list.js';
-import { configNote, isVitest, readConfigNote } from '../../host/unofficial.js';
+import { configNote, readConfigNote } from '../../host/unofficial/vite.js';
+import { isVitest } from '../../host/unofficial/vitest.js';
 import { IMPORT_META } from '../../syntax/globals.js';
 import { isKnownGlobal } from '../dts/declarations.js';
 import type { Match } from '../find/resolve.js';

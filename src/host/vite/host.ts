@@ -5,7 +5,7 @@ import type { Instance } from '../instance.js';
 import { createHost } from '../rollup.js';
 import { sourcePosition } from '../source-position.js';
 import { describeModule, type Source, type TransformCall } from '../source.js';
-import { folderOfViteClient } from '../unofficial.js';
+import { folderOfViteClient } from '../unofficial/vite.js';
 import type { ViteBuild } from './build.js';
 import { isWorkerInDev, isWorkerWrapper, readRawImport } from './requests.js';
 

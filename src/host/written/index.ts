@@ -15,7 +15,7 @@ import { type Context, isRolldown, isRollupBefore, warn } from '../context.js';
 import { type AddedHooks, type Build, joinHooks } from '../features.js';
 import type { Hooks } from '../hooks.js';
 import { instanceKey, isOurs } from '../plugin-list.js';
-import { otherOutputFolders } from '../unofficial.js';
+import { otherOutputFolders } from '../unofficial/sveltekit.js';
 import { type Folder, markTime, openFolder } from './folder.js';
 import { claim, forgetUnwritten, inTurn, noteBundled } from './ledger.js';
 

@@ -2,7 +2,7 @@
  * Vite gives a pre-bundled dependency its own `process.env.NODE_ENV`, and we leave that to it. A config often says
  * `'"production"'` for the sake of the build, and the dev server cannot run on React's production files.
  */
-import { NODE_ENV, optimizerSetsNodeEnv } from '../../host/unofficial.js';
+import { NODE_ENV, optimizerSetsNodeEnv } from '../../host/unofficial/vite.js';
 import { offsetsOf } from '../../utils/search.js';
 import type { ReplaceFeature } from '../steps.js';
 

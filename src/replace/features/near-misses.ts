@@ -4,7 +4,7 @@
  */
 import type { Build } from '../../host/features.js';
 import type { Source } from '../../host/source.js';
-import { stateOfApp } from '../../host/vite/app.js';
+import { stateOfApp } from '../../host/state.js';
 import { escapeRegExp } from '../../utils/search.js';
 import type { Replacer } from '../instance.js';
 import type { Match } from '../regexp.js';

@@ -2,13 +2,13 @@
 import { normalizePath } from '@rollup/pluginutils';
 import type { IndexHtmlTransformContext } from 'vite';
 import { describeText } from '../../host/source.js';
-import { uses } from '../../host/unofficial.js';
+import { usesSvelteKit } from '../../host/unofficial/sveltekit.js';
 import { warnThrough } from '../../host/vite/requests.js';
 import type { ReplaceFeature } from '../steps.js';
 
 export const pages: ReplaceFeature = {
   vitePlugins({ config, clientBuild }) {
-    if (config.command !== 'serve' || uses(config, 'svelteKit')) return [];
+    if (config.command !== 'serve' || usesSvelteKit(config)) return [];
 
     async function handler(html: string, { filename, server }: IndexHtmlTransformContext) {
       const page = describeText(

@@ -14,7 +14,7 @@ import type { Build } from '../../../host/features.js';
 import type { HelperHooks, ListPosition } from '../../../host/hooks.js';
 import { instanceOf, instancesIn } from '../../../host/plugin-list.js';
 import type { Source } from '../../../host/source.js';
-import { followsCompilers } from '../../../host/unofficial.js';
+import { followsCompilers } from '../../../host/unofficial/vite.js';
 import { wordFor } from '../../../syntax/globals.js';
 import { editedText } from '../../../utils/edits.js';
 import { readSource, withoutQuery } from '../../../utils/files.js';

@@ -3,7 +3,7 @@
  * moves its own `transform` behind the compilers, and takes its one turn there.
  */
 import { isRolldown, isRollupBefore } from '../../../host/context.js';
-import { createLateOrder } from '../../../host/unofficial.js';
+import { createLateOrder } from '../../../host/unofficial/rollup.js';
 import type { DefineFeature } from '../../steps.js';
 
 export const lateWithoutHelpers: DefineFeature = {

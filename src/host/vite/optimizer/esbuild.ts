@@ -9,7 +9,7 @@ import type { DepOptimizationOptions } from 'vite';
 import { parseScript } from '../../../syntax/parser.js';
 import { isScript, languageOfExtension, languageOfFile } from '../../../utils/languages.js';
 import type { Context } from '../../context.js';
-import { indexOfPrebundler } from '../../unofficial.js';
+import { indexOfPrebundler } from '../../unofficial/vite.js';
 import { HIDDEN_IMPORT_META, restoreImportMeta, type TransformFile } from './transform.js';
 
 const MAP_COMMENT = /\n\/\/# sourceMappingURL=\S*\s*$/;

@@ -1,7 +1,7 @@
 import type { Plugin } from 'rolldown';
 import type { DepOptimizationOptions } from 'vite';
 import type { Context } from '../../context.js';
-import { indexOfPrebundler } from '../../unofficial.js';
+import { indexOfPrebundler } from '../../unofficial/vite.js';
 import { HIDDEN_IMPORT_META, restoreImportMeta, type TransformFile } from './transform.js';
 
 export function joinRolldown(settings: DepOptimizationOptions, key: string, transform: TransformFile): void {

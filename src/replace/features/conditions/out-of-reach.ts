@@ -5,7 +5,7 @@ import type { OutputBundle } from 'rollup';
 import { type Context, warn } from '../../../host/context.js';
 import type { Host } from '../../../host/host.js';
 import type { Source } from '../../../host/source.js';
-import { uses } from '../../../host/unofficial.js';
+import { usesSvelteKit } from '../../../host/unofficial/sveltekit.js';
 import { type Edit, editedText } from '../../../utils/edits.js';
 import { isInNodeModules, listFiles, readSource, withoutQuery } from '../../../utils/files.js';
 import { languageOfFile } from '../../../utils/languages.js';
@@ -76,7 +76,7 @@ export async function checkOtherFiles(reader: Reader, host: Host, context: Conte
       '`additionalData`',
     );
   }
-  if (!host.vite || !uses(host.vite.topLevel, 'svelteKit')) return;
+  if (!host.vite || !usesSvelteKit(host.vite.topLevel)) return;
   for (const id of ['src/app.html', 'src/error.html'].map((name) => posix.join(host.root, name))) {
     assertNoDirective(
       reader,

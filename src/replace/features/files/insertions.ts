@@ -10,7 +10,7 @@ import type { Build } from '../../../host/features.js';
 import type { HookResult, Hooks } from '../../../host/hooks.js';
 import { createModuleNotes } from '../../../host/notes.js';
 import type { Source } from '../../../host/source.js';
-import { ownedStateOfApp } from '../../../host/vite/app.js';
+import { ownedStateOfApp } from '../../../host/state.js';
 import { digestOf } from '../../../utils/digest.js';
 import { isFile, withoutQuery } from '../../../utils/files.js';
 import type { Language } from '../../../utils/languages.js';

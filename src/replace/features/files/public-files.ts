@@ -4,7 +4,9 @@ import type { NormalizedOutputOptions, OutputBundle } from 'rollup';
 import type { Plugin, ResolvedConfig, ViteDevServer } from 'vite';
 import { type Context, warn } from '../../../host/context.js';
 import type { Build, ViteApp } from '../../../host/features.js';
-import { etagOfFile, uses } from '../../../host/unofficial.js';
+import { usesNuxt } from '../../../host/unofficial/nuxt.js';
+import { etagOfFile } from '../../../host/unofficial/vite.js';
+import { usesWxt } from '../../../host/unofficial/wxt.js';
 import { warnThrough } from '../../../host/vite/requests.js';
 import { requestedPath, swapBody } from '../../../host/vite/responses.js';
 import { createPathMatcher } from '../../../options/filter.js';
@@ -36,9 +38,9 @@ function replaceInPublicFile(build: Build, config: ResolvedConfig, id: string, b
 }
 
 function whyNotCopied(config: ResolvedConfig): string {
-  if (uses(config, 'wxt'))
+  if (usesWxt(config))
     return 'WXT copies the public folder by itself. Make those files in its `build:publicAssets` hook, or remove the option.';
-  if (uses(config, 'nuxt'))
+  if (usesNuxt(config))
     return 'Nuxt copies the public folder by itself. Generate those files in a server route, or remove the option.';
   return "Vite does not copy the public folder in this build. Turn on Vite's `publicDir` and `build.copyPublicDir`, or remove the option.";
 }
@@ -60,8 +62,8 @@ export async function emitPublicFiles(
   const isCopied = [config, ...Object.values(topLevel.environments ?? {})].some(
     (one) => one.build.copyPublicDir,
   );
-  if (!config.build.ssr && (!config.publicDir || !isCopied || uses(topLevel, 'nuxt'))) {
-    if (!uses(topLevel, 'wxt') || isFirstInProcess(`publicFiles ${replacer.identity()}`))
+  if (!config.build.ssr && (!config.publicDir || !isCopied || usesNuxt(topLevel))) {
+    if (!usesWxt(topLevel) || isFirstInProcess(`publicFiles ${replacer.identity()}`))
       warn(context, `\`publicFiles\` has no effect, because ${whyNotCopied(topLevel)}`);
     return [];
   }

@@ -2,8 +2,10 @@
 import type { Plugin, ResolvedConfig } from 'vite';
 import { type Context, warn } from '../../../host/context.js';
 import type { Build } from '../../../host/features.js';
-import { uses } from '../../../host/unofficial.js';
-import { stateOfApp } from '../../../host/vite/app.js';
+import { mayBuildSeparately } from '../../../host/unofficial/frameworks.js';
+import { usesSvelteKit } from '../../../host/unofficial/sveltekit.js';
+import { usesWxt } from '../../../host/unofficial/wxt.js';
+import { stateOfApp } from '../../../host/state.js';
 import type { ViteBuild } from '../../../host/vite/build.js';
 import { warnThrough } from '../../../host/vite/requests.js';
 import { createNameMatcher } from '../../../options/filter.js';
@@ -36,8 +38,8 @@ export function judgeWithApp(config: ResolvedConfig): Plugin {
 
 /** A server's bundle is often built apart from the client's, with the same config. The patterns are for the client. */
 function isServerOfApp({ config, topLevel }: ViteBuild): boolean {
-  if (!config.build.ssr || topLevel.builder || uses(topLevel, 'svelteKit')) return false;
-  return uses(topLevel, 'separateBuilds') || isFile(`${config.root}/index.html`);
+  if (!config.build.ssr || topLevel.builder || usesSvelteKit(topLevel)) return false;
+  return mayBuildSeparately(topLevel) || isFile(`${config.root}/index.html`);
 }
 
 export function trackPatterns({ instance, host: { vite } }: Build<Replacer>) {
@@ -57,7 +59,7 @@ export function trackPatterns({ instance, host: { vite } }: Build<Replacer>) {
   function judge(log: (message: string) => void): void {
     const unmatched = patterns.filter(({ label }) => !group().matched.has(label));
     groups.delete(key);
-    if (!vite || !uses(vite.topLevel, 'wxt')) {
+    if (!vite || !usesWxt(vite.topLevel)) {
       for (const { label } of vite && isServerOfApp(vite) ? [] : unmatched) {
         const orPublic = vite ? ' For a file in the public folder, use `publicFiles`.' : '';
         log(

@@ -9,7 +9,7 @@
 import type { Changes } from '../../../host/changes.js';
 import type { AddedHooks, Build } from '../../../host/features.js';
 import type { Source } from '../../../host/source.js';
-import { ownedStateOfApp } from '../../../host/vite/app.js';
+import { ownedStateOfApp } from '../../../host/state.js';
 import {
   HTML_PAGE,
   isMarkup,

@@ -9,7 +9,7 @@
 import { extname } from 'node:path';
 import type { Build } from '../../../host/features.js';
 import { enterRun, nestedRuns, type RunLog } from '../../../host/runs.js';
-import { isEvaluatedStylesheet } from '../../../host/unofficial.js';
+import { isEvaluatedStylesheet } from '../../../host/unofficial/vanilla-extract.js';
 import { isFile, readSource, withoutQuery } from '../../../utils/files.js';
 import { groupBy } from '../../../utils/search.js';
 import { surroundingsOf } from '../../../utils/surroundings.js';

@@ -1,0 +1,18 @@
+import type { ResolvedConfig } from 'vite';
+import { hasPlugin } from './vite.js';
+
+/**
+ * vite-plugin-pwa bundles its service worker in a build of its own, and does not show its options.
+ * Test: test/frameworks/frameworks.test.js
+ */
+export function usesPwaPlugin(config: ResolvedConfig): boolean {
+  return hasPlugin(config, /^vite-plugin-pwa:build$/);
+}
+
+/**
+ * vite-plugin-pwa's `injectManifest` writes the list after minifying, and so with quoted names.
+ * Test: test/frameworks/frameworks.test.js
+ */
+export function holdsInjectedManifest(code: string): boolean {
+  return code.includes('[{"revision":');
+}
