@@ -6,7 +6,7 @@ import type { Host } from './host.js';
 import type { Source } from './source.js';
 
 /** Rolldown 1.5's own magic-string gives wrong positions for code with one of these characters. */
-const MISCOUNTED = /\r(?!\n)|[\u2028\u2029\p{Surrogate}]/u;
+const MISCOUNTED = /\r(?!\n)|[\u2028\u2029\uD800-\uDFFF]/u;
 
 /** Runs the edits through magic-string, and returns the code and the source map as a hook must return them. */
 export function applyChanges(

@@ -91,3 +91,12 @@ export function joinPatterns(patterns: readonly (RegExp | false | undefined)[]):
   const sources = patterns.flatMap((pattern) => (pattern ? pattern.source : []));
   return sources.length > 0 ? new RegExp(sources.join('|')) : undefined;
 }
+
+/**
+ * Returns a function that makes the RegExp at its first call. It is for those with Unicode properties: V8 looks these up
+ * when it parses a literal, even one that never runs, and all of ours together would cost each build milliseconds.
+ */
+export function lazyRegExp(source: string, flags: string): () => RegExp {
+  let regExp: RegExp | undefined;
+  return () => (regExp ??= new RegExp(source, flags));
+}

@@ -1,4 +1,4 @@
-import { lowerBound } from '../../../utils/search.js';
+import { lowerBound, lazyRegExp } from '../../../utils/search.js';
 import {
   AFTER_BACKSLASH,
   type Escape,
@@ -11,7 +11,8 @@ import {
 const TOKEN =
   /\/\*[^]*?\*\/|"[^"\\\n]*(?:\\[^][^"\\\n]*)*"|'[^'\\\n]*(?:\\[^][^'\\\n]*)*'|\burl\((?!\s*["'])[^)\\]*(?:\\[^][^)\\]*)*\)|\/\/.*|\\[^]/gi;
 /** Vite's search for `url()` knows no escaped quote, markup reads `<`, and preprocessors read `#{` and `@{`. */
-const IN_STRING = /["'<{\p{Cc}]/gu;
+const IN_STRING = lazyRegExp(String.raw`["'<{\p{Cc}]`, 'gu');
+const UNWRITABLE = lazyRegExp(String.raw`[\0\p{Surrogate}]`, 'u');
 /** Vue splits a `style` at `;` outside parentheses, and drops what looks like a comment, even in a string. */
 const IN_MARKUP = /[>&;*]|\\?[()]|\\\\/g;
 
@@ -31,7 +32,7 @@ export function createCssEscaper(code: string, isInMarkup = false): Escape {
       return { place: 'in CSS, outside any string or url()', allowsSpaces: true };
     if (token.startsWith('/*'))
       return escapeBlockComment(value.replace(/[<{]/g, hexEscape), code[start - 1]!, code[end]!);
-    if (/[\0\p{Surrogate}]/u.test(value))
+    if (UNWRITABLE().test(value))
       return {
         place: 'in CSS, which has no way to write a NUL or half a surrogate pair',
         advice: REMOVE_CHARACTER,
@@ -40,7 +41,7 @@ export function createCssEscaper(code: string, isInMarkup = false): Escape {
     // Spaces are escaped first, because the hex escapes end in a space that must stay as it is.
     const quoted = value
       .replace(/^u/i.test(token) ? /[\\() ]/g : /\\/g, '\\$&')
-      .replace(IN_STRING, hexEscape);
+      .replace(IN_STRING(), hexEscape);
     return isInMarkup
       ? quoted.replace(IN_MARKUP, (part) => (part === '\\\\' ? part : hexEscape(part.at(-1)!)))
       : quoted;

@@ -1,6 +1,7 @@
 import { isScript, type Language, needsCompiler } from '../../../utils/languages.js';
 import { isModule } from '../../../syntax/node.js';
 import { parseScript } from '../../../syntax/parser.js';
+import { lazyRegExp } from '../../../utils/search.js';
 import { createCssEscaper } from './css.js';
 import type { Escape } from './escape.js';
 import { createMarkupEscaper } from './markup.js';
@@ -14,8 +15,8 @@ export interface Text {
   isStyleScript?: boolean;
 }
 
-const PLAIN = /^[\p{L}\p{N}\p{M}_.-]*$/u;
-const PLAIN_WORDS = /^[\p{L}\p{N}\p{M}_. -]*$/u;
+const PLAIN = lazyRegExp(String.raw`^[\p{L}\p{N}\p{M}_.-]*$`, 'u');
+const PLAIN_WORDS = lazyRegExp(String.raw`^[\p{L}\p{N}\p{M}_. -]*$`, 'u');
 
 const refusing =
   (place: string, advice: string): Escape =>
@@ -54,7 +55,7 @@ export function createEscaper(text: Text): Escape {
   const escape = escaperFor(text);
   return (value, ...place) => {
     const escaped = escape(value, ...place);
-    return typeof escaped !== 'string' && (escaped.allowsSpaces ? PLAIN_WORDS : PLAIN).test(value)
+    return typeof escaped !== 'string' && (escaped.allowsSpaces ? PLAIN_WORDS() : PLAIN()).test(value)
       ? value
       : escaped;
   };

@@ -1,4 +1,5 @@
 import { type Dialect, readMarkup, type Region, regionAt } from '../../../syntax/markup.js';
+import { lazyRegExp } from '../../../utils/search.js';
 import { createCssEscaper } from './css.js';
 import { type Escape, hexOf, type Refusal, REMOVE_CHARACTER, shifted } from './escape.js';
 import { createScriptEscaper, escapeString } from './script.js';
@@ -6,9 +7,11 @@ import { createScriptEscaper, escapeString } from './script.js';
 const NAMED: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 // oxlint-disable no-control-regex -- these are the characters that the languages lack
 const UNWRITABLE = {
-  html: /[\0\p{Surrogate}]/u,
-  xml: /[\0-\x08\x0B\x0C\x0E-\x1F\uFFFE\uFFFF\p{Surrogate}]/u,
+  html: /[\0\uD800-\uDFFF]/u,
+  xml: /[\0-\x08\x0B\x0C\x0E-\x1F\uFFFE\uFFFF\uD800-\uDFFF]/u,
 };
+const NEEDS_EXPRESSION = lazyRegExp(String.raw`[&<>"'{}\\\p{Cc}]`, 'u');
+const UNSAFE_IN_PROP = lazyRegExp(String.raw`&[#\w]|["\\\x60<>{}\p{Cc}]`, 'u');
 const OPEN_REFERENCE = /(?:<\/?|&#?\w*|\]|\{)$/;
 const DROPS_FIRST_LINE_END = /<(?:pre|textarea|listing)(?:\s[^<>]*)?>$/i;
 /** What a component's compiler would trim or join. Vue and Svelte do so even when it is written as an entity. */
@@ -38,14 +41,14 @@ function withQuotesRead(text: string): string {
 function asSvelteExpression(escape: Escape): Escape {
   return (...place) => {
     const text = escape(...place);
-    return typeof text === 'string' && (/[&<>"'{}\\\p{Cc}]/u.test(text) || LOOSE_SPACE.test(text))
+    return typeof text === 'string' && (NEEDS_EXPRESSION().test(text) || LOOSE_SPACE.test(text))
       ? `{${literal(text)}}`
       : text;
   };
 }
 
 function inAstroProp(value: string, quote: string): string | Refusal {
-  if (!value.includes(quote) && !/&[#\w]|["\\`<>{}\p{Cc}]/u.test(value)) return value;
+  if (!value.includes(quote) && !UNSAFE_IN_PROP().test(value)) return value;
   return {
     place: 'in a quoted attribute that Astro may pass on without reading its entities',
     advice: "Write the attribute as an expression, as in title={'KEY'}.",

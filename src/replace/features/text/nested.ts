@@ -1,6 +1,6 @@
 /** A string of a script may hold another language, which reads the value a second time. This file finds out which. */
 import type { Span } from '../../../syntax/lexer.js';
-import { groupBy } from '../../../utils/search.js';
+import { groupBy, lazyRegExp } from '../../../utils/search.js';
 import { breaksCss, escapeInStyleScript } from './css-in-strings.js';
 import type { OnUnescaped, Refusal } from './escape.js';
 import { createJsonEscaper } from './json-in-strings.js';
@@ -8,7 +8,7 @@ import { createMarkupFinder } from './markup-in-strings.js';
 import { readContent } from './string-content.js';
 
 /** None of the inner languages has a use for other characters. */
-const SPECIAL = /[<&"'\\(){};\s\p{Cc}]/u;
+const SPECIAL = lazyRegExp(String.raw`[<&"'\\(){};\s\p{Cc}]`, 'u');
 
 /**
  * Returns a function that escapes a value for the language inside a string. Where that language is only a guess, the
@@ -42,7 +42,7 @@ export function createNestedEscaper(code: string, spans: readonly Span[], isStyl
     end: number,
     onUnescaped?: OnUnescaped,
   ): string | Refusal => {
-    if (!SPECIAL.test(value)) return value;
+    if (!SPECIAL().test(value)) return value;
     const origin = span.open ?? span.start;
     if (!stringsByStart.has(origin)) stringsByStart.set(origin, readString(span, origin));
     const { text, offsetOf, before, escapeJson } = stringsByStart.get(origin)!;

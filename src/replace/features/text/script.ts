@@ -1,7 +1,7 @@
 import type { ScriptLanguage } from '../../../utils/languages.js';
 import type { Span } from '../../../syntax/lexer.js';
 import { findSpans } from '../../../syntax/spans.js';
-import { lowerBound } from '../../../utils/search.js';
+import { lowerBound, lazyRegExp } from '../../../utils/search.js';
 import {
   AFTER_BACKSLASH,
   type Escape,
@@ -14,7 +14,9 @@ import { createNestedEscaper } from './nested.js';
 
 const NAMED: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 /** `<` as well, so that the script stays safe if it is ever inlined in a page. */
-const IN_ANY_STRING = /[\\\p{Cc}\p{Surrogate}\u2028\u2029]|<(?=[/!]|script|$)/giu;
+const IN_ANY_STRING = lazyRegExp(String.raw`[\\\p{Cc}\p{Surrogate}\u2028\u2029]|<(?=[/!]|script|$)`, 'giu');
+const IN_JSX_TEXT = lazyRegExp(String.raw`[<>&{}\p{Cc}\p{Surrogate}\u2028\u2029]|^\s|\s$|[^\S ]`, 'u');
+const IN_JSX_ATTRIBUTE = lazyRegExp(String.raw`["'&\p{Cc}\u2028\u2029]`, 'gu');
 const IN_MARKUP = /["'<>&{}]/g;
 const CODE: Refusal = {
   place: 'in code, outside any string',
@@ -30,7 +32,7 @@ const unicodeEscape = (character: string) => `\\u${hexOf(character).padStart(4, 
 
 /** The escapes are those of JSON too, unless the quote is not. In markup, none holds a character that it reads. */
 export function escapeString(value: string, quote: string, isInMarkup: boolean): string {
-  let text = value.replace(IN_ANY_STRING, (character) => NAMED[character] ?? unicodeEscape(character));
+  let text = value.replace(IN_ANY_STRING(), (character) => NAMED[character] ?? unicodeEscape(character));
   if (isInMarkup) text = text.replace(IN_MARKUP, unicodeEscape);
   // A `{` may come after a `$` of the code, and the other way round.
   return quote === '`' ? text.replace(/`|\$(?=\{|$)|^\{/g, '\\$&') : text.replaceAll(quote, `\\${quote}`);
@@ -55,16 +57,14 @@ function escapeInSpan(
   const { kind } = span;
   if (kind === 'jsx-text') {
     // Compilers trim the text and join its lines, some of them after they have read its entities.
-    return /[<>&{}\p{Cc}\p{Surrogate}\u2028\u2029]|^\s|\s$|[^\S ]/u.test(value)
-      ? `{"${escapeString(value, '"', isInMarkup)}"}`
-      : value;
+    return IN_JSX_TEXT().test(value) ? `{"${escapeString(value, '"', isInMarkup)}"}` : value;
   }
   const closer =
     kind === 'comment' ? (code[span.start + 1] === '*' ? 2 : 0) : code[span.end - 1] === '{' ? 2 : 1;
   if (start === span.start || end > span.end - closer) return CODE;
   if (kind === 'comment') return escapeComment(value, code, span, start, end);
   if (kind === 'jsx-attribute')
-    return value.replace(/["'&\p{Cc}\u2028\u2029]/gu, (character) => `&#x${hexOf(character)};`);
+    return value.replace(IN_JSX_ATTRIBUTE(), (character) => `&#x${hexOf(character)};`);
   if (kind === 'regexp') return { place: 'in a RegExp' };
   if (kind === 'raw-template')
     return /[`$\r]|^\{|\\$/.test(value)
