@@ -6,12 +6,13 @@ import { realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { ResolvedConfig } from 'vite';
 import type { Build, LastStep } from '../host/features.js';
-import { enterRun, nestedRuns, otherRuns, type RunLog } from '../host/runs.js';
+import { createNestedNotes, createRunLog } from '../host/runs.js';
 import type { ViteBuild } from '../host/vite/build.js';
 import { isFile } from '../utils/files.js';
 import { toFindings, type Use } from './findings.js';
 
 interface BuildRun {
+  root: string;
   /** The folder of the nearest package.json. The parts of one app may have different roots. */
   project: string;
   /** Tells another part of the app from the same part, built again. */
@@ -20,9 +21,8 @@ interface BuildRun {
   keys?: string[];
 }
 
-const builds: RunLog<BuildRun> = new Map();
-/** A dev server's uses, by module. */
-const servers: RunLog<Map<string, Use[]>> = new Map();
+const builds = createRunLog<BuildRun>();
+const usesInServers = createNestedNotes<Use>();
 
 function projectOf(root: string): string {
   for (let folder = root; folder !== dirname(folder); folder = dirname(folder))
@@ -51,9 +51,9 @@ export function isRunByTool({ configFile, build }: ResolvedConfig): boolean {
 export function shareUses(inner: LastStep, build: Build): Partial<LastStep> {
   return {
     apply(changes, source) {
-      if (otherRuns(builds, build).length > 0) {
+      if (builds.others(build).length > 0) {
         const { uses } = toFindings(build.instance, source, changes);
-        enterRun(servers, build, () => new Map()).set(`${source.position}:${source.id}`, uses);
+        usesInServers.write(build, `${source.position}:${source.id}`, uses);
       }
       return inner.apply(changes, source);
     },
@@ -67,12 +67,12 @@ export function followOtherRuns(build: Build, { topLevel }: ViteBuild) {
     build: { lib, ssr, rollupOptions },
   } = topLevel;
   const entries = JSON.stringify([root, lib && lib.entry, ssr, rollupOptions.input]);
-  const own = enterRun(builds, build, (): BuildRun => ({ project: projectOf(root), entries }));
+  const own = builds.enter(build, () => ({ root, project: projectOf(root), entries }));
 
   return {
     /** Adds the uses in the files that only a nested compiler has read, such as the imports of a `.css.ts` file. */
     withNestedUses(uses: readonly Use[]): readonly Use[] {
-      const nested = nestedRuns(servers, build).flatMap((byModule) => [...byModule.values()].flat());
+      const nested = usesInServers.read(build);
       if (nested.length === 0) return uses;
       const nameOf = ({ key, file }: Use) => `${key}:${file}`;
       const known = new Set(uses.map(nameOf));
@@ -84,12 +84,13 @@ export function followOtherRuns(build: Build, { topLevel }: ViteBuild) {
      * whole app. `isPart` says that its own config shows it to be a part. An earlier part in the same folder shows it too.
      */
     joinEarlierBuilds(uses: readonly Use[], isPart: boolean): Set<string> | undefined {
-      const earlier = otherRuns(builds, build)
-        .filter(({ state }) => state.keys && state.project === own.project && state.entries !== entries)
+      const earlier = builds
+        .others(build)
+        .filter((other) => other.keys && other.project === own.project && other.entries !== entries)
         .filter((other) => isPart || other.root === root);
       if (!isPart && earlier.length === 0) return undefined;
       own.keys = [...new Set(uses.map(({ key }) => build.instance.keys[key]!.label))];
-      return new Set(earlier.flatMap(({ state }) => state.keys!));
+      return new Set(earlier.flatMap(({ keys }) => keys!));
     },
   };
 }

@@ -1,6 +1,6 @@
 /**
  * Vite builds an app as several bundles: one for each environment and one for each worker. A key is unused only if
- * none of them uses it, so this file collects their findings, and puts off the verdict until the last one is built.
+ * none of them uses it, so this file collects their findings, and puts off the report until the last one is built.
  */
 import type { ResolvedConfig, UserConfig, ViteBuilder } from 'vite';
 import type { Context } from '../host/context.js';
@@ -31,7 +31,7 @@ interface AppFindings {
   /** The keys are the workers' entries. The findings outlive a build, because Vite's watcher reuses unchanged workers. */
   workers: Map<string, WorkerFindings>;
   usesByEnvironment: Map<string, readonly Use[]>;
-  /** Set from the first environment's output until the verdict is given. */
+  /** Set from the first environment's output until the keys are reported. */
   conclude?: Conclude | undefined;
 }
 

@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync, statSync, unwatchFile, watchFile, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { stateOfProcess } from '../host/state.js';
 
 const POLL_INTERVAL = 200;
 
@@ -16,7 +17,8 @@ interface Signal {
   stop(): void;
 }
 
-const signals = new Map<string, Signal>();
+/** A watcher starts a new build for each change, so a signal belongs to the process until that watcher closes. */
+const createSignals = () => new Map<string, Signal>();
 
 function stampOf(file: string): string {
   try {
@@ -47,6 +49,7 @@ function createSignal(file: string): Signal {
 }
 
 export function removeSignal(file: string): void {
+  const signals = stateOfProcess(createSignals);
   const signal = signals.get(file);
   if (!signal) return;
   signals.delete(file);
@@ -56,6 +59,7 @@ export function removeSignal(file: string): void {
 
 /** Call this when a build starts. Returns the path of the signal file, for the bundler to watch beside `file`. */
 export function openSignal(file: string): string {
+  const signals = stateOfProcess(createSignals);
   if (!signals.has(file)) signals.set(file, createSignal(file));
   const signal = signals.get(file)!;
   signal.stamp = stampOf(file);

@@ -5,7 +5,7 @@
  *
  * The module pass leaves a note about the matches inside its values (inside-values.ts). The chunk pass reads the
  * notes (chunk-pass.ts). Some modules are searched more than once even before that (module-passes.ts), and some
- * values come back in another module (returning.ts).
+ * values come back in another module (moved-values.ts).
  */
 import type { Changes } from '../../../host/changes.js';
 import type { HookResult } from '../../../host/hooks.js';
@@ -17,7 +17,7 @@ import { createChunkGuard } from './chunk-pass.js';
 import type { ReplaceNote } from './history.js';
 import { findMatchesInsideValues } from './inside-values.js';
 import { createModulePasses } from './module-passes.js';
-import { findReturning, insertedByBuild, insertedByRun, rememberInserted } from './returning.js';
+import { findMovedValues, insertedByBuild, rememberInserted } from './moved-values.js';
 
 export const replacedOnce: ReplaceFeature = {
   attach(inner, build) {
@@ -51,11 +51,11 @@ export const replacedOnce: ReplaceFeature = {
       if (excludedRules.length > 0) leaveNote(module, null, { excludedRules });
     }
 
-    function withoutReturning({ kind, id, code }: Source, matches: Match[]): Match[] {
-      const mayReturn = insertedByBuild.has(build) || insertedByRun.size > 0;
-      if (kind !== 'module' || matches.length === 0 || !mayReturn) return matches;
-      const returning = findReturning(build, id, () => ({ code, matches }));
-      return matches.filter((match) => !returning.has(match));
+    function withoutMovedValues({ kind, id, code }: Source, matches: Match[]): Match[] {
+      const mayHaveMoved = insertedByBuild.has(build) || host.vite !== undefined;
+      if (kind !== 'module' || matches.length === 0 || !mayHaveMoved) return matches;
+      const moved = findMovedValues(build, id, () => ({ code, matches }));
+      return matches.filter((match) => !moved.has(match));
     }
 
     function someValue({ edits }: Changes, test: (value: string) => boolean): boolean {
@@ -73,7 +73,7 @@ export const replacedOnce: ReplaceFeature = {
           if (guardsChunks && options.exclude) noteIfExcluded(source);
         }
         const find = () => inner.find(source, scanOptions);
-        return withoutReturning(source, passes ? passes.find(source, find) : find());
+        return withoutMovedValues(source, passes ? passes.find(source, find) : find());
       },
       apply(changes, source) {
         const result = inner.apply(changes, source);

@@ -8,7 +8,7 @@
  */
 import { extname } from 'node:path';
 import type { Build } from '../../../host/features.js';
-import { enterRun, nestedRuns, type RunLog } from '../../../host/runs.js';
+import { createNestedNotes } from '../../../host/runs.js';
 import { isEvaluatedStylesheet } from '../../../host/unofficial/vanilla-extract.js';
 import { isFile, readSource, withoutQuery } from '../../../utils/files.js';
 import { groupBy } from '../../../utils/search.js';
@@ -20,12 +20,12 @@ import { type MatchInsideValue, resembling, type SearchedText } from './inside-v
 type NotedById = Map<string, MatchInsideValue[]>;
 
 /** What the dev servers have inserted, because each may be the compiler of another run. It is empty unless a value holds a key. */
-export const insertedByRun: RunLog<NotedById> = new Map();
+const insertedByServers = createNestedNotes<MatchInsideValue>();
 /** What each build has inserted, by the file's path without its extension, and then by id. */
 export const insertedByBuild = new WeakMap<Build, Map<string, NotedById>>();
 
 export function rememberInserted(build: Build, id: string, inside: MatchInsideValue[]): void {
-  if (build.host.isDevServer) enterRun(insertedByRun, build, (): NotedById => new Map()).set(id, inside);
+  if (build.host.isDevServer) insertedByServers.write(build, id, inside);
   const file = withoutQuery(id);
   const stem = file.slice(0, file.length - extname(file).length);
   const byStem = insertedByBuild.get(build) ?? new Map<string, NotedById>();
@@ -44,7 +44,7 @@ function possibleStems(id: string): string[] {
 
 /** Returns the matches inside the values that may have found their way into this module. */
 function notedElsewhere(build: Build, id: string): MatchInsideValue[] {
-  const ofNested = nestedRuns(insertedByRun, build).flatMap((byId) => [...byId.values()].flat());
+  const ofNested = insertedByServers.read(build);
   const own = insertedByBuild.get(build);
   if (!own) return ofNested;
   const origins = possibleStems(id)
@@ -56,15 +56,15 @@ function notedElsewhere(build: Build, id: string): MatchInsideValue[] {
 }
 
 /** Returns those of a module's matches that lie inside a value which has come back, each with a note about it. */
-export function findReturning(
+export function findMovedValues(
   build: Build<Replacer>,
   id: string,
   search: () => SearchedText | undefined,
 ): Map<Match, MatchInsideValue> {
-  const returning = new Map<Match, MatchInsideValue>();
+  const moved = new Map<Match, MatchInsideValue>();
   const noted = notedElsewhere(build, id);
   const module = noted.length > 0 && search();
-  if (!module || module.matches.length === 0) return returning;
+  if (!module || module.matches.length === 0) return moved;
   // Nothing that the author wrote in a `.css.ts` file reaches the bundle, except by way of the nested run.
   const original = isEvaluatedStylesheet(id, module.code) ? '' : (readSource(id) ?? '');
   const written = { code: original, matches: findAll(build.instance.search, original) };
@@ -75,7 +75,7 @@ export function findReturning(
       resembling({ code, matches: matches.filter((match) => match.rule.index === rule) }, [narrow]);
     if (alikeIn(written).length > 0) continue;
     for (const match of alikeIn(module))
-      returning.set(match, { ...one!, wide: surroundingsOf(module.code, match.start, match.end) });
+      moved.set(match, { ...one!, wide: surroundingsOf(module.code, match.start, match.end) });
   }
-  return returning;
+  return moved;
 }
