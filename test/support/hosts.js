@@ -78,8 +78,12 @@ export async function viteServe(host, root, plugins, options = {}) {
   const server = await (
     await VITES[host]()
   ).createServer({ ...config, server: { ...config.server, host: '127.0.0.1', port: 0 } });
-  onTestFinished(() => server.close());
+  // A server that is closed during its scan goes on to pre-bundle, in a project that the test has removed by then.
+  const scans = () =>
+    Promise.all(Object.values(server.environments ?? {}).map((one) => one.depsOptimizer?.scanProcessing));
+  onTestFinished(() => scans().then(() => server.close()));
   await server.listen();
+  await scans();
   const request = (path, init) => fetch(`http://127.0.0.1:${server.httpServer.address().port}${path}`, init);
   const get = async (path, init) => (await request(path, init)).text();
   return { server, logs, request, get };
