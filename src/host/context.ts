@@ -34,6 +34,11 @@ export function isRolldown(context: Context): boolean {
   return context?.meta?.rolldownVersion !== undefined;
 }
 
+/** Vite 5 and 6 give their config hooks no context. */
+export function isVite7OrLater(contextOfConfigHook: Context): boolean {
+  return contextOfConfigHook?.meta !== undefined;
+}
+
 export function isRollupBefore(context: Context, major: number, minor = 0): boolean {
   const version = context?.meta?.rollupVersion;
   if (version === undefined || isRolldown(context)) return false;

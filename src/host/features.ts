@@ -16,7 +16,14 @@
  *     };
  */
 import type { RolldownOptions } from 'rolldown';
-import type { ConfigEnv, Plugin, ResolvedConfig, UserConfig, ViteDevServer } from 'vite';
+import type {
+  ConfigEnv,
+  IndexHtmlTransformContext,
+  Plugin,
+  ResolvedConfig,
+  UserConfig,
+  ViteDevServer,
+} from 'vite';
 import { andThen, type MaybePromise } from '../utils/promise.js';
 import type { Changes } from './changes.js';
 import type { Context } from './context.js';
@@ -53,6 +60,8 @@ export interface ViteApp<Owner extends Instance = Instance> {
   isVite7OrLater: boolean;
   /** Returns the plugin's build for the dev server's client, or `undefined` if the plugin is not applied there. */
   clientBuild(server: ViteDevServer | undefined): Build | undefined;
+  /** Returns a page of the dev server after the plugin's steps, or `undefined` if it stays as it is. */
+  editPage(html: string, page: IndexHtmlTransformContext): Promise<string | undefined>;
 }
 
 /** Every member is optional. A feature has those that it needs. */

@@ -10,10 +10,10 @@ import type { HookOutput } from '../../types/api.cjs';
 import type { MaybePromise } from '../utils/promise.js';
 import type { Context } from './context.js';
 
-/** What Rolldown passes to `transform` after the code and the id. */
+/** What Rolldown and Vite pass to `transform` after the code and the id. */
 export type TransformMeta = Partial<
   Pick<Parameters<Extract<RolldownPlugin['transform'], Function>>[2], 'moduleType' | 'magicString'>
->;
+> & { ssr?: boolean };
 
 /** What `transform` and `renderChunk` return. `null` leaves the code as it is. */
 export type HookResult =

@@ -55,6 +55,50 @@ export function listedOf<AnyPlugin extends Listed>(plugin: AnyPlugin): AnyPlugin
   return (marksOf(plugin).listed?.() as AnyPlugin | undefined) ?? plugin;
 }
 
+const ORIGINAL = Symbol.for('rollup-plugin-substitute.original');
+
+/** Marks a hook or filter as ours. The mark is the thing itself, so a wrapper that copies its properties has none. */
+export function markOriginal<Marked extends object>(marked: Marked): Marked {
+  return Object.assign(marked, { [ORIGINAL]: marked });
+}
+
+export function isOriginal(value: unknown): boolean {
+  return value != null && (value as { [ORIGINAL]?: unknown })[ORIGINAL] === value;
+}
+
+/** A hook is a function, or an object with a `handler`. */
+export function handlerOf(hook: unknown): Function | undefined {
+  return (hook as { handler?: Function } | undefined)?.handler ?? (hook as Function | undefined);
+}
+
+export function filterOf(hook: unknown): unknown {
+  return (hook as { filter?: unknown } | undefined)?.filter;
+}
+
+export function callHook(hook: unknown, context: Context, args: unknown[]): unknown {
+  const handler = handlerOf(hook);
+  return handler && Reflect.apply(handler, context, args);
+}
+
+/** Returns whether someone has wrapped this hook of ours, or given it a filter. */
+export function isWrappedOrFiltered(hook: unknown): boolean {
+  return !isOriginal(handlerOf(hook)) || (filterOf(hook) != null && !isOriginal(filterOf(hook)));
+}
+
+/** Returns whether something outside our options may keep modules from the plugin. narrowing.ts deals with that. */
+export function narrowsModules(plugin: Listed & { transform?: unknown }): boolean {
+  return isWrappedOrFiltered(plugin.transform) || isWrappedOrFiltered(listedOf(plugin).transform);
+}
+
+/** Returns whether the list holds the instance, and only in forms whose `transform` is wrapped or filtered. */
+export function isNarrowedIn(
+  plugins: readonly (Listed & { transform?: unknown })[],
+  instance: Instance,
+): boolean {
+  const own = plugins.filter((plugin) => instanceOf(plugin) === instance && plugin.transform);
+  return own.length > 0 && own.every(narrowsModules);
+}
+
 export function isAddedToWorker(plugin: Listed): boolean {
   return marksOf(plugin).appOfWorker !== undefined;
 }

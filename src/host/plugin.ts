@@ -1,12 +1,13 @@
 import type { InputOptions, Plugin } from 'rollup';
 import type { SubstitutePlugin } from '../../types/api.cjs';
-import { andThen } from '../utils/promise.js';
+import { andThen, isThenable } from '../utils/promise.js';
 import { type Context, environmentOf } from './context.js';
 import { joinHooks, type PluginParts, type StartedBuild } from './features.js';
 import type { Hooks } from './hooks.js';
-import { apiWith } from './plugin-list.js';
+import { type TransformArguments, watchingCall } from './narrowing.js';
+import { apiWith, isNarrowedIn, markOriginal } from './plugin-list.js';
 import { addBuildPlugins, createHost } from './rollup.js';
-import { type Builds, markOriginal } from './stand-in.js';
+import type { Builds } from './stand-in.js';
 import { createEarlyConfig } from './unofficial/vitest.js';
 import { createViteSide, type ViteSide } from './vite/hooks.js';
 
@@ -38,15 +39,19 @@ export function createPlugin(parts: PluginParts): SubstitutePlugin {
   const buildsByContext = new WeakMap<object, StartedBuild>();
   /** Set while a stand-in calls us. A wrapper in between may not pass the context on. */
   let calling: StartedBuild | undefined;
+  const waitingById = new Map<unknown, StartedBuild>();
   let shared: StartedBuild | undefined;
   let viteSide: ViteSide | undefined;
   let isWrapped = false;
 
-  const callFor: Builds['callFor'] = (build, context, call) => {
+  const callFor: Builds['callFor'] = (build, context, call, id) => {
     if (context) buildsByContext.set(context, build);
     calling = build;
     try {
-      return call();
+      const result = call();
+      if (id === undefined || !isThenable(result)) return result;
+      waitingById.set(id, build);
+      return Promise.resolve(result).finally(() => waitingById.get(id) === build && waitingById.delete(id));
     } finally {
       calling = undefined;
     }
@@ -69,11 +74,15 @@ export function createPlugin(parts: PluginParts): SubstitutePlugin {
   }
 
   /** Returns the build that a stand-in has named, now or earlier for this context. Failing that, one without helpers. */
-  function buildFor(context: Context): StartedBuild {
-    const known = calling ?? buildsByContext.get(context!);
+  function buildFor(context: Context, module?: TransformArguments): StartedBuild {
+    const known = calling ?? buildsByContext.get(context!) ?? waitingById.get(module?.[1]);
     if (known) return known;
-    const environment = environmentOf(context);
-    return environment ? vite().buildWithoutStandIn(environment) : (shared ??= startSharedBuild());
+    const build = environmentOf(context)
+      ? vite().buildWithoutStandIn(context)
+      : (shared ??= startSharedBuild());
+    return module && isNarrowedIn(build.host.plugins(), instance)
+      ? watchingCall(build, context, module)
+      : build;
   }
 
   function options(this: Context, input: InputOptions) {
@@ -88,7 +97,9 @@ export function createPlugin(parts: PluginParts): SubstitutePlugin {
 
   const toBuild = (name: keyof Hooks) =>
     markOriginal(function (this: Context, ...args: unknown[]): unknown {
-      const hook = buildFor(this).hooks[name];
+      const hook = buildFor(this, name === 'transform' ? (args as TransformArguments) : undefined).hooks[
+        name
+      ];
       return hook && Reflect.apply(hook, this, args);
     });
   const toVite = (name: (typeof VITE_HOOKS)[number] | 'earlyConfig') =>

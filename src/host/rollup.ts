@@ -75,7 +75,7 @@ export function addBuildPlugins(
     const listed = given.find((plugin) => instanceOf(plugin) === instance && !isStandIn(plugin));
     if (!listed) return null;
     const plugins = [...given];
-    const create = () => createFor(listed, given);
+    const create = () => createFor(listed, plugins);
     installBuildPlugins(plugins, listed, outputs ? shareAmongOutputs(outputs, listed, create) : create());
 
     // Rollup 1 caches no module at all beside a plugin with a cache key, so the plugin keeps one only where it must.

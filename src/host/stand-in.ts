@@ -4,11 +4,28 @@
  * listed plugin's place, has the filters, and calls the listed plugin's hooks on behalf of that one build.
  */
 import type { OutputOptions, Plugin } from 'rollup';
+import { andThen, type MaybePromise } from '../utils/promise.js';
 import { anyOf } from '../utils/search.js';
 import { type Context, isRolldown } from './context.js';
 import type { Helper, StartedBuild } from './features.js';
 import type { HelperPosition, Hooks } from './hooks.js';
-import { apiWith, insertHelper } from './plugin-list.js';
+import {
+  forgetFile,
+  hasReached,
+  passesFilter,
+  type TransformArguments,
+  watchingCall,
+  wouldReach,
+} from './narrowing.js';
+import {
+  apiWith,
+  callHook,
+  filterOf,
+  insertHelper,
+  isOriginal,
+  markOriginal,
+  narrowsModules,
+} from './plugin-list.js';
 
 /** Rollup 1 and 2 take only `plain` functions as hooks. Later ones take an order. Filters pay off in native code. */
 export type HookForm = 'plain' | 'ordered' | 'filtered';
@@ -26,11 +43,12 @@ export interface Builds {
    * one for no particular environment, from which we learn what filters and helpers to install.
    */
   of(context?: Context): StartedBuild;
-  /** While `call` runs, and later for this context, the listed plugin's hooks work for `build`. */
-  callFor(build: StartedBuild, context: Context, call: () => unknown): unknown;
+  /**
+   * While `call` runs, and later for this context, the listed plugin's hooks work for `build`. With an `id`, so does
+   * `transform` for that module until `call` has settled, since a wrapper may wait and then leave out the context.
+   */
+  callFor(build: StartedBuild, context: Context, call: () => unknown, id?: string): unknown;
 }
-
-type Handler = (this: Context, ...args: never[]) => unknown;
 
 const HOOK_NAMES = [
   'buildStart',
@@ -50,46 +68,51 @@ const HOOK_NAMES = [
 /** Rolldown passes every chunk to JavaScript for these hooks, so a stand-in has them only if its build needs them. */
 const COSTLY_WHEN_IDLE: readonly (keyof Hooks)[] = ['augmentChunkHash', 'generateBundle', 'writeBundle'];
 const MOST_FILTER_WORDS = 200;
-/** Rolldown tests a filter in Rust, on UTF-8, which cannot hold half of a surrogate pair. */
-const LONE_SURROGATE = /\p{Surrogate}/u;
-
-/** Marks a hook as ours, so that `isOriginal` can tell it from a wrapper that a user has put in its place. */
-export function markOriginal<Hook extends object>(hook: Hook): Hook {
-  return Object.assign(hook, { isOriginal: true });
-}
-
-export function isOriginal(hook: unknown): boolean {
-  return typeof hook === 'function' && 'isOriginal' in hook;
-}
-
-/** Calls a hook, whether it is a function or an object with a `handler`. */
-export function callHook(hook: unknown, context: Context, args: unknown[]): unknown {
-  const handler = (hook as { handler?: Handler } | undefined)?.handler ?? (hook as Handler | undefined);
-  return handler && Reflect.apply(handler, context, args);
-}
 
 /** A hook filter spares Rolldown a call into JavaScript for each module without a key. */
 function filterFor(words: StartedBuild['words']): { code: RegExp } | undefined {
-  const isUsable =
-    words?.length && words.length <= MOST_FILTER_WORDS && !words.some((word) => LONE_SURROGATE.test(word));
+  // Rolldown tests a filter in Rust, on UTF-8, which cannot hold half of a surrogate pair.
+  const isUtf8 = (word: string) => Buffer.from(word).toString() === word;
+  const isUsable = words?.length && words.length <= MOST_FILTER_WORDS && words.every(isUtf8);
   return isUsable ? { code: new RegExp(anyOf(words)) } : undefined;
 }
 
 /** The stand-in looks up the listed plugin's hook at each call, so it does not matter who wraps that hook, or when. */
-function createStandIn(listed: Plugin, builds: Builds, form: HookForm, filter: object | undefined): Plugin {
-  const callListed = (name: keyof Hooks, context: Context, args: unknown[]) =>
-    builds.callFor(builds.of(context), context, () => callHook(listed[name], context, args));
+function createStandIn(
+  listed: Plugin,
+  builds: Builds,
+  form: HookForm,
+  filter: { code: RegExp } | undefined,
+): Plugin {
+  function callListed(name: keyof Hooks, context: Context, args: unknown[]): unknown {
+    const build = builds.of(context);
+    const call = () => callHook(listed[name], context, args);
+    if (name === 'watchChange') forgetFile(build.instance, args[0] as string);
+    if (name !== 'transform' || !narrowsModules(standIn)) return builds.callFor(build, context, call);
+    const given = args as TransformArguments;
+    return builds.callFor(watchingCall(build, context, given), context, call, given[1]);
+  }
+
+  /** Another plugin may wrap the stand-in's hook before the bundler reads this. That wrapper must see every module. */
+  const transformFilter =
+    filter &&
+    markOriginal({
+      get code() {
+        return narrowsModules(standIn) ? undefined : filter.code;
+      },
+    });
 
   function hookFor(name: keyof Hooks) {
     const given: unknown = listed[name];
-    function handler(this: Context, ...args: unknown[]) {
+    const handler = markOriginal(function (this: Context, ...args: unknown[]) {
       return callListed(name, this, args);
-    }
+    });
     if (typeof given === 'object') return { ...given, handler };
     // A wrapper may want to see every call, also those that we have no use for.
     if (!isOriginal(given)) return handler;
     if (COSTLY_WHEN_IDLE.includes(name) && !builds.of().hooks[name]) return undefined;
-    return filter && (name === 'transform' || name === 'renderChunk') ? { filter, handler } : handler;
+    if (filter && name === 'transform') return { filter: transformFilter, handler };
+    return filter && name === 'renderChunk' ? { filter, handler } : handler;
   }
 
   // Rolldown builds once for each output, after this hook. Outputs may overlap, so one that wants a map decides.
@@ -103,7 +126,7 @@ function createStandIn(listed: Plugin, builds: Builds, form: HookForm, filter: o
   }
 
   const standIn: Plugin = { ...listed, api: apiWith({ listed: () => listed, buildFor: builds.of }, listed) };
-  for (const name of HOOK_NAMES.filter((one) => listed[one])) {
+  for (const name of HOOK_NAMES.filter((one) => listed[one] || (one === 'watchChange' && listed.transform))) {
     const hook = hookFor(name);
     if (hook) Object.assign(standIn, { [name]: hook });
     else delete standIn[name];
@@ -114,20 +137,33 @@ function createStandIn(listed: Plugin, builds: Builds, form: HookForm, filter: o
 }
 
 function createHelper(
-  { name, cacheKey }: Plugin,
+  standIn: Plugin,
   builds: Builds,
   form: HookForm,
   { feature, position, filter, ...hooks }: Helper,
   wordFilter: object | undefined,
 ): Plugin {
+  const { name, cacheKey } = standIn;
   const order = position === 'first' ? 'pre' : position === 'after compilers' ? undefined : 'post';
   const isSame = (other: Helper) => other.feature === feature && other.position === position;
 
+  /** A helper transforms only the modules that the listed plugin may. */
+  function mayTransform(context: Context, args: TransformArguments): MaybePromise<boolean> {
+    if (!narrowsModules(standIn)) return true;
+    const build = builds.of(context);
+    if (position !== 'first') return hasReached(build, context, args[1], args[2]);
+    return passesFilter(filter, args) && wouldReach(standIn, build, context ?? {}, args);
+  }
+
   function hookFor(hookName: keyof Hooks) {
     function handler(this: Context, ...args: unknown[]) {
-      return callHook(builds.of(this).helpers.find(isSame)?.[hookName], this, args);
+      const call = () => callHook(builds.of(this).helpers.find(isSame)?.[hookName], this, args);
+      if (hookName !== 'transform') return call();
+      return andThen(mayTransform(this, args as TransformArguments), (may) => (may ? call() : null));
     }
-    const wanted = hookName === 'transform' && (filter ?? wordFilter);
+    // Only Rolldown can apply a filter that is a list of its expressions.
+    const expressions = position === 'first' && [filterOf(standIn.transform)].find(Array.isArray);
+    const wanted = hookName === 'transform' && (expressions || (filter ?? wordFilter));
     // A bundler runs these two for all plugins at once, unless a hook asks to wait for those before it.
     const sequential = order === 'post' && (hookName === 'writeBundle' || hookName === 'closeBundle');
     return form === 'plain'
@@ -151,11 +187,12 @@ function createHelper(
 export function createBuildPlugins(listed: Plugin, builds: Builds, form: HookForm): BuildPlugins {
   const { words, helpers } = builds.of();
   const filter = form === 'filtered' ? filterFor(words) : undefined;
+  const standIn = createStandIn(listed, builds, form, filter);
   return {
-    standIn: createStandIn(listed, builds, form, filter),
+    standIn,
     helpers: helpers.map((helper) => ({
       position: helper.position,
-      plugin: createHelper(listed, builds, form, helper, filter),
+      plugin: createHelper(standIn, builds, form, helper, filter),
     })),
   };
 }
@@ -169,3 +206,4 @@ export function installBuildPlugins(
   list[list.indexOf(replaced)] = standIn;
   for (const { position, plugin } of helpers) insertHelper(list, position, plugin);
 }
+export { callHook } from './plugin-list.js';

@@ -8,9 +8,10 @@
  * checks/separate-compilers.ts warns if such a tool meets a key that was not handed over.
  */
 import type { InlineConfig, Plugin, ResolvedConfig, UserConfig } from 'vite';
+import { isVite7OrLater } from '../../host/context.js';
 import type { Instance } from '../../host/instance.js';
 import { instanceOf, instancesIn } from '../../host/plugin-list.js';
-import { configNote, readConfigNote, setDefineOf } from '../../host/unofficial/vite.js';
+import { configNote, defineForOtherTools, readConfigNote, setDefineOf } from '../../host/unofficial/vite.js';
 import { IMPORT_META } from '../../syntax/globals.js';
 import { IDENTIFIER } from '../../syntax/words.js';
 import { anyOf } from '../../utils/search.js';
@@ -26,6 +27,9 @@ interface Entry {
   label: string;
   code: string;
 }
+
+/** The keys that are in Vite's option already, and those that go there once the config is resolved. */
+type Note = Record<'handed' | 'waiting', Record<string, string>>;
 
 const NOTE = 'handed to Vite';
 /** Each build pays for the hand-over, whether or not a tool reads it. So very large tables and objects stay out. */
@@ -116,9 +120,7 @@ function findKeysToHandOver(definer: Definer, userConfig: UserConfig, plugins: r
 }
 
 /** A key that another plugin has since given a value of its own is that plugin's, and stays. */
-function withdrawFromEnvironments(config: ResolvedConfig): void {
-  const handed = readConfigNote(config, NOTE) as Record<string, string> | undefined;
-  if (!handed) return;
+function withdrawFromEnvironments(config: ResolvedConfig, handed: Record<string, string>): void {
   for (const environment of Object.values(config.environments ?? {})) {
     const rest = Object.entries(environment.define ?? {}).filter(([name, code]) => handed[name] !== code);
     setDefineOf(environment, Object.fromEntries(rest));
@@ -126,13 +128,22 @@ function withdrawFromEnvironments(config: ResolvedConfig): void {
 }
 
 export const handOver: DefineFeature = {
-  viteConfig(definer, userConfig, { command }, plugins) {
+  viteConfig(definer, userConfig, { command }, plugins, context) {
     if (command !== 'build') return {};
     const handed = findKeysToHandOver(definer, userConfig, plugins);
-    return { ...configNote(NOTE, handed), define: handed };
+    // Vite 5 has no environments to take keys out of, and would publish these in a bare `import.meta.env`. This hook
+    // cannot tell it from Vite 6, so both get them only when Vite's own `define` has read the option.
+    const mustWait = (name: string) => !isVite7OrLater(context) && name.startsWith(`${IMPORT_META}.env.`);
+    const select = (waits: boolean) =>
+      Object.fromEntries(Object.entries(handed).filter(([name]) => mustWait(name) === waits));
+    const note: Note = { handed: select(false), waiting: select(true) };
+    return { ...configNote(NOTE, note), define: { ...note.handed } };
   },
   vitePlugins({ config }) {
-    withdrawFromEnvironments(config);
+    const note = readConfigNote(config, NOTE) as Note | undefined;
+    if (!note) return [];
+    withdrawFromEnvironments(config, note.handed);
+    defineForOtherTools(config, note.waiting);
     return [];
   },
 };

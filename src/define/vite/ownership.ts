@@ -4,8 +4,8 @@
  */
 import type { Plugin, UserConfig } from 'vite';
 import type { Instance } from '../../host/instance.js';
-import { instanceOf } from '../../host/plugin-list.js';
-import { isNarrowed } from '../../host/vite/stand-ins.js';
+import { instanceOf, narrowsModules } from '../../host/plugin-list.js';
+import { narrowsEnvironments } from '../../host/vite/stand-ins.js';
 import type { Definer } from '../instance.js';
 import { globalsOf } from '../keys/other-instances.js';
 import { type KeyNode, readHostKeys } from '../keys/table.js';
@@ -16,14 +16,11 @@ export function nodesAlong(root: KeyNode, path: readonly string[]): KeyNode[] {
   return path.flatMap((name) => (node = node?.children?.get(name)) ?? []);
 }
 
-/** Vite's `withFilter` gives the hook a filter. */
-const hasHookFilter = ({ transform }: Plugin) => typeof transform === 'object' && transform.filter;
-
 /** A plugin that is not in the list is held by another one, which may call it for some modules only. */
 export function appliesEverywhere(definer: Definer, plugins: readonly Plugin[]): boolean {
   const { include, exclude } = definer.options;
   const listed = plugins.filter((plugin) => instanceOf(plugin) === definer);
-  const isLimited = listed.some((plugin) => isNarrowed(plugin) || hasHookFilter(plugin));
+  const isLimited = listed.some((plugin) => narrowsEnvironments(plugin) || narrowsModules(plugin));
   return !include && !exclude && listed.length > 0 && !isLimited;
 }
 

@@ -2,12 +2,10 @@
  * In a page, Vite replaces `%TITLE%` with the value of `import.meta.env.TITLE`. This does the same for our keys, before
  * Vite does. A build passes a page through `transform`, and the dev server through `transformIndexHtml`.
  */
-import { normalizePath } from '@rollup/pluginutils';
-import type { IndexHtmlTransformContext } from 'vite';
-import { describeText, type Source } from '../../host/source.js';
+import type { Source } from '../../host/source.js';
 import { usesSvelteKit } from '../../host/unofficial/sveltekit.js';
 import { editablePlugins } from '../../host/unofficial/vite.js';
-import { HTML_PAGE, warnThrough } from '../../host/vite/requests.js';
+import { HTML_PAGE } from '../../host/vite/requests.js';
 import { evaluateValue } from '../../options/evaluate.js';
 import { IMPORT_META } from '../../syntax/globals.js';
 import { errorAt } from '../../utils/position.js';
@@ -46,6 +44,10 @@ function textOf(value: Value): string {
   return value.kind === 'array' ? `[${members.join()}]` : `{${members.join()}}`;
 }
 
+function holdsCode(value: Value): boolean {
+  return isStructure(value) ? [...value.members.values()].some(holdsCode) : value.kind !== 'literal';
+}
+
 async function changesInPage(definer: Definer, page: Source): Promise<DefineChanges> {
   const { onWhole } = definer.options;
   const values = new Map<Key, Value>();
@@ -64,6 +66,11 @@ async function changesInPage(definer: Definer, page: Source): Promise<DefineChan
     const isWhole = isStructure(value);
     if (isWhole && onWhole === 'error') throw errorAt(position(), describeWhole(key.path, false));
     if (isWhole && onWhole === 'warn') page.warn(describeWhole(key.path, false), position());
+    if (holdsCode(value) && !changes.uses.some((use) => use.key === key))
+      page.warn(
+        `The value of "${key.label}" holds code, and a page does not run it: ${page.code.slice(start, end)} becomes plain text. Read the key in a script instead, or wrap its value in text() if it is meant as text.`,
+        position(),
+      );
     changes.edits.push({ start, end, text: textOf(value) });
     changes.uses.push({ key, start, isWhole });
   }
@@ -87,15 +94,13 @@ export const pages: DefineFeature = {
     };
   },
 
-  vitePlugins({ instance, config, clientBuild }) {
+  vitePlugins({ instance, config, editPage }) {
     if (config.command !== 'serve' || !variablesOf(instance) || usesSvelteKit(config)) return [];
-
-    async function handler(html: string, { filename, server }: IndexHtmlTransformContext) {
-      const page = describeText('page', normalizePath(filename), html, 'html', warnThrough(config, 'define'));
-      return (await clientBuild(server)?.run(page))?.code.toString();
-    }
     // Vite's own turn comes after every `pre` hook, so that it reaches the tags which those add. So must ours.
-    editablePlugins(config).push({ name: 'define:pages', transformIndexHtml: { order: 'pre', handler } });
+    editablePlugins(config).push({
+      name: 'define:pages',
+      transformIndexHtml: { order: 'pre', handler: editPage },
+    });
     return [];
   },
 };

@@ -138,6 +138,26 @@ export function setDefineOf(environment: { define?: unknown }, define: Record<st
 }
 
 /**
+ * Adds keys to the resolved `define` for the tools that copy it. Vite 5 has read that option by now, but reads it again
+ * while it makes the plugins of a worker, so the keys are gone for that time.
+ * Test: test/define/vite/hand-over.test.js
+ */
+export function defineForOtherTools(config: ResolvedConfig, keys: Record<string, string>): void {
+  const { define: own = {}, worker } = config;
+  if (Object.keys(keys).every((name) => name in own)) return;
+  const all = { ...keys, ...own };
+  setDefineOf(config, all);
+  if (config.environments) return;
+  const { plugins } = worker;
+  let starting = 0;
+  worker.plugins = (...args) => {
+    starting++;
+    setDefineOf(config, own);
+    return plugins(...args).finally(() => --starting === 0 && setDefineOf(config, all));
+  };
+}
+
+/**
  * Vite 6 has no `buildApp` hook. The function of that name in its config is the only end of the app's build.
  * Test: test/host/vite/environments.test.js
  */

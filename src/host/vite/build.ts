@@ -11,6 +11,8 @@ export interface ViteBuild {
   environment: Environment | undefined;
   /** The environment's name, such as `client` or `ssr`. */
   name: string;
+  /** The Vite that is running bundles with Rolldown, as Vite 8 does. No setting shows that: Vite keeps those that it does not know. */
+  usesRolldown: boolean;
   /** Set when the bundle is a worker's. */
   worker: WorkerBuild | undefined;
   /** The plugin transforms the files of dependencies while the dev server pre-bundles them. */

@@ -4,16 +4,17 @@
  * gets its stand-ins, as `options` is for Rollup.
  */
 import type { InputOptions, Plugin as RollupPlugin } from 'rollup';
-import type { ConfigEnv, Environment, Plugin, ResolvedConfig, UserConfig, ViteDevServer } from 'vite';
+import type { ConfigEnv, Environment, Plugin, ResolvedConfig, UserConfig } from 'vite';
 import { andThen, type MaybePromise } from '../../utils/promise.js';
-import { type Context, environmentOf } from '../context.js';
+import { type Context, environmentOf, isVite7OrLater } from '../context.js';
 import type { PluginParts, StartedBuild } from '../features.js';
-import { buildOf, instanceOf, isStandIn } from '../plugin-list.js';
+import { instanceOf, isStandIn } from '../plugin-list.js';
 import { flattenPlugins } from '../rollup.js';
 import type { Builds } from '../stand-in.js';
 import { editablePlugins, isViteList } from '../unofficial/vite.js';
 import { delayVitestRewrite, isVitest } from '../unofficial/vitest.js';
 import { startApp } from '../state.js';
+import { forClient } from './client.js';
 import { createViteHost } from './host.js';
 import { joinOptimizer } from './optimizer/index.js';
 import { describeBuild, installStandIn, type Original, withoutConfigHooks } from './stand-ins.js';
@@ -30,7 +31,7 @@ export interface ViteSide {
   /** Does the work of the `options` hook. Returns `undefined` if the call does not come from Vite. */
   options(context: Context, input: InputOptions): InputOptions | null | undefined;
   /** Serves a plugin that another one holds, as `perEnvironmentPlugin` does. */
-  buildWithoutStandIn(environment: Environment): StartedBuild;
+  buildWithoutStandIn(context: Context): StartedBuild;
 }
 
 /** Merges as Vite does: objects by their members, and arrays one after the other. */
@@ -51,10 +52,10 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
   /** Vite 5 tells a worker's hooks nothing about their config. It resolves that config just before it runs them. */
   let latestWorkerConfig: ResolvedConfig | undefined;
 
-  function installIn(list: Plugin[], topLevel: ResolvedConfig, environment?: Environment): void {
+  function installIn(list: Plugin[], topLevel: ResolvedConfig, context?: Context): void {
     const needless = list.filter((plugin) => isOwn(plugin) && isNeedlessInWorker(plugin, list));
     for (const plugin of list.filter((one) => isOwn(one) && !needless.includes(one)))
-      installStandIn(original, list, plugin, topLevel, environment);
+      installStandIn(original, list, plugin, topLevel, context);
     for (const plugin of needless) list.splice(list.indexOf(plugin), 1);
   }
 
@@ -63,14 +64,14 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
     const environment = environmentOf(context);
     const held = environment?.mode === 'dev' ? environment.plugins.find(isOwn) : undefined;
     // A stand-in has joined the optimizer by itself.
-    if (held && !isStandIn(held)) joinOptimizer(original, held, side.buildWithoutStandIn(environment!).host);
+    if (held && !isStandIn(held)) joinOptimizer(original, held, side.buildWithoutStandIn(context).host);
     const plugins = [input.plugins].flat().filter(Boolean) as Plugin[];
     const listed = plugins.find(isOwn);
     if (listed && isStandIn(listed)) return environment || isViteList(plugins) ? null : undefined;
     const config = environment?.getTopLevelConfig() ?? (isViteList(plugins) ? latestWorkerConfig : undefined);
     if (!config) return undefined;
     if (!listed) return null;
-    installIn(plugins, config, environment);
+    installIn(plugins, config, context);
     return { ...input, plugins } as InputOptions;
   };
 
@@ -94,14 +95,14 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
     ].reduce<unknown>(merge, {}) as UserConfig;
   }
 
-  function addPluginsForApp(config: ResolvedConfig, isVite7OrLater: boolean): void {
-    function clientBuild(server: ViteDevServer | undefined) {
-      const environment = server?.environments?.client;
-      const plugin = environment ? environment.plugins.find(isOwn) : (config.plugins.find(isOwn) ?? own);
-      return plugin && buildOf(plugin, { environment } as Context);
-    }
+  function addPluginsForApp(config: ResolvedConfig, context: Context): void {
     startApp(config);
-    const app = { instance, config, isVite7OrLater, clientBuild };
+    const app = {
+      instance,
+      config,
+      isVite7OrLater: isVite7OrLater(context),
+      ...forClient(instance, config, own as Plugin),
+    };
     const added = features.flatMap((feature) => feature.vitePlugins?.(app) ?? []);
     editablePlugins(config).splice(config.plugins.findIndex(isOwn) + 1, 0, ...added);
   }
@@ -120,12 +121,11 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
 
     configResolved(config) {
       const list = editablePlugins(config);
-      const isVite7OrLater = this?.meta !== undefined;
       // For a worker, Vite 5 and 6 pass the app's list of plugins. The `options` hook will see the worker's own.
-      if (config.isWorker && !isVite7OrLater) return void (latestWorkerConfig = config);
+      if (config.isWorker && !isVite7OrLater(this)) return void (latestWorkerConfig = config);
       if (finishedLists.has(list)) return;
       finishedLists.add(list);
-      if (!config.isWorker) addPluginsForApp(config, isVite7OrLater);
+      if (!config.isWorker) addPluginsForApp(config, this);
       installIn(list, config);
       if (isVitest(config) && instance.listGlobals().some(({ label }) => label.startsWith('import.meta')))
         delayVitestRewrite(list);
@@ -150,14 +150,10 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
       addToVitestCacheKey(vitest, instance, allowsCache);
     },
 
-    buildWithoutStandIn(environment) {
+    buildWithoutStandIn(context) {
+      const environment = environmentOf(context)!;
       if (!withoutStandIn.has(environment)) {
-        const vite = describeBuild(
-          instance,
-          environment.getTopLevelConfig(),
-          environment.plugins,
-          environment,
-        );
+        const vite = describeBuild(instance, environment.getTopLevelConfig(), environment.plugins, context);
         withoutStandIn.set(environment, parts.startBuild(createViteHost(instance, vite)));
       }
       return withoutStandIn.get(environment)!;

@@ -52,7 +52,7 @@ export function swapBody(
   const { writeHead, write, end } = response;
   const direct = { writeHead: writeHead.bind(response), end: end.bind(response) };
   const asked = { headers: { ...request.headers } };
-  // Vite would judge a range by the length of the file on disk.
+  // Vite would check a range against the length of the file on disk.
   delete request.headers.range;
   // The browser may hold the file as it is on disk, from before the plugin was added.
   if (request.headers['if-none-match'] === etag) delete request.headers['if-none-match'];

@@ -1,19 +1,12 @@
 import type { Plugin as RollupPlugin, RollupOptions } from 'rollup';
 import type { Environment, Plugin, ResolvedConfig } from 'vite';
 import { andThen } from '../../utils/promise.js';
-import { type Context, environmentOf } from '../context.js';
+import { type Context, environmentOf, isRolldown } from '../context.js';
 import type { PluginParts, StartedBuild } from '../features.js';
 import type { Instance } from '../instance.js';
-import { listedOf } from '../plugin-list.js';
+import { callHook, isOriginal, listedOf } from '../plugin-list.js';
 import { flattenPlugins } from '../rollup.js';
-import {
-  type BuildPlugins,
-  type Builds,
-  callHook,
-  createBuildPlugins,
-  installBuildPlugins,
-  isOriginal,
-} from '../stand-in.js';
+import { type BuildPlugins, type Builds, createBuildPlugins, installBuildPlugins } from '../stand-in.js';
 import type { ViteBuild } from './build.js';
 import { createViteHost } from './host.js';
 import { joinOptimizer } from './optimizer/index.js';
@@ -31,16 +24,17 @@ export function describeBuild(
   instance: Instance,
   topLevel: ResolvedConfig,
   list: readonly Plugin[],
-  environment: Environment | undefined,
+  context: Context,
 ): ViteBuild {
+  const environment = environmentOf(context);
   const config = environment?.config ?? topLevel;
   const name = environment?.name ?? (config.build.ssr ? 'ssr' : 'client');
   const worker = topLevel.isWorker ? describeWorker(instance, list) : undefined;
-  return { config, topLevel, environment, name, worker };
+  return { config, topLevel, environment, name, worker, usesRolldown: isRolldown(context) };
 }
 
 /** Returns whether the user's copy of the plugin has its own `applyToEnvironment`, which may leave some out. */
-export function isNarrowed({ applyToEnvironment }: Plugin): boolean {
+export function narrowsEnvironments({ applyToEnvironment }: Plugin): boolean {
   return applyToEnvironment !== undefined && !isOriginal(applyToEnvironment);
 }
 
@@ -53,7 +47,7 @@ export function withoutConfigHooks(plugin: Plugin): Plugin {
 /** Applies the stand-in and its helpers to just those environments that the user's `applyToEnvironment` chooses. */
 function followEnvironments(listed: Plugin, placeholder: Plugin, built: BuildPlugins): void {
   const standIn = built.standIn as Plugin;
-  if (!isNarrowed(listed)) return void delete standIn.applyToEnvironment;
+  if (!narrowsEnvironments(listed)) return void delete standIn.applyToEnvironment;
   const choose = async (environment: unknown) => {
     const chosen = await listed.applyToEnvironment!(environment as Environment);
     return chosen === true ? [placeholder] : ((await flattenPlugins(chosen)) as Plugin[]);
@@ -71,24 +65,24 @@ function followEnvironments(listed: Plugin, placeholder: Plugin, built: BuildPlu
 
 /**
  * Puts a stand-in in the place of `plugin`, and adds its helpers to the list. They start a build for each environment
- * that calls them. Pass `onlyEnvironment` when the list belongs to a single one.
+ * that calls them. When the list belongs to a single one, pass the context of a hook that runs for it.
  */
 export function installStandIn(
   { parts, callFor, placeholder }: Original,
   list: Plugin[],
   plugin: Plugin,
   topLevel: ResolvedConfig,
-  onlyEnvironment?: Environment,
+  contextOfList?: Context,
 ): void {
   const listed = listedOf(plugin);
   const started = new WeakMap<object, StartedBuild>();
   const asGiven = [...list];
 
   function buildOfEnvironment(context?: Context): StartedBuild {
-    const environment = onlyEnvironment ?? environmentOf(context);
-    const key = environment ?? list;
+    const known = environmentOf(contextOfList) ? contextOfList : context;
+    const key = environmentOf(known) ?? list;
     if (!started.has(key)) {
-      const vite = describeBuild(parts.instance, topLevel, asGiven, environment);
+      const vite = describeBuild(parts.instance, topLevel, asGiven, known);
       started.set(key, parts.startBuild(createViteHost(parts.instance, vite, list)));
     }
     return started.get(key)!;
@@ -100,7 +94,7 @@ export function installStandIn(
     if (Array.isArray(input.output) && !topLevel.isWorker)
       buildOfEnvironment(this).host.outputCount = input.output.length;
     if (topLevel.command === 'serve' && !topLevel.isWorker && listed.transform)
-      joinOptimizer({ parts, callFor }, listed, buildOfEnvironment(this).host);
+      joinOptimizer({ parts, callFor }, built.standIn as Plugin, buildOfEnvironment(this).host);
     return callHook(listed.options, this, [input]) as RollupOptions | null;
   };
   followEnvironments(listed, placeholder, built);

@@ -43,6 +43,25 @@ describe.each(EVERY_VITE)('%s', (host) => {
     }
   });
 
+  test("a bare import.meta.env publishes no key in the app's page or worker", async () => {
+    const code = 'out(import.meta.env && import.meta.env.MODE);';
+    const root = createProject({
+      'main.js': `${code} new Worker(new URL('./a.js', import.meta.url)); new Worker(new URL('./b.js', import.meta.url));`,
+      'a.js': code,
+      'b.js': code,
+    });
+    let resolved;
+    const tool = { name: 'tool', configResolved: (given) => void (resolved ??= given) };
+    const plugins = [
+      tool,
+      define({ 'import.meta.env.KEY': '"s3cr3t"' }),
+      define({ 'import.meta.env.B': '"s3cr3t"' }),
+    ];
+    const { files } = await viteBuild(host, root, plugins, { build: library('main.js') });
+    expect(Object.values(files).map((text) => text.includes('s3cr3t'))).toEqual([false, false, false]);
+    expect(Object.keys(resolved.define).sort()).toEqual(['import.meta.env.B', 'import.meta.env.KEY']);
+  });
+
   test('in dev, a key that no client code reads does not reach the browser', async () => {
     const root = createProject({ 'index.html': '<p></p>', 'main.js': 'out(import.meta.env.MODE);' });
     const { get } = await viteServe(host, root, [

@@ -46,6 +46,24 @@ describe.each(EVERY_VITE)('%s', (host) => {
     expect(await show('', plugins)).toEqual(['a', 'a']);
   });
 
+  test('a value that is code gets one warning, which does not show it', async () => {
+    const root = createProject({ 'index.html': '<a href="%API%/help">%API% %NAME% %COUNT%</a>' });
+    const values = { API: 'globalThis.SETTINGS.API', NAME: '"a"', COUNT: '-1', UNUSED: 'f()' };
+    const plugin = () =>
+      define(
+        Object.fromEntries(Object.entries(values).map(([name, code]) => [`import.meta.env.${name}`, code])),
+      );
+    const served = await viteServe(host, root, [plugin()]);
+    await served.get('/');
+    for (const { logs } of [served, await viteBuild(host, root, [plugin()])]) {
+      const warnings = logs.filter(({ level }) => level === 'warn').map(({ message }) => message);
+      expect(warnings).toEqual([
+        expect.stringMatching(/index\.html \(1:9\).*"import.meta.env.API" holds code/s),
+      ]);
+      expect(warnings[0]).not.toContain('SETTINGS');
+    }
+  });
+
   test('`onWhole` holds for an object', async () => {
     const plugins = () => [define({ 'import.meta.env.A': { a: 1 } }, { onWhole: 'error' })];
     await expect(show('%A%', plugins)).rejects.toThrow(/index\.html \(1:3\).*needed whole/);

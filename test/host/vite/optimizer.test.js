@@ -120,6 +120,32 @@ describe.each(EVERY_VITE)('%s', (host) => {
     expect((await inClient(root, [plugin({ MODE: 'import.meta.env.MODE' })])).value).toEqual(['development']);
   });
 
+  test('a comment that says import.meta does not make CommonJS a module', async () => {
+    const code = '// No import.meta here.\nObject.assign(exports, { mode: MODE });';
+    const root = project({ 'index.cjs': code }, { main: 'index.cjs' });
+    const { value } = await inClient(root, [define({ MODE: 'import.meta.env.MODE' })]);
+    expect(value).toEqual({ mode: 'development' });
+  });
+
+  test.each(['1', 'import.meta.env.DEV'])(
+    "an ES module's own asset URL stays as it is beside %s",
+    async (KEY) => {
+      const code = `export function fill(exports) { exports.x = 1; }
+      export default [KEY, new URL('./a.wasm', import.meta.url)];`;
+      const urlWith = async (plugins) => {
+        const { get } = await viteServe(host, project({ 'index.js': code, 'a.wasm': 'wasm' }), plugins);
+        const bundle = await get(/"([^"]*deps\/dep[^"]*)"/.exec(await get('/main.js'))[1]);
+        return /new URL\(["']([^"']*)/.exec(bundle)[1];
+      };
+      expect(await urlWith([define({ KEY })])).toBe(await urlWith([]));
+    },
+  );
+
+  test('a setting for Vite 8 does not change which optimizer is joined', async () => {
+    const config = { build: { rolldownOptions: {} } };
+    expect((await inClient(project(SLOW), [patch()], config)).value).toEqual(['slow', 5, 'Atlas Pro']);
+  });
+
   test.each([replace, define])('%o leaves process.env.NODE_ENV to Vite', async (plugin) => {
     const root = project({ 'index.js': 'export default [process.env.NODE_ENV, process.env.A];' });
     const plugins = [plugin({ 'process.env.NODE_ENV': '"production"', 'process.env.A': 1 })];

@@ -6,6 +6,7 @@
  * The optimizer is esbuild up to Vite 7 (esbuild.ts), and Rolldown from Vite 8 (rolldown.ts).
  */
 import { normalizePath } from '@rollup/pluginutils';
+import type { Plugin as RollupPlugin } from 'rollup';
 import type { DepOptimizationOptions, Plugin } from 'vite';
 import { fingerprintOf } from '../../../options/fingerprint.js';
 import { languageOfExtension } from '../../../utils/languages.js';
@@ -13,7 +14,16 @@ import type { Context } from '../../context.js';
 import type { PluginParts } from '../../features.js';
 import type { Host } from '../../host.js';
 import type { Instance } from '../../instance.js';
-import { type Builds, callHook } from '../../stand-in.js';
+import { passesFilter, type TransformArguments, wouldReach } from '../../narrowing.js';
+import {
+  callHook,
+  filterOf,
+  handlerOf,
+  isStandIn,
+  isWrappedOrFiltered,
+  listedOf,
+} from '../../plugin-list.js';
+import type { Builds } from '../../stand-in.js';
 import type { ViteBuild } from '../build.js';
 import { createViteHost } from '../host.js';
 import { warnThrough } from '../requests.js';
@@ -25,19 +35,24 @@ import { hidingImportMeta, throwingAtRunTime, type TransformFile } from './trans
  * Vite keeps the bundles on disk, and browsers keep them for good, under a hash of the optimizer's settings. Returns
  * a name for those settings that changes whenever our edits may.
  */
-function cacheKeyOf(instance: Instance, { config }: ViteBuild): string {
+function cacheKeyOf(instance: Instance, { transform }: Plugin, { config }: ViteBuild): string {
   // With our key `process.env.A`, a bare `process.env` also gets the members that Vite's own `define` gives it.
   const rootOf = (key: string) => key.split('.')[0];
   const roots = new Set(instance.listGlobals().map(({ label }) => rootOf(label)));
   const related = Object.entries(config.define ?? {}).filter(([key]) => roots.has(rootOf(key)));
   // We cannot know what a function will return, so with one, each start counts as a change.
   const start = instance.hasLiveValues && Math.random();
-  return `${instance.name}_${fingerprintOf([instance.fingerprint(), related, start])}`;
+  const narrowing = isWrappedOrFiltered(transform) && [filterOf(transform), String(handlerOf(transform))];
+  return `${instance.name}_${fingerprintOf([instance.fingerprint(), related, start, narrowing])}`;
 }
 
-/** Returns the settings of each optimizer that serves the build. Vite 5 has one build, with a second optimizer for SSR. */
-function optimizersOf({ config, environment }: ViteBuild): DepOptimizationOptions[] {
-  return environment ? [config.optimizeDeps] : [config.optimizeDeps, config.ssr.optimizeDeps];
+/** Returns each optimizer that serves the build. Vite 5 has one build, with a second optimizer for SSR. */
+function optimizersOf({
+  config,
+  environment,
+}: ViteBuild): { settings: DepOptimizationOptions; ssr: boolean }[] {
+  const own = { settings: config.optimizeDeps, ssr: environment?.config.consumer === 'server' };
+  return environment ? [own] : [own, { settings: config.ssr.optimizeDeps, ssr: true }];
 }
 
 /**
@@ -46,14 +61,14 @@ function optimizersOf({ config, environment }: ViteBuild): DepOptimizationOption
  */
 export function joinOptimizer(
   { parts, callFor }: { parts: PluginParts; callFor: Builds['callFor'] },
-  listed: Plugin,
+  plugin: Plugin,
   { vite, isDevServer, plugins }: Host,
 ): void {
   if (!vite || !isDevServer || vite.hasJoinedOptimizer) return;
   const { instance } = parts;
-  const key = cacheKeyOf(instance, vite);
-  // Only Vite can apply a filter that the user has put on the hook. Such a plugin gets the finished bundles instead.
-  vite.hasJoinedOptimizer = !(listed.transform && 'filter' in listed.transform);
+  const listed = listedOf(plugin);
+  const key = cacheKeyOf(instance, listed, vite);
+  vite.hasJoinedOptimizer = true;
 
   const plain = createViteHost(instance, vite);
   const build = parts.startBuild({
@@ -70,16 +85,22 @@ export function joinOptimizer(
   // The optimizer drops its plugins' warnings, so ours go straight to Vite's logger.
   const log = warnThrough(vite.config, instance.name);
   const warn = (warning: unknown) => log((warning as Error).message ?? warning);
-  const transform: TransformFile = async (parser, code, path, moduleType) => {
-    if (!vite.hasJoinedOptimizer || languageOfExtension(moduleType) === 'unknown') return undefined;
-    const context = { ...parser, warn, environment: vite.environment } as Context;
-    const args = [code, normalizePath(path), { moduleType }];
-    const result = await callFor(build, context, () => callHook(listed.transform, context, args));
-    return (typeof result === 'string' ? { code: result } : result) as ReturnType<TransformFile>;
-  };
+  const transformFor =
+    (ssr: boolean): TransformFile =>
+    async (parser, code, path, moduleType) => {
+      const context = { ...parser, warn, environment: vite.environment } as NonNullable<Context>;
+      const args: TransformArguments = [code, normalizePath(path), { moduleType, ssr }];
+      if (languageOfExtension(moduleType) === 'unknown' || !passesFilter(filterOf(listed.transform), args))
+        return undefined;
+      const result = await callFor(build, context, () => callHook(listed.transform, context, args), args[1]);
+      // Another plugin may have wrapped the stand-in, which this call has not passed through.
+      const mustAsk = result && isStandIn(plugin) && isWrappedOrFiltered(plugin.transform);
+      if (mustAsk && !(await wouldReach(plugin as RollupPlugin, build, context, args))) return undefined;
+      return (typeof result === 'string' ? { code: result } : result) as ReturnType<TransformFile>;
+    };
 
   const logError = (message: string) => vite.config.logger.error(`[plugin ${instance.name}] ${message}`);
-  const guarded = throwingAtRunTime(hidingImportMeta(transform), logError);
-  const join = 'rolldownOptions' in vite.config.build ? joinRolldown : joinEsbuild;
-  for (const settings of optimizersOf(vite)) join(settings, key, guarded);
+  const join = vite.usesRolldown ? joinRolldown : joinEsbuild;
+  for (const { settings, ssr } of optimizersOf(vite))
+    join(settings, key, throwingAtRunTime(hidingImportMeta(transformFor(ssr)), logError));
 }

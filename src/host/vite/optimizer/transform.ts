@@ -1,4 +1,5 @@
 import type { HookOutput } from '../../../../types/api.cjs';
+import { parseScript } from '../../../syntax/parser.js';
 import { isScript, languageOfExtension } from '../../../utils/languages.js';
 import type { Context } from '../../context.js';
 
@@ -36,14 +37,23 @@ export function throwingAtRunTime(transform: TransformFile, log: (message: strin
     });
 }
 
+/** Returns whether the file is an ES module by its own syntax. A comment or a string may also say `import.meta`. */
+function isModule(code: string, moduleType: string): boolean {
+  const language = languageOfExtension(moduleType);
+  const parsed = isScript(language) && parseScript(code, language);
+  return (
+    parsed && 'program' in parsed && 'sourceType' in parsed.program && parsed.program.sourceType === 'module'
+  );
+}
+
 export function hidingImportMeta(transform: TransformFile): TransformFile {
   return async (parser, code, path, moduleType) => {
     // An earlier instance may have hidden one, which may be a key of this instance.
     const result = await transform(parser, restoreImportMeta(code), path, moduleType);
-    if (!result?.code) return result;
     // Hiding is harmless to the code, but Vite 8 must see a module's own `new URL('./a.wasm', import.meta.url)`.
-    const mayBeCommonJs = !code.includes('import.meta') || /\b(?:module\.exports|exports\.\w+) *=/.test(code);
-    return mayBeCommonJs
+    const hasAdded =
+      result?.code && result.code.split('import.meta').length > code.split('import.meta').length;
+    return hasAdded && !(code.includes('import.meta') && isModule(code, moduleType))
       ? { ...result, code: result.code.replaceAll('import.meta', HIDDEN_IMPORT_META) }
       : result;
   };

@@ -1,6 +1,8 @@
 import type { RenderedChunk } from 'rollup';
 import { type Context, inform, isRolldown } from '../../../host/context.js';
 import type { Build } from '../../../host/features.js';
+import { hasReached } from '../../../host/narrowing.js';
+import { isNarrowedIn } from '../../../host/plugin-list.js';
 import type { Source } from '../../../host/source.js';
 import { isThenable } from '../../../utils/promise.js';
 import type { Replacer } from '../../instance.js';
@@ -9,7 +11,7 @@ import { guardChunk } from './guard.js';
 import { type BuildModules, createHistory, type History, type ReplaceNote } from './history.js';
 import { layOutChunk } from './layout.js';
 import { describeSkips } from './notice.js';
-import { findReturning, rememberInserted } from './returning.js';
+import { findMovedValues, rememberInserted } from './moved-values.js';
 
 interface ModulePass extends Pick<BuildModules, 'wasSearchedBefore'> {
   notesOf(context: Context, id: string): ReplaceNote[];
@@ -43,13 +45,15 @@ export function createChunkGuard(build: Build<Replacer>, modulePass: ModulePass)
 
   function historyOf(context: Context, output: object = {}): History {
     if (histories.has(output)) return histories.get(output)!;
+    const isNarrowed = host.hasSeenModules && isNarrowedIn(host.plugins(), replacer);
     const history = createHistory(replacer, {
       hadModulePass: host.hasSeenModules,
       keepsQuery: !host.vite && context?.meta !== undefined,
+      wasTurnedAway: (id) => isNarrowed && !hasReached(build, context, id),
       notesOf: (id) => modulePass.notesOf(context, id),
       codeOf: (id) => context?.getModuleInfo?.(id)?.code ?? undefined,
       wasSearchedBefore: modulePass.wasSearchedBefore,
-      returnedTo: (id, search) => (host.hasSeenModules ? [...findReturning(build, id, search).values()] : []),
+      movedTo: (id, search) => (host.hasSeenModules ? [...findMovedValues(build, id, search).values()] : []),
       inlinedFrom: () => (isRolldown(context) && context?.getModuleIds?.()) || [],
     });
     if (isRolldown(context)) histories.set(output, history);

@@ -18,13 +18,15 @@ export interface BuildModules {
   /** False for an output plugin. */
   hadModulePass: boolean;
   keepsQuery: boolean;
+  /** Returns whether a hook filter or a wrapper has kept the module from `transform`. */
+  wasTurnedAway(id: string): boolean;
   notesOf(id: string): ReplaceNote[];
   /** Returns the module's code after its last transform, if the bundler keeps that. */
   codeOf(id: string): string | undefined;
   /** Returns whether the module was made from a text that the rule has been through, as a `?raw` import is. */
   wasSearchedBefore(id: string, rule: Rule): boolean;
   /** Returns the matches inside values that have come back in this module from another. */
-  returnedTo(id: string, search: () => SearchedText | undefined): MatchInsideValue[];
+  movedTo(id: string, search: () => SearchedText | undefined): MatchInsideValue[];
   /** The modules whose constants the host may have copied into others. */
   inlinedFrom(): Iterable<string>;
 }
@@ -32,6 +34,7 @@ export interface BuildModules {
 /** What the module pass did with each module of one build. */
 export interface History {
   isExcluded(id: string): boolean;
+  wasTurnedAway(id: string): boolean;
   /** Whether the rule must not be replaced anywhere in the module. */
   isOffLimits(id: string, rule: Rule): boolean;
   matchesInsideValues(id: string): MatchInsideValue[];
@@ -46,22 +49,23 @@ export interface History {
 }
 
 export function createHistory({ filter, search, rules }: Replacer, modules: BuildModules): History {
-  const { hadModulePass, keepsQuery, notesOf, codeOf } = modules;
+  const { hadModulePass, keepsQuery, notesOf, codeOf, wasTurnedAway } = modules;
   const patterns = rules.filter((rule) => rule.filter);
   const isExcluded = (id: string) => filter.excludes({ id, keepsQuery });
 
   function matchesInsideValues(id: string): MatchInsideValue[] {
     const noted = notesOf(id).flatMap((note) => note.matchesInsideValues ?? []);
-    const returned = modules.returnedTo(id, () => searchTransformed(id));
+    const moved = modules.movedTo(id, () => searchTransformed(id));
     // A value that was inserted here also looks as if it had come back, and must not count twice.
-    for (const { rule } of returned.length > 0 ? noted : []) {
-      const twin = returned.findIndex((match) => match.rule === rule);
-      if (twin !== -1) returned.splice(twin, 1);
+    for (const { rule } of moved.length > 0 ? noted : []) {
+      const twin = moved.findIndex((match) => match.rule === rule);
+      if (twin !== -1) moved.splice(twin, 1);
     }
-    return [...noted, ...returned];
+    return [...noted, ...moved];
   }
 
   function isOffLimits(id: string, rule: Rule): boolean {
+    if (wasTurnedAway(id)) return true;
     if (isVirtual(id)) return false;
     if (isExcluded(id) || rule.filter?.excludes({ id, keepsQuery })) return true;
     return (
@@ -71,7 +75,12 @@ export function createHistory({ filter, search, rules }: Replacer, modules: Buil
   }
 
   function mayBeOffLimits(id: string): boolean {
-    return isExcluded(id) || id.includes('?') || patterns.some((rule) => isOffLimits(id, rule));
+    return (
+      isExcluded(id) ||
+      wasTurnedAway(id) ||
+      id.includes('?') ||
+      patterns.some((rule) => isOffLimits(id, rule))
+    );
   }
 
   function guardedRules({ id, code }: Pick<ChunkModule, 'id' | 'code'>) {
@@ -107,6 +116,7 @@ export function createHistory({ filter, search, rules }: Replacer, modules: Buil
   return {
     findHidden: ({ code = '', start }) => findHidden(search, code, start),
     isExcluded,
+    wasTurnedAway,
     matchesInsideValues,
     searchTransformed,
     isOffLimits,

@@ -17,6 +17,12 @@ export function describeSkips(
 
   const excluded = skips.find(({ id }) => history.isExcluded(id));
   if (excluded) return everywhere(excluded, `\`exclude\` names ${displayPath(excluded.id)}`);
+  const turnedAway = skips.find(({ id }) => history.wasTurnedAway(id));
+  if (turnedAway)
+    return everywhere(
+      turnedAway,
+      `a hook filter or a wrapper keeps the plugin from ${displayPath(turnedAway.id)}`,
+    );
   const tooWide = skips.find(({ isTooWide }) => isTooWide);
   if (tooWide)
     return everywhere(

@@ -1,0 +1,276 @@
+/** Each way to narrow a plugin, against each way in which a value travels. Every project has a side `in` and a side `out`. */
+import { join } from 'node:path';
+import vue from '@vitejs/plugin-vue';
+import { withFilter } from 'rolldown/filter';
+import { describe, expect, test } from 'vitest';
+import { define, replace, text } from '../../src/index.ts';
+import { bundle, EVERY_VITE, MODERN, startBuild, viteBuild, viteServe } from '../support/hosts.js';
+import { createProject, run, writeFiles } from '../support/project.js';
+
+const SECRET = 's3cr3t';
+const PLUGINS = {
+  define: (options) => define({ __KEY__: text(SECRET), 'import.meta.env.KEY': text(SECRET) }, options),
+  replace: (options) => replace({ values: { __KEY__: `"${SECRET}"` }, ...options }),
+};
+
+const IN = /[/_-]in[./]/;
+const wrapping = (plugin, admits) => ({
+  ...plugin,
+  transform(code, id, options) {
+    return admits(id, options) ? plugin.transform.call(this, code, id) : null;
+  },
+});
+
+function wrapInPlace({ plugins }) {
+  for (const plugin of [plugins].flat().filter((one) => /^(?:define|replace)$/.test(one?.name))) {
+    const hook = plugin.transform;
+    if (!hook) continue;
+    function handler(code, id, options) {
+      return IN.test(id) ? (hook.handler ?? hook).call(this, code, id, options) : null;
+    }
+    plugin.transform = hook.handler ? { ...hook, handler } : handler;
+  }
+}
+
+/** These let in just the files of the side `in`. */
+const BY_FILE = {
+  'a hook filter': (create) => withFilter(create(), { transform: { id: IN } }),
+  'a hook filter that excludes': (create) =>
+    withFilter(create(), { transform: { id: { exclude: ['**/out.*', '**/out.*[?]*', '**/dep-out/**'] } } }),
+  'a wrapper': (create) => wrapping(create(), (id) => IN.test(id)),
+  'a wrapper that waits, and drops `this`': (create) => {
+    const plugin = create();
+    const transform = (code, id) =>
+      new Promise((done) => setTimeout(done)).then(() => (IN.test(id) ? plugin.transform(code, id) : null));
+    return { ...plugin, transform };
+  },
+  '`include`': (create) => create({ include: IN }),
+  '`exclude`': (create) => create({ exclude: /[/_-]out[./]/ }),
+};
+const OLD_VITE = /Vite 5/;
+
+/** Adds a key to each module of both sides, as a compiler that is listed after us may. */
+const adding = {
+  name: 'adding',
+  transform: (code, id) => (/(?:in|out)\.js$/.test(id) ? code.replace('ADDED', '__KEY__') : null),
+};
+const sides = (create) => Object.assign({}, ...['in', 'out'].map(create));
+
+describe.each(Object.keys(PLUGINS))('%s', (name) => {
+  describe.each(MODERN)('%s', (host) => {
+    const ways = Object.entries({
+      ...BY_FILE,
+      'a plugin that wraps it in place': (create) => [create(), { name: 'wraps', options: wrapInPlace }],
+    })
+      // Rollup 3 has no hook filters. The chunk pass of `replace` is documented to go beyond `include`.
+      .filter(([way]) => !(host === 'Rollup 3' && way.includes('filter')))
+      .filter(([way]) => !(name === 'replace' && way === '`include`'));
+    const files = {
+      'main.js': 'import "./in.js"; import "./out.js"; import "./added-in.js"; import "./added-out.js";',
+      ...sides((side) => ({ [`${side}.js`]: 'out(__KEY__);' })),
+      'added-in.js': 'out(ADDED);',
+      'added-out.js': 'out(ADDED);',
+    };
+
+    test.each(ways)('%s holds for the later passes', async (way, narrow) => {
+      const built = await bundle(files, [narrow(PLUGINS[name]), adding].flat(), { host });
+      const added = way === 'a hook filter that excludes' ? SECRET : 'real';
+      expect(built.run({ __KEY__: 'real' })).toEqual([SECRET, 'real', SECRET, added]);
+    });
+
+    test.skipIf(host === 'Rolldown')("a wrapper holds for the modules in Rollup's cache", async () => {
+      const root = createProject(files);
+      let cache;
+      for (const _build of [1, 2]) {
+        const { build } = await startBuild(host, root, [BY_FILE['a wrapper'](PLUGINS[name]), adding], {
+          cache,
+        });
+        const [{ code }] = (await build.generate({ format: 'cjs' })).output;
+        expect(run(code, { __KEY__: 'real' })).toEqual([SECRET, 'real', SECRET, 'real']);
+        cache = build.cache;
+      }
+    });
+  });
+
+  describe.each(EVERY_VITE)('%s', (host) => {
+    /** Each file says where it is, beside its key: `report("added-in", __KEY__)`. */
+    const files = {
+      'main.js': ['in', 'out']
+        .map(
+          (side) => `import './${side}.js'; import './${side}.vue'; import 'dep-${side}';
+          globalThis.${side} = () => new Worker(new URL('./worker/${side}.js', import.meta.url), { type: 'module' });`,
+        )
+        .join('\n'),
+      ...sides((side) => ({
+        [`${side}.html`]: '<p>page: __KEY__ %KEY%</p><script type="module" src="/main.js"></script>',
+        [`${side}.js`]: `import raw from './${side}.txt?raw';
+          report('module-${side}', __KEY__); report('added-${side}', ADDED); report(raw);`,
+        [`${side}.txt`]: `raw-${side}, __KEY__`,
+        [`${side}.vue`]: `<script>report('component-${side}', __KEY__); export default {};</script>`,
+        [`worker/${side}.js`]: `report('worker-${side}', __KEY__);`,
+        [`node_modules/dep-${side}/package.json`]: `{ "name": "dep-${side}", "type": "module", "main": "index.js" }`,
+        [`node_modules/dep-${side}/index.js`]: `report('dependency-${side}', __KEY__);`,
+      })),
+    };
+    const PLACES = ['added', 'component', 'dependency', 'module', 'page', 'raw', 'worker'];
+    /** The places that the plugin reaches when nothing narrows it. Only the chunk pass of `replace` sees an added key. */
+    const placesOf = (command) =>
+      PLACES.filter((place) =>
+        name === 'define' ? place !== 'raw' : place !== 'added' || command === 'build',
+      );
+    // In dev, Vue's plugin calls the installed Vite 8, which cannot read the config of Vite 5.
+    const servedPlaces = placesOf('serve').filter((place) => host !== 'Vite 5' || place !== 'component');
+    const onSides = (places, ...wanted) =>
+      places.flatMap((place) => wanted.map((side) => `${place}-${side}`));
+
+    function reachedIn(texts) {
+      const marked = Object.entries(texts).map(([file, content]) =>
+        content.replace(/page: (?:__KEY__ )?/, `page-${file.replace(/\W|html/g, '')}, `),
+      );
+      const found = marked.join().matchAll(new RegExp(`(\\w+-(?:in|out))["'\`]?, \\W*${SECRET}`, 'g'));
+      return [...new Set([...found].map(([, place]) => place))].sort();
+    }
+
+    async function inBuild(plugin, { ssr } = {}) {
+      const root = createProject(files);
+      let resolved;
+      const tool = { name: 'tool', configResolved: (config) => void (resolved ??= config) };
+      const input = ssr ? [join(root, 'main.js')] : ['in.html', 'out.html'].map((page) => join(root, page));
+      const built = await viteBuild(host, root, [tool, plugin, vue(), adding], {
+        build: { ssr, rollupOptions: { input } },
+        ssr: { noExternal: true },
+        worker: { plugins: () => [] },
+      });
+      return {
+        reached: reachedIn(built.files),
+        isHandedOver: JSON.stringify({ ...resolved.define }).includes(SECRET),
+      };
+    }
+
+    async function inDev(plugin) {
+      const { get, server } = await viteServe(host, createProject(files), [plugin, vue(), adding]);
+      // The server goes first, so that nothing may carry over from it to the client.
+      const onServer = await server.transformRequest('/in.js', { ssr: true });
+      const dependencies = (await get('/main.js')).match(/\/[^"]*deps\/dep-[^"]*/g);
+      const paths = ['in', 'out'].flatMap((side) => [
+        `/${side}.html`,
+        `/${side}.js`,
+        ...(servedPlaces.includes('component') ? [`/${side}.vue`] : []),
+        `/${side}.txt?import&raw`,
+        `/worker/${side}.js?worker_file&type=module`,
+      ]);
+      const texts = { env: await get('/@vite/env') };
+      for (const path of [...paths, ...dependencies]) texts[path] = await get(path);
+      await server.close();
+      expect(texts.env).not.toContain(SECRET);
+      return { reached: reachedIn(texts), onServer: onServer.code.includes(SECRET) };
+    }
+
+    const create = PLUGINS[name];
+
+    test('nothing narrows it', async () => {
+      expect(await inBuild(create())).toEqual({
+        reached: onSides(placesOf('build'), 'in', 'out'),
+        isHandedOver: name === 'define',
+      });
+      expect(await inDev(create())).toEqual({
+        reached: onSides(servedPlaces, 'in', 'out'),
+        onServer: true,
+      });
+    });
+
+    // Vite 5 has no hook filters.
+    test.each(Object.entries(BY_FILE).filter(([way]) => !(OLD_VITE.test(host) && way.includes('filter'))))(
+      '%s',
+      async (way, narrow) => {
+        // The chunk pass of `replace` is documented to go beyond `include`.
+        const isBeyond = name === 'replace' && way === '`include`';
+        const built = await inBuild(
+          narrow((options) => create({ ...options, ...(isBeyond && { phase: 'modules' }) })),
+        );
+        expect(built).toEqual({
+          reached: onSides(placesOf(isBeyond ? 'serve' : 'build'), 'in'),
+          isHandedOver: false,
+        });
+        expect((await inDev(narrow(create))).reached).toEqual(onSides(servedPlaces, 'in'));
+      },
+    );
+
+    test('a plugin that wraps it in place', async () => {
+      const { reached } = await inDev([create(), { name: 'wraps', configResolved: wrapInPlace }]);
+      expect(reached).toEqual(onSides(servedPlaces, 'in'));
+    });
+
+    test.each([
+      ['a wrapper for the server', () => wrapping(create(), (_id, options) => options?.ssr)],
+      ...(OLD_VITE.test(host)
+        ? []
+        : [
+            [
+              '`applyToEnvironment`',
+              () => ({ ...create(), applyToEnvironment: (one) => one.name === 'ssr' }),
+            ],
+          ]),
+    ])('%s', async (_way, narrowed) => {
+      expect(await inBuild(narrowed())).toEqual({ reached: [], isHandedOver: false });
+      expect((await inBuild(narrowed(), { ssr: true })).reached).toEqual(
+        expect.arrayContaining(onSides(['added', 'component', 'module'], 'in', 'out')),
+      );
+      expect(await inDev(narrowed())).toEqual({ reached: [], onServer: true });
+    });
+
+    test('`apply`', async () => {
+      expect(await inBuild({ ...create(), apply: 'serve' })).toEqual({ reached: [], isHandedOver: false });
+      expect(await inDev({ ...create(), apply: 'build' })).toEqual({ reached: [], onServer: false });
+    });
+
+    test('`workers: false`', async () => {
+      const others = (places) =>
+        onSides(
+          places.filter((place) => place !== 'worker'),
+          'in',
+          'out',
+        );
+      expect(await inBuild(create({ workers: false }))).toEqual({
+        reached: others(placesOf('build')),
+        isHandedOver: false,
+      });
+      expect((await inDev(create({ workers: false }))).reached).toEqual(others(servedPlaces));
+    });
+
+    test.skipIf(OLD_VITE.test(host))('a filter on the code follows an edit in dev', async () => {
+      const root = createProject({ 'a.js': '/* let in */ out(__KEY__);' });
+      const plugin = withFilter(create(), { transform: { code: 'let in' } });
+      const { get } = await viteServe(host, root, [plugin], {
+        server: { watch: { usePolling: true, interval: 20 } },
+      });
+      expect(await get('/a.js')).toContain(SECRET);
+      await expect
+        .poll(() => (writeFiles(root, { 'a.js': 'out(__KEY__, "edited");' }), get('/a.js')), {
+          timeout: 20_000,
+        })
+        .toContain('edited');
+      expect(await get('/a.js')).not.toContain(SECRET);
+    });
+  });
+});
+
+test.each(['Rollup 4', 'Rolldown', 'Vite 8'])(
+  '%s: a wrapper that edits the code does so once, and narrows `conditions`',
+  async (host) => {
+    const plugin = replace({ values: {}, conditions: { PRO: false } });
+    const wrapped = {
+      ...plugin,
+      transform(code, id) {
+        if (!IN.test(id)) return null;
+        const longer = `${code}\nout('wrapped');`;
+        return plugin.transform.call(this, longer, id) ?? longer;
+      },
+    };
+    const files = {
+      'main.js': 'import "./in.js"; import "./out.js";',
+      ...sides((side) => ({ [`${side}.js`]: `// #if PRO\nout('${side}');\n// #endif` })),
+    };
+    expect((await bundle(files, [wrapped], { host })).run()).toEqual(['wrapped', 'out']);
+  },
+);
