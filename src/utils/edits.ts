@@ -58,6 +58,17 @@ export function editedText(code: string, edits: readonly Edit[]): string {
   return pieces.join('');
 }
 
+/** Returns whether the edits turn `code` into `text`. It takes less time than making that text. */
+export function editsGive(code: string, edits: readonly Edit[], text: string): boolean {
+  let [from, at] = [0, 0];
+  const continuesWith = (piece: string) => text.slice(at, (at += piece.length)) === piece;
+  for (const one of edits) {
+    if (!continuesWith(code.slice(from, one.start)) || !continuesWith(one.text)) return false;
+    from = one.end;
+  }
+  return text.slice(at) === code.slice(from);
+}
+
 function hasRareLineEnd(text: string): boolean {
   return text.includes('\u2028') || text.includes('\u2029') || (text.includes('\r') && /\r(?!\n)/.test(text));
 }

@@ -23,16 +23,15 @@ export function createViteHost(instance: Instance, vite: ViteBuild, plugins?: re
     if (vite.hasJoinedOptimizer && id.startsWith(dependencies)) return undefined;
     // Vite's client must test for the real `process`, and has placeholders of its own, such as `__HMR_TIMEOUT__`.
     if (viteClient && id.startsWith(viteClient)) return undefined;
-    const source: Source = {
-      ...describeModule(call, host.wantsMap),
+    const source = describeModule(call, host.wantsMap);
+    const inVite: Partial<Source> = {
       keepsQuery: false,
       // Vite 8 sets the type to `js` once its own compiler has run.
       isLowered: meta?.moduleType === 'js' && /\.(?:[cm]?ts|[jt]sx)$/.test(id),
       locate: (offset) => sourcePosition(context, id, source.code, offset),
       warn: (message, position) => warn(context, message, position, isDevServer),
-      ...readRawImport(code, id),
     };
-    return source;
+    return Object.assign(source, inVite, readRawImport(code, id));
   }
 
   const host = createHost({

@@ -16,7 +16,7 @@ import { instanceOf, instancesIn } from '../../../host/plugin-list.js';
 import type { Source } from '../../../host/source.js';
 import { followsCompilers } from '../../../host/unofficial/vite.js';
 import { wordFor } from '../../../syntax/globals.js';
-import { editedText } from '../../../utils/edits.js';
+import { editsGive } from '../../../utils/edits.js';
 import { readSource, withoutQuery } from '../../../utils/files.js';
 import { isScript, needsCompiler } from '../../../utils/languages.js';
 import { andThen } from '../../../utils/promise.js';
@@ -111,9 +111,10 @@ export const laterPasses: DefineFeature = {
         (source.position === forAddedKeys.position ||
           (source.position === 'last' && !host.isDevServer && isLastEditUndone(source, earlier)));
       if (!isDue) return undefined;
-      const mention = inner.find(source);
       const latest = earlier.at(-1);
-      if (!mention || (latest && editedText(latest.code, latest.edits) === source.code)) return undefined;
+      if (latest && editsGive(latest.code, latest.edits, source.code)) return undefined;
+      const mention = inner.find(source);
+      if (!mention) return undefined;
       mayBeLaterValue ??= createLaterValueTest(build);
       const possible = [...mention.roots].filter((root) => !mayBeLaterValue!(wordFor(root), source.id));
       const roots = rootsWithoutOwnReads(definer, { ...mention, roots: new Set(possible) }, source, earlier);
