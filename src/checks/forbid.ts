@@ -2,14 +2,17 @@
 import { isWritten } from '../syntax/chain.js';
 import { analyseGlobals, type Globals } from '../syntax/globals.js';
 import { parseScript } from '../syntax/parser.js';
+import { decodeDataUrls } from '../utils/data-urls.js';
 import { isFile, isInNodeModules, readSource, withoutQuery } from '../utils/files.js';
 import { isScript, languageOfFile } from '../utils/languages.js';
 import { didYouMean } from '../utils/nearest.js';
-import { displayPosition } from '../utils/position.js';
+import { displayPath, displayPosition } from '../utils/position.js';
 import type { Instance } from '../host/instance.js';
 import type { Leftover } from './leftovers.js';
 
 const MOST_LISTED = 100;
+const ABOUT_MAPS =
+  ' A map holds each source as it was written. Set `output.sourcemapExcludeSources`, or do not ship the map and leave it out of `forbid.files`.';
 
 const isInDependency = ({ source }: Leftover) => isInNodeModules(source ?? '');
 
@@ -77,7 +80,8 @@ function explainKey(
 }
 
 function adviceFor(leftover: Leftover, instance: Instance, readScript: ReadScript): string {
-  const { name, source, advice } = leftover;
+  const { name, source, advice, encodedIn } = leftover;
+  if (encodedIn === 'a source map') return ABOUT_MAPS;
   if (advice) return advice;
   const { keys, filter } = instance;
   const labels = keys.filter((key) => !key.isDerived).map((key) => key.label);
@@ -87,6 +91,7 @@ function adviceFor(leftover: Leftover, instance: Instance, readScript: ReadScrip
       ' A plugin generates this module. To spare it, add a RegExp of its id to `forbid.exclude`.';
     return didYouMean(name, labels) + (isGenerated ? orSpare : '');
   }
+  if (encodedIn) return ' It is a key, but no key is replaced inside a data URL.';
   if (source !== undefined && !filter.accepts({ id: source }))
     return ' It is a key, but `include` and `exclude` leave this file out.';
   return ` It is a key, but ${explainKey(leftover, instance, readScript)}`;
@@ -105,12 +110,15 @@ export function describeLeftovers(
     MOST_LISTED,
   );
   const readScript = createScriptReader();
+  const values = inserted.flatMap((value) => [value, ...decodeDataUrls(value).map(({ text }) => text)]);
   const lines = listed.map((leftover) => {
-    const { name, position } = leftover;
-    if (mayBeValue(leftover, inserted))
-      return `${displayPosition(position)}: \`forbid\` matches text that may be a value, so it is not shown.`;
+    const { name, position, output, encodedIn } = leftover;
+    const places = [encodedIn, output !== position.file && output && displayPath(output)].filter(Boolean);
+    const where = places.length > 0 ? `, in ${places.join(' in ')}` : '';
+    if (mayBeValue(leftover, values))
+      return `${displayPosition(position)}: \`forbid\` matches text that may be a value${where}, so it is not shown.`;
     const shown = name.length > 100 ? `${name.slice(0, 100)}...` : name;
-    return `${displayPosition(position)}: ${shown} is still in the output.${adviceFor(leftover, instance, readScript)}`;
+    return `${displayPosition(position)}: ${shown} is still in the output${where}.${adviceFor(leftover, instance, readScript)}`;
   });
   const more = leftovers.length - listed.length;
   if (more > 0) lines.push(`\`forbid\` matches in ${more} more places.`);

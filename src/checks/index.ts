@@ -1,35 +1,52 @@
 /**
  * The `onUnused`, `forbid` and `report` options of both plugins. The checks note each replacement as it is made
- * (findings.ts), and judge the output when it is complete: leftovers.ts searches it for `forbid`, and conclusion.ts
+ * (findings.ts), and check the output when it is complete: search.ts searches it for `forbid`, and conclusion.ts
  * reports on the keys. vite.ts joins the bundles of one app. Start here.
  */
 import type { OutputBundle } from 'rollup';
-import { type Context, isRolldown } from '../host/context.js';
+import type { Context } from '../host/context.js';
 import { type AddedHooks, type Build, type Feature, joinHooks } from '../host/features.js';
 import type { Hooks } from '../host/hooks.js';
 import type { Instance } from '../host/instance.js';
 import { createModuleNotes, type ModuleNotes } from '../host/notes.js';
 import { instanceKey } from '../host/plugin-list.js';
-import { followWrittenFiles, type WrittenFile } from '../host/written/index.js';
+import { stateOfBuild } from '../host/state.js';
+import { followWrittenFiles } from '../host/written/index.js';
+import { type Look, namesIn, type WrittenFile } from '../host/written/reader.js';
 import { hasChecks } from '../options/read.js';
 import { createConclusion, labelOf } from './conclusion.js';
 import { countsUses, type Findings, mergeFindings, toFindings } from './findings.js';
 import { describeLeftovers } from './forbid.js';
-import { findLeftovers } from './leftovers.js';
-import { filesOf } from './output-files.js';
+import { filesOf, mapsOfChunks } from './output-files.js';
 import { shareUses } from './other-runs.js';
 import { concludeWithApp, followApp, joinWorkers, noteEnvironments } from './vite.js';
-import { findLeftoversOnDisk, isSearchedAsset, isSearchedOnDisk } from './written-files.js';
+import { createSearch } from './search.js';
+
+function createState(beforeRebuild?: { ofWritten: Map<string, Findings> }) {
+  return {
+    ofOutputs: [] as Findings[],
+    /** By path. In watch mode, a plugin may write only the files that have changed. The others keep their values. */
+    ofWritten: beforeRebuild?.ofWritten ?? new Map<string, Findings>(),
+    inserted: [] as readonly string[],
+    toSearch: new Map<string, WrittenFile>(),
+    startedOutputs: 0,
+    finishedOutputs: 0,
+    isConcluded: false,
+    /** The report on the keys waits for the files that plugins write, because `assets` may use a key in those alone. */
+    delayed: undefined as ((context: Context) => Promise<string | undefined>) | undefined,
+  };
+}
+
+type State = ReturnType<typeof createState>;
 
 export const checks: Feature = {
   attach(inner, build) {
     const { instance, host } = build;
     if (host.isDevServer) return countsUses(instance) ? shareUses(inner, build) : {};
     // A worker is checked with its app, and so by the options of the app's plugin.
-    const judge = host.vite?.worker?.owner?.instance ?? instance;
+    const appInstance = host.vite?.worker?.owner?.instance ?? instance;
     const notesByOwner = new Map<Instance, ModuleNotes<Findings>>();
-    const ofOutputs: Findings[] = [];
-    const ofWritten = new Map<string, Findings>();
+    const state = stateOfBuild<State>(build, createState);
 
     function notesOf(owner: Instance): ModuleNotes<Findings> {
       const createKey = () => `${instanceKey(owner, host.plugins())}:checks`;
@@ -38,17 +55,17 @@ export const checks: Feature = {
     }
 
     return {
-      ...(hasChecks(judge.options) && judgeOutputs(build, judge, notesOf(instance), ofOutputs, ofWritten)),
+      ...(hasChecks(appInstance.options) && checkOutputs(build, appInstance, notesOf(instance), state)),
       apply(changes, source) {
         let result = inner.apply(changes, source);
         for (const owner of [instance, ...(changes.otherOwners ?? [])]) {
-          const checked = owner === instance ? judge : owner;
+          const checked = owner === instance ? appInstance : owner;
           if (!hasChecks(checked.options)) continue;
           const findings = toFindings(checked, source, changes);
           if (source.kind === 'module')
             result = notesOf(owner).attach(source, result, findings, instance.identity());
-          else if (source.writtenTo) ofWritten.set(source.writtenTo, findings);
-          else ofOutputs.push(findings);
+          else if (source.writtenTo) state().ofWritten.set(source.writtenTo, findings);
+          else state().ofOutputs.push(findings);
         }
         return result;
       },
@@ -77,100 +94,68 @@ function throwAll(failures: readonly (string | undefined)[]): void {
 }
 
 /** Returns the hooks that search each output for leftovers, and that report on the keys after the last output. */
-function judgeOutputs(
+function checkOutputs(
   build: Build,
-  judge: Instance,
+  appInstance: Instance,
   ofModules: ModuleNotes<Findings>,
-  ofOutputs: Findings[],
-  ofWritten: Map<string, Findings>,
+  state: () => State,
 ): AddedHooks {
   const { instance, host } = build;
   const { vite } = host;
-  const conclude = vite ? concludeWithApp(build, vite, createConclusion(judge)) : createConclusion(judge);
-  let started = 0;
-  let finished = 0;
-  let lastInput: object | undefined;
-  let isConcluded = false;
-  /** The verdict on the keys waits for the files that plugins write, because `assets` may use a key in those alone. */
-  let delayed: ((context: Context) => Promise<string | undefined>) | undefined;
-  let inserted: readonly string[] = [];
-  const toSearch = new Map<string, WrittenFile>();
-
-  function reset(context?: Context) {
-    ofOutputs.length = 0;
-    // In watch mode, a plugin may write only the files that have changed. The others keep their values.
-    if (!context?.meta?.watchMode) ofWritten.clear();
-    toSearch.clear();
-    delayed = undefined;
-    [started, finished, isConcluded] = [0, 0, false];
-  }
+  const { forbid, assets } = appInstance.options;
+  const conclude = vite
+    ? concludeWithApp(build, vite, createConclusion(appInstance))
+    : createConclusion(appInstance);
+  const search = createSearch({ ...build, instance: appInstance });
 
   const generateBundle: Hooks['generateBundle'] = async function (output, bundle, isWrite) {
-    renameChunks(ofOutputs, bundle);
+    const current = state();
+    renameChunks(current.ofOutputs, bundle);
     const files = filesOf(this, bundle);
+    const maps = forbid?.files ? mapsOfChunks(this, output, bundle) : [];
     const own = {
-      ...mergeFindings([...ofModules.all(this), ...ofOutputs]),
-      leftovers: findLeftovers(
-        judge,
-        files.filter(
-          ({ isChunk, fileName }) => isChunk || isSearchedAsset({ ...build, instance: judge }, fileName),
-        ),
-      ),
+      ...mergeFindings([...ofModules.all(this), ...current.ofOutputs]),
+      leftovers: search.inBundle([...maps, ...files], output),
     };
     const findings = vite ? joinWorkers(instance, vite, own, files) : own;
     if (!findings) return;
 
-    inserted = findings.inserted;
-    const failures = [describeLeftovers(judge, findings.leftovers, findings.inserted)];
-    const isLastOutput = ++finished >= Math.max(started, host.outputCount);
-    if (isLastOutput && countsUses(judge) && !isConcluded) {
-      isConcluded = true;
+    current.inserted = findings.inserted;
+    const failures = [describeLeftovers(appInstance, findings.leftovers, findings.inserted)];
+    const isLastOutput = ++current.finishedOutputs >= Math.max(current.startedOutputs, host.outputCount);
+    if (isLastOutput && countsUses(appInstance) && !current.isConcluded) {
+      current.isConcluded = true;
       const label = labelOf(output, bundle);
-      const verdict = (context: Context) =>
-        conclude(context, mergeFindings([findings, ...ofWritten.values()]).uses, label);
-      if (isWrite && judge.options.assets && !failures[0]) delayed = verdict;
-      else failures.push(await verdict(this));
+      const reportOnKeys = (context: Context) =>
+        conclude(context, mergeFindings([findings, ...current.ofWritten.values()]).uses, label);
+      if (isWrite && assets && !failures[0]) current.delayed = reportOnKeys;
+      else failures.push(await reportOnKeys(this));
     }
     throwAll(failures);
   };
 
-  async function readWritten(context: Context, files: WrittenFile[], isLast: boolean): Promise<void> {
-    for (const file of files)
-      if (isSearchedOnDisk(build, file) && file.claim()) toSearch.set(file.path, file);
+  async function read(context: Context, { files, isLast }: Look): Promise<void> {
+    const current = state();
+    const { toSearch, inserted, ofWritten, delayed } = current;
+    for (const file of files) if (search.takes(file)) toSearch.set(file.path, file);
     // A plugin may fill in a placeholder of its own in a later hook.
     if (!isLast) return;
-    const leftovers = findLeftoversOnDisk(build, toSearch.values());
+    const leftovers = search.onDisk(toSearch.values());
     const values = [...inserted, ...mergeFindings([...ofWritten.values()]).inserted];
-    const verdict = delayed;
     toSearch.clear();
-    delayed = undefined;
-    throwAll([describeLeftovers(judge, leftovers, values), await verdict?.(context)]);
+    current.delayed = undefined;
+    throwAll([describeLeftovers(appInstance, leftovers, values), await delayed?.(context)]);
   }
 
-  const buildHooks: Hooks = {
-    buildStart() {
-      // Rolldown runs the build hooks again for each output of one build.
-      if (host.isShared || !isRolldown(this)) reset(this);
-    },
-    watchChange() {
-      reset(this);
-    },
-  };
-  const hooks: Hooks = {
-    ...(!instance.isForOutputOnly && buildHooks),
-    renderStart(_output, input) {
-      // Without build hooks, the only sign of a new build is that the input options are another object.
-      if (instance.isForOutputOnly && input !== lastInput && (isConcluded || !countsUses(judge))) reset(this);
-      lastInput = input;
-      started++;
-    },
-  };
-  if (!judge.options.forbid && !judge.options.assets)
-    return { hooks, at: { 'read output': { generateBundle } } };
+  const hooks: Hooks = { renderStart: () => void state().startedOutputs++ };
+  if (!forbid && !assets) return { hooks, at: { 'read output': { generateBundle } } };
   const onDisk = followWrittenFiles(build, {
     position: 'read output',
     hooks: { generateBundle },
-    read: readWritten,
+    names: namesIn(forbid?.files, assets),
+    wants: search.wantsOnDisk,
+    holdsKey: search.holdsKey,
+    read,
   });
   return { hooks: joinHooks(hooks, onDisk.hooks ?? {}), at: onDisk.at };
 }

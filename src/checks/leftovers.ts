@@ -1,10 +1,12 @@
 import type { Position } from '../../types/api.cjs';
+import { decodeDataUrls } from '../utils/data-urls.js';
 import { readSource, withoutQuery } from '../utils/files.js';
 import { createFileFilter } from '../options/filter.js';
 import { createLocator, positionAt } from '../utils/position.js';
 import { offsetsOf } from '../utils/search.js';
 import { pairUp, type Surroundings, surroundingsOf } from '../utils/surroundings.js';
 import type { Instance } from '../host/instance.js';
+import { type HiddenText, uncover } from './hidden-texts.js';
 import type { OutputFile, OutputModule } from './output-files.js';
 
 /** One place in the output that `forbid` matches. */
@@ -19,6 +21,9 @@ export interface Leftover {
   isInSource: boolean;
   /** Takes the place of the usual advice. */
   advice?: string | undefined;
+  /** The file that ships it. Set only with `forbid.files`. */
+  output?: string | undefined;
+  encodedIn?: 'a source map' | 'a data URL';
 }
 
 interface Place {
@@ -35,9 +40,16 @@ const ANNOTATION =
   /[@#]__(?:PURE|NO_SIDE_EFFECTS)__|\/\*\*? *[@#]__(?:KEY|KEEP|INLINE|NOINLINE|MANGLE_PROP)__ *\*\//g;
 const NAME_REST = /[\w$]*/y;
 
-/** Returns false for a leftover in a worker that the app turned out not to need. */
-export function isInOutput({ text }: Leftover, files: readonly OutputFile[]): boolean {
-  const spellings = [text, JSON.stringify(text).slice(1, -1)];
+/** Returns the three ways in which base64 spells a text, without the ends that depend on its neighbours. */
+function base64Spellings(text: string): string[] {
+  const bytes = Buffer.from(text);
+  const whole = (skip: number) => bytes.toString('base64', skip, bytes.length - ((bytes.length - skip) % 3));
+  return bytes.length < 5 ? [] : [0, 1, 2].map(whole);
+}
+
+/** Returns false for a leftover in a worker that the app turned out not to need. Vite 5 inlines a worker as base64. */
+export function isInOutput({ text, output }: Leftover, files: readonly OutputFile[]): boolean {
+  const spellings = [text, JSON.stringify(text).slice(1, -1), ...(output ? base64Spellings(text) : [])];
   return files.some(
     (file) => !file.fileName.endsWith('.map') && spellings.some((spelling) => file.read().includes(spelling)),
   );
@@ -50,26 +62,40 @@ function isInAnnotation(code: string, start: number, end: number): boolean {
   );
 }
 
-export function findLeftovers(
-  { options: { forbid } }: Instance,
-  files: readonly Pick<OutputFile, 'fileName' | 'read' | 'modules'>[],
-): Leftover[] {
+/** A file to search. */
+export interface SearchedFile extends Pick<OutputFile, 'fileName' | 'read' | 'modules'> {
+  /** Where the file is written. The sources in a map are relative to it. */
+  path: string;
+  /** The matches that were dealt with when the file was a chunk, and its modules were known. */
+  known?: ReadonlySet<string> | undefined;
+  /** Leaves data URLs and inline maps for a later search. */
+  isPlainOnly?: boolean;
+}
+
+/** Returns each match of `forbid` in the code, with the whole name that it is part of. */
+export function matchesIn(pattern: RegExp, code: string): { text: string; name: string; offset: number }[] {
+  const everywhere = new RegExp(pattern.source, `${pattern.flags.replace(/[gy]/g, '')}g`);
+  return [...code.matchAll(everywhere)].flatMap(({ 0: text, index: offset }) => {
+    if (text === '' || isInAnnotation(code, offset, offset + text.length)) return [];
+    NAME_REST.lastIndex = offset + text.length;
+    return { text, name: /[\w$.]$/.test(text) ? text + NAME_REST.exec(code)![0] : text, offset };
+  });
+}
+
+export function findLeftovers({ options: { forbid } }: Instance, files: readonly SearchedFile[]): Leftover[] {
   if (!forbid) return [];
-  const everywhere = new RegExp(forbid.pattern.source, `${forbid.pattern.flags.replace(/[gy]/g, '')}g`);
   const { excludes } = createFileFilter(null, forbid.exclude);
   const isExcluded = (id: string | undefined) =>
     id !== undefined && excludes({ id: id.replaceAll('\0', '') });
-  return files.flatMap((file) => {
-    const code = file.read().replace(MAP_COMMENT, '');
+
+  function findInPlainText(file: SearchedFile, code: string): Leftover[] {
     const locate = createLocator(code);
     const byName = new Map<string, { text: string; offsets: number[]; positions: Position[] }>();
-    for (const { 0: text, index } of code.matchAll(everywhere)) {
-      if (text === '' || isInAnnotation(code, index, index + text.length)) continue;
-      NAME_REST.lastIndex = index + text.length;
-      const name = /[\w$.]$/.test(text) ? text + NAME_REST.exec(code)![0] : text;
+    for (const { text, name, offset } of matchesIn(forbid!.pattern, code)) {
+      if (file.known?.has(name)) continue;
       if (!byName.has(name)) byName.set(name, { text, offsets: [], positions: [] });
-      byName.get(name)!.offsets.push(index);
-      byName.get(name)!.positions.push({ file: file.fileName, ...locate(index) });
+      byName.get(name)!.offsets.push(offset);
+      byName.get(name)!.positions.push({ file: file.fileName, ...locate(offset) });
     }
     const modules = byName.size > 0 ? file.modules() : [];
     const texts = modules.map((module) => ({
@@ -80,11 +106,11 @@ export function findLeftovers(
     return [...byName].flatMap(([name, { text, offsets, positions }]) => {
       // Tracing is costly. Past the limit it is done only to decide whether a leftover counts.
       const holders =
-        budget > 0 || forbid.exclude ? texts.filter(({ rendered }) => rendered.includes(name)) : [];
+        budget > 0 || forbid!.exclude ? texts.filter(({ rendered }) => rendered.includes(name)) : [];
       if (holders.length > 0 && holders.every(({ id }) => isExcluded(id))) return [];
       budget--;
       const traces = traceToSources(name, offsets, code, holders);
-      const leftovers = positions.map((position, index) => ({
+      return positions.map((position, index) => ({
         text,
         name,
         position,
@@ -92,8 +118,51 @@ export function findLeftovers(
         isInSource: false,
         ...traces[index],
       }));
-      return leftovers.filter(({ source }) => !isExcluded(source));
     });
+  }
+
+  return files
+    .flatMap((file) => {
+      const code = file.read();
+      if (!forbid.files) return findInPlainText(file, code.replace(MAP_COMMENT, ''));
+      const { plain, hidden } = uncover(code, file.path);
+      return [
+        ...findInPlainText(file, plain),
+        ...(file.isPlainOnly ? [] : findInHiddenTexts(forbid.pattern, file, plain, hidden)),
+      ].map((leftover) => ({ ...leftover, output: file.fileName }));
+    })
+    .filter(({ source }) => !isExcluded(source));
+}
+
+function findInHiddenTexts(
+  pattern: RegExp,
+  file: SearchedFile,
+  code: string,
+  hidden: HiddenText[],
+): Leftover[] {
+  const locateUrl = createLocator(code);
+  let modulesByText: Map<string, string> | undefined;
+  const textsOf = ({ id, rendered }: OutputModule) =>
+    decodeDataUrls(rendered ?? readSource(id) ?? '').map(({ text }) => [text, id] as const);
+
+  return hidden.flatMap(({ text: decoded, offset: urlOffset, isInMap, source: sourceOfMap }) => {
+    const matches = matchesIn(pattern, decoded);
+    if (matches.length === 0) return [];
+    const source = sourceOfMap ?? (modulesByText ??= new Map(file.modules().flatMap(textsOf))).get(decoded);
+    const onDisk = (source && readSource(source)) ?? '';
+    // The lines of a map's source are the file's. So are those of a file that Vite has inlined.
+    const hasOwnLines = source !== undefined && (isInMap || onDisk === decoded);
+    const locate = createLocator(decoded);
+    return matches.map(({ text, name, offset }) => ({
+      text,
+      name,
+      position: hasOwnLines
+        ? { file: withoutQuery(source), ...locate(offset) }
+        : { file: file.fileName, ...locateUrl(urlOffset) },
+      source,
+      isInSource: onDisk.includes(name),
+      encodedIn: isInMap ? ('a source map' as const) : ('a data URL' as const),
+    }));
   });
 }
 

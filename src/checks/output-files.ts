@@ -1,5 +1,5 @@
-import type { OutputBundle } from 'rollup';
-import type { Context } from '../host/context.js';
+import type { NormalizedOutputOptions, OutputBundle } from 'rollup';
+import { type Context, isRollupBefore } from '../host/context.js';
 import { decodeTextFile } from '../utils/encoding.js';
 import { languageOfFile } from '../utils/languages.js';
 
@@ -41,4 +41,20 @@ export function filesOf(context: Context, bundle: OutputBundle): OutputFile[] {
       return ids.filter(isStylesheet).map((id) => describe(id));
     },
   }));
+}
+
+/** Returns the maps that only `chunk.map` holds. Rollup 1 and 2 make a file or a comment of one only as they write. */
+export function mapsOfChunks(
+  context: Context,
+  { sourcemap }: NormalizedOutputOptions,
+  bundle: OutputBundle,
+): OutputFile[] {
+  if (!sourcemap || !isRollupBefore(context, 3)) return [];
+  const isInline = sourcemap === 'inline';
+  return Object.values(bundle).flatMap((file) => {
+    if (!('code' in file) || !file.map) return [];
+    const fileName = isInline ? file.fileName : `${file.fileName}.map`;
+    const read = () => JSON.stringify(file.map);
+    return { fileName, isChunk: isInline, entryId: undefined, read, modules: () => [] };
+  });
 }

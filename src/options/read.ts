@@ -9,7 +9,7 @@ import { didYouMean } from '../utils/nearest.js';
 export type Unchecked = Readonly<Record<string, unknown>>;
 
 export interface ResolvedSharedOptions {
-  forbid: { pattern: RegExp; exclude: FilterPattern } | undefined;
+  forbid: { pattern: RegExp; exclude: FilterPattern; files: FilterPattern } | undefined;
   include: FilterPattern;
   exclude: FilterPattern;
   mapOptions: MapOptions | undefined;
@@ -70,13 +70,21 @@ export function readChoice<const Choice>(
   throw optionError(plugin, `\`${name}\` has an unknown setting. Use one of ${listed.join(', ')}.`);
 }
 
-export function readFilterPattern(plugin: string, name: string, value: unknown): FilterPattern {
+export function readFilterPattern(
+  plugin: string,
+  name: string,
+  value: unknown,
+  example = 'src/**',
+): FilterPattern {
   if (value === undefined || value === null) return null;
   const patterns: unknown[] = Array.isArray(value) ? [...(value as unknown[])] : [value];
   if (patterns.every((pattern) => typeof pattern === 'string' || isRegExp(pattern))) {
     return patterns.length > 0 ? patterns : null;
   }
-  throw optionError(plugin, `\`${name}\` must be a glob, a RegExp or an array of them, such as 'src/**'.`);
+  throw optionError(
+    plugin,
+    `\`${name}\` must be a glob, a RegExp or an array of them, such as '${example}'.`,
+  );
 }
 
 function readWatch(plugin: string, value: unknown): string[] {
@@ -91,11 +99,24 @@ function readWatch(plugin: string, value: unknown): string[] {
 
 function readForbid(plugin: string, value: unknown): ResolvedSharedOptions['forbid'] {
   if (value === undefined) return undefined;
-  const { pattern, exclude, ...others }: Unchecked = isRecord(value) ? value : { pattern: value };
+  const { pattern, exclude, files, ...others }: Unchecked = isRecord(value) ? value : { pattern: value };
   const [unknown] = Object.keys(others);
   if (unknown !== undefined)
-    throw optionError(plugin, `\`forbid.${unknown}\` is not a field. The fields are pattern and exclude.`);
-  if (isRegExp(pattern)) return { pattern, exclude: readFilterPattern(plugin, 'forbid.exclude', exclude) };
+    throw optionError(
+      plugin,
+      `\`forbid.${unknown}\` is not a field. The fields are pattern, exclude and files.`,
+    );
+  if ([files].flat().includes(''))
+    throw optionError(
+      plugin,
+      "`forbid.files` has an empty glob, which names no file. Pass '**' for all files.",
+    );
+  if (isRegExp(pattern))
+    return {
+      pattern,
+      exclude: readFilterPattern(plugin, 'forbid.exclude', exclude),
+      files: readFilterPattern(plugin, 'forbid.files', files, '**'),
+    };
   throw optionError(
     plugin,
     `\`forbid${isRecord(value) ? '.pattern' : ''}\` is ${kindOf(pattern)}. Pass a RegExp, such as /__[A-Z_]+__/.`,

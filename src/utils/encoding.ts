@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+
 export interface TextFile {
   /** The text, without its byte-order mark. */
   text: string;
@@ -49,4 +51,13 @@ export function decodeTextFile(bytes: Buffer): TextFile | undefined {
     };
   }
   return undefined;
+}
+
+/** Returns the text of a file. It is empty if the file is binary, or if a plugin has removed it again. */
+export function readTextFile(path: string): string {
+  try {
+    return decodeTextFile(readFileSync(path))?.text ?? '';
+  } catch {
+    return '';
+  }
 }

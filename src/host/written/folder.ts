@@ -4,39 +4,34 @@ import { tmpdir } from 'node:os';
 import { join, posix, sep } from 'node:path';
 
 export interface Folder {
-  /** Takes the folder as it is now for unchanged, apart from the files that were changed after the time `since`. */
-  remember(since?: number): void;
+  path: string;
+  /** The project or an entry lies in this folder, as with the output `./bundle.js`. An editor may save files here. */
+  holdsProject: boolean;
+  /** Takes the files for unchanged, apart from those changed at or after the time `since`. Returns their stamps by name. */
+  remember(since?: number): ReadonlyMap<string, string | undefined>;
   /** Returns the files that are new or changed since `remember`, by their paths inside the folder. */
   listChanged(): string[];
-}
-
-/** A file system's clock may lag behind `Date.now()` by this many milliseconds. */
-const CLOCK_TICK = 16;
-
-/** Returns a time that lies after every earlier change of a file, and before every later one. It blocks for a tick. */
-export function markTime(): number {
-  const time = Date.now() + 1;
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, CLOCK_TICK + 1);
-  return time;
 }
 
 /** Returns a text that changes whenever the file does. `ctime` also shows a copy that has kept its source's date. */
 export function stampOf(path: string, since = Infinity): string | undefined {
   try {
     const { ctimeMs, mtimeMs, size, ino } = lstatSync(path);
-    return ctimeMs > since ? undefined : [ctimeMs, mtimeMs, size, ino].join();
+    return ctimeMs >= since ? undefined : [ctimeMs, mtimeMs, size, ino].join();
   } catch {
     return undefined;
   }
 }
 
-function entriesOf(path: string): Dirent[] {
+export function entriesOf(path: string): Dirent[] {
   try {
     return readdirSync(path, { withFileTypes: true });
   } catch {
     return [];
   }
 }
+
+export const isWithin = (path: string, folder: string) => join(path, sep).startsWith(join(folder, sep));
 
 /** Links are left out, because what they lead to is not part of the output. */
 function listFiles(root: string, isDeep: boolean, prefix = ''): string[] {
@@ -48,16 +43,15 @@ function listFiles(root: string, isDeep: boolean, prefix = ''): string[] {
   });
 }
 
-/** `sources` are paths that belong to the project, such as its root and its entries. */
-export function openFolder(path: string, sources: readonly string[]): Folder {
-  // With an output such as `./bundle.js`, the folders beside it are the project's own, where an editor saves files.
-  const isDeep = ![tmpdir(), ...sources].some((other) => join(other, sep).startsWith(join(path, sep)));
+/** `projectPaths` are the project's root and its entries. */
+export function openFolder(path: string, projectPaths: readonly string[]): Folder {
+  const holdsProject = [tmpdir(), ...projectPaths].some((other) => isWithin(other, path));
+  const list = () => listFiles(path, !holdsProject);
   let stamps = new Map<string, string | undefined>();
   return {
-    remember(since) {
-      stamps = new Map(listFiles(path, isDeep).map((name) => [name, stampOf(join(path, name), since)]));
-    },
-    listChanged: () =>
-      listFiles(path, isDeep).filter((name) => stampOf(join(path, name)) !== stamps.get(name)),
+    path,
+    holdsProject,
+    remember: (since) => (stamps = new Map(list().map((name) => [name, stampOf(join(path, name), since)]))),
+    listChanged: () => list().filter((name) => stampOf(join(path, name)) !== stamps.get(name)),
   };
 }

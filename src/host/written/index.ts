@@ -1,204 +1,196 @@
 /**
  * Some plugins write to the output folder by themselves, as vite-plugin-dts does, so no bundle lists their files. This
- * folder finds those files. It compares the output folder with its earlier state (folder.ts), because that folder may
- * also hold the files of an older build or of another tool. ledger.ts keeps a file from being handled twice.
+ * folder finds those files for a reader (reader.ts). It compares the output folder with its earlier state, because that
+ * folder may also hold sources, and the files of other builds and tools. This file says when we look, and outputs.ts how.
  *
  * We look after the last `writeBundle`, and again after the last `closeBundle`. One look would not do: a script need
  * not close its bundle, and a plugin may pack the folder in `closeBundle`.
  */
-import { readFileSync } from 'node:fs';
-import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { normalizePath } from '@rollup/pluginutils';
-import type { NormalizedOutputOptions, OutputBundle } from 'rollup';
-import { isFile } from '../../utils/files.js';
+import { dirname, join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { NormalizedOutputOptions, OutputBundle, OutputOptions } from 'rollup';
 import { type Context, isRolldown, isRollupBefore, warn } from '../context.js';
 import { type AddedHooks, type Build, joinHooks } from '../features.js';
 import type { Hooks } from '../hooks.js';
-import { instanceKey, isOurs } from '../plugin-list.js';
+import { isOurs } from '../plugin-list.js';
+import { stateOfBuild, stateOfProcess } from '../state.js';
 import { otherOutputFolders } from '../unofficial/sveltekit.js';
-import { type Folder, markTime, openFolder } from './folder.js';
-import { claim, forgetUnwritten, inTurn, noteBundled } from './ledger.js';
+import { CLOCK_TICK, readFileClock } from './clock.js';
+import { trackOutputs } from './outputs.js';
+import type { Reader } from './reader.js';
+import { historyOf, listProjectFiles, type Start } from './sources.js';
 
-export interface WrittenFile {
-  /** The path inside the output folder, with slashes. */
-  fileName: string;
-  path: string;
-  output: NormalizedOutputOptions;
-  /** Vite has copied the file from `public/`, and nothing has changed it. */
-  isPublicCopy(): boolean;
-  /** Returns true if this reader has not had the file as it is now, neither in a bundle nor on disk. */
-  claim(): boolean;
+const folderOf = ({ dir, file }: Pick<OutputOptions, 'dir' | 'file'>) => resolve(dir ?? dirname(file ?? ''));
+
+/** Returns the paths of a bundle's files, and whether each is a chunk. */
+function listBundle(output: NormalizedOutputOptions, bundle: OutputBundle): Map<string, boolean> {
+  return new Map(
+    Object.values(bundle).map((file) => [join(folderOf(output), file.fileName), 'code' in file]),
+  );
 }
 
-export interface Reader {
-  position: 'edit output' | 'read output';
-  /** The reader's other hooks at that position. */
-  hooks: Hooks;
-  /** Gets the files that were written since the last call. `isLast` says that no plugin has a hook left to add any. */
-  read(context: Context, files: WrittenFile[], isLast: boolean): Promise<void>;
-  /** Called when the build is over, also if it has written nothing. */
-  close?(context: Context, hasSucceeded: boolean): void;
+const createQueue = () => ({ last: Promise.resolve() });
+
+/** Runs `work` after the work that was given here before. */
+function inTurn(work: () => Promise<void>): Promise<void> {
+  const queue = stateOfProcess(createQueue);
+  const done = queue.last.then(work);
+  queue.last = done.catch(() => {});
+  return done;
 }
 
-const folderOf = ({ dir, file }: NormalizedOutputOptions) => resolve(dir ?? dirname(file ?? ''));
+function createRun(build: Build, reader: Reader, context: Context) {
+  const history = historyOf(build.instance, reader, context?.meta?.watchMode === true);
+  return {
+    history,
+    outputs: trackOutputs(build, reader, history),
+    projectPaths: [resolve(build.host.root)],
+    start: undefined as Start | undefined,
+    /** The files of the bundle that was generated last for writing. */
+    bundled: new Map<string, boolean>(),
+    /** Outputs may be written at once. We wait for all of them, so as not to read a file that is half written. */
+    openOutputs: 0,
+    hasFinished: false,
+    /** The bundler is not at work: it has not begun, or has finished all the outputs that it was asked for so far. */
+    isPaused: true,
+  };
+}
+
+type Run = ReturnType<typeof createRun>;
 
 /** Returns the hooks that give a reader the files which plugins write during this build. */
-export function followWrittenFiles({ instance, host }: Build, reader: Reader): AddedHooks {
+export function followWrittenFiles(build: Build, reader: Reader): AddedHooks {
+  const { instance, host } = build;
   const { vite } = host;
   // Vite writes no worker by itself: its files join the app's bundle.
   if (host.isDevServer || vite?.config.isWorker) return { at: { [reader.position]: reader.hooks } };
 
-  /** `output` is set once the bundler is known to write there. */
-  const folders = new Map<string, { folder: Folder; output?: NormalizedOutputOptions }>();
-  const seenSinceStart = new Set<string>();
-  const announced = new Map<string, 'chunk' | 'asset'>();
-  let sources: string[] = [];
-  let startTime = Infinity;
-  /** Outputs may be written at once. We wait for all of them, so as not to read a file that is half written. */
-  let running = 0;
-  let hasFinished = false;
+  /** `run` is unset again once the bundle is closed. */
+  const state = stateOfBuild(build, (): { run?: Run | undefined } => ({}));
+  const runOf = (context: Context) => (state().run ??= createRun(build, reader, context));
+  /** Our first `buildStart` comes before the state of the build exists, so it leaves the run here for our last one. */
+  let starting: Run | undefined;
+  /** Rolldown names its output before it builds. */
+  let announced: string | undefined;
   /** An output plugin gets neither `buildStart` nor `closeBundle`. */
   let hasBuildHooks = false;
 
   /** Otherwise the bundler starts the last hooks of all plugins at once. */
   const hasOrderedHooks = host.hasHelpers && !host.mayBeOldRollup;
   const mayWrite = () => vite?.config.build.write !== false;
-  const pathsOf = (output: NormalizedOutputOptions) => [
-    folderOf(output),
-    ...otherOutputFolders(vite?.config),
-  ];
-  const getsCloseBundle = (context: Context) =>
-    !isRollupBefore(context, 2, 35) && (host.hasHelpers || hasBuildHooks);
+  const withOthers = (folder: string) => [folder, ...otherOutputFolders(vite?.config)];
 
-  function open(output: NormalizedOutputOptions): void {
-    for (const path of pathsOf(output).filter((one) => !seenSinceStart.has(one))) {
-      if (!folders.has(path))
-        folders.set(path, { folder: openFolder(path, [resolve(host.root), ...sources]) });
-      // A bundler names the folder only now, but a plugin may have written to it since `buildStart`.
-      folders.get(path)!.folder.remember(startTime);
-      seenSinceStart.add(path);
-    }
+  function open({ outputs, projectPaths, start }: Run, output: NormalizedOutputOptions): void {
+    for (const path of withOthers(folderOf(output))) outputs.open(path, projectPaths, start);
+    outputs.setBusy(true);
   }
 
   /** Between two calls of the bundler's API, whatever writes to the folders is not part of the build. */
-  function skipPause(): void {
+  function endPause(run: Run): void {
+    const { outputs, isPaused } = run;
+    run.isPaused = false;
+    outputs.setBusy(true);
     // Only ordered hooks let us wait for a plugin that is still writing. Without them, the next look must catch up.
-    if (hasOrderedHooks) for (const { folder } of folders.values()) folder.remember();
-  }
-
-  function describe(
-    folder: string,
-    fileName: string,
-    output: NormalizedOutputOptions,
-    isModule: (path: string) => boolean,
-  ): WrittenFile {
-    const path = join(folder, fileName);
-    const original = vite?.config.publicDir && join(vite.config.publicDir, fileName);
-    return {
-      fileName,
-      path,
-      output,
-      isPublicCopy: () =>
-        Boolean(original && isFile(original) && readFileSync(original).equals(readFileSync(path))),
-      claim: () =>
-        claim(path, `${reader.position}:${instanceKey(instance, host.plugins())}`) && !isModule(path),
-    };
+    if (!hasOrderedHooks || !isPaused) return;
+    for (const folder of outputs.folders.values()) folder.remember();
   }
 
   /** Readers must go in their order, because each works on the result of the one before. */
-  const look = (context: Context, isLast: boolean) =>
-    hasOrderedHooks ? lookNow(context, isLast) : inTurn(() => lookNow(context, isLast));
-
-  async function lookNow(context: Context, isLast: boolean): Promise<void> {
-    let ids: Set<string> | undefined;
-    // A module's file is a source, also if it lies in the output folder.
-    const isModule = (path: string) =>
-      (ids ??= new Set(context?.getModuleIds?.())).has(normalizePath(path)) || ids.has(path);
-    const written = [...folders].flatMap(([path, { folder, output }]) =>
-      output ? { path, folder, output } : [],
-    );
-    const files = written.flatMap(({ path, folder, output }) =>
-      folder.listChanged().map((name) => describe(path, name, output, isModule)),
-    );
-    if (written.length > 0) await reader.read(context, files, isLast);
-  }
+  const look = ({ outputs }: Run, context: Context, isLast: boolean) =>
+    hasOrderedHooks ? outputs.look(context, isLast) : inTurn(() => outputs.look(context, isLast));
 
   async function finishOutput(context: Context, isWrite: boolean): Promise<void> {
-    if (running > 1) return void running--;
-    const closes = getsCloseBundle(context);
+    const current = state();
+    const run = runOf(context);
+    if (run.openOutputs > 1) return void run.openOutputs--;
+    const closes = !isRollupBefore(context, 2, 35) && (host.hasHelpers || hasBuildHooks);
     const hasLaterHooks = closes && host.plugins().some((plugin) => plugin.closeBundle && !isOurs(plugin));
-    // If this throws, the output stays counted as running, which tells `closeBundle` of the failure.
-    if (isWrite || announced.size > 0) await look(context, !hasLaterHooks);
-    running = Math.max(0, running - 1);
-    hasFinished = true;
-    if (!closes) close(context, true);
+    // If this throws, the output stays counted as open, which tells `closeBundle` of the failure.
+    if (isWrite || run.bundled.size > 0) await look(run, context, !hasLaterHooks);
+    run.openOutputs = Math.max(0, run.openOutputs - 1);
+    run.hasFinished = true;
+    run.isPaused = run.openOutputs === 0;
+    run.outputs.setBusy(false);
+    if (closes) return;
+    close(run, context, true);
+    // An output plugin cannot tell what else happens until its next output, so it starts afresh there.
+    if (!hasBuildHooks) current.run = undefined;
   }
 
-  function reset(): void {
-    for (const path of announced.keys()) forgetUnwritten(path);
-    for (const collection of [announced, folders, seenSinceStart]) collection.clear();
-    [running, hasFinished] = [0, false];
-  }
-
-  function close(context: Context, hasSucceeded: boolean): void {
-    reset();
-    reader.close?.(context, hasSucceeded);
-  }
-
-  function listBundle(output: NormalizedOutputOptions, bundle: OutputBundle) {
-    return Object.values(bundle).map(
-      (file) => [join(folderOf(output), file.fileName), 'code' in file ? 'chunk' : 'asset'] as const,
-    );
+  function close({ outputs, history }: Run, context: Context, hasSucceeded: boolean): void {
+    outputs.setBusy(false);
+    reader.close?.(context, hasSucceeded, history.hasSucceeded);
+    history.hasSucceeded ||= hasSucceeded;
   }
 
   const before: Hooks = {
+    outputOptions(output) {
+      if (isRolldown(this) && (output.dir || output.file)) announced = folderOf(output);
+    },
     buildStart(input) {
       hasBuildHooks = true;
       // Rolldown runs the build hooks again for each output of one build.
-      if (host.isShared || !isRolldown(this)) reset();
-      if (running > 0 || !mayWrite()) return;
-      sources = Object.values(input?.input ?? {}).map((entry) =>
-        isAbsolute(entry) ? entry : resolve(host.root, entry),
-      );
-      seenSinceStart.clear();
-      startTime = markTime();
+      const run = (starting =
+        isRolldown(this) && !host.isShared ? runOf(this) : createRun(build, reader, this));
+      if (!run.isPaused || !mayWrite()) return;
+      const { history, outputs, projectPaths } = run;
+      projectPaths.push(...Object.values(input?.input ?? {}).map((entry) => resolve(host.root, entry)));
+      const expected = announced ?? (vite && resolve(host.root, vite.config.build.outDir));
+      const known = new Set(expected ? withOthers(expected) : history.folders);
+      endPause(run);
+      for (const path of known) outputs.open(path, projectPaths);
+      outputs.setBusy(true);
+
+      // Rollup names its folder only when it writes. The dates of the files must then tell which are new.
+      const time = readFileClock();
+      const projectFiles = listProjectFiles(known.size > 0 ? projectPaths.slice(0, 1) : projectPaths);
+      run.start = { time: time ?? Date.now() + 1, projectFiles };
+      return time === undefined && known.size === 0 ? sleep(CLOCK_TICK) : undefined;
     },
-    watchChange: reset,
     renderStart(output) {
-      if (running++ === 0) skipPause();
-      if (output && mayWrite()) open(output);
+      const run = runOf(this);
+      endPause(run);
+      run.openOutputs++;
+      if (output && mayWrite()) open(run, output);
     },
     writeBundle(output, bundle) {
+      const { outputs, bundled } = runOf(this);
       // Rollup 1 passes other arguments.
-      for (const [path, kind] of bundle ? listBundle(output, bundle) : announced)
-        noteBundled(path, kind, true);
+      outputs.noteBundled(bundle ? listBundle(output, bundle) : bundled, true);
     },
-    closeBundle: skipPause,
+    closeBundle() {
+      endPause(runOf(this));
+    },
   };
 
   const after: Hooks = {
+    buildStart() {
+      [state().run, starting] = [starting, undefined];
+    },
     generateBundle(output, bundle, isWrite) {
       if (!isWrite) return finishOutput(this, false);
-      open(output);
-      for (const path of pathsOf(output)) folders.get(path)!.output = output;
-      for (const [path, kind] of listBundle(output, bundle)) {
-        announced.set(path, kind);
-        noteBundled(path, kind, false);
-      }
+      const run = runOf(this);
+      open(run, output);
+      for (const path of withOthers(folderOf(output))) run.outputs.options.set(path, output);
+      run.outputs.noteBundled((run.bundled = listBundle(output, bundle)), false);
     },
     writeBundle() {
       return finishOutput(this, true);
     },
     async closeBundle() {
+      // Vite's watcher does not wait for this hook. So the next build may begin meanwhile, and an error would end its process.
+      const current = state();
+      const run = runOf(this);
       let hasSucceeded = false;
       try {
-        if (hasFinished && running === 0) await look(this, true).then(() => (hasSucceeded = true));
+        if (run.hasFinished && run.openOutputs === 0)
+          await look(run, this, true).then(() => (hasSucceeded = true));
       } catch (error) {
-        // Vite's watcher does not wait for this hook, so an error would end its process.
         if (!this?.meta?.watchMode) throw error;
         warn(this, (error as Error).message);
       } finally {
-        close(this, hasSucceeded);
+        current.run = undefined;
+        close(run, this, hasSucceeded);
       }
     },
   };
@@ -206,7 +198,7 @@ export function followWrittenFiles({ instance, host }: Build, reader: Reader): A
   const last = joinHooks(reader.hooks, after);
   if (host.hasHelpers) return { at: { first: before, [reader.position]: last } };
   if (!instance.isForOutputOnly) return { hooks: before, at: { [reader.position]: last } };
-  const { closeBundle: _closeBundle, ...forOutput } = last;
+  const { buildStart: _buildStart, closeBundle: _closeBundle, ...forOutput } = last;
   return {
     hooks: { renderStart: before.renderStart, writeBundle: before.writeBundle },
     at: { [reader.position]: forOutput },

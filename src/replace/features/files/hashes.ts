@@ -7,47 +7,55 @@ import { escapeRegExp } from '../../../utils/search.js';
 /** Rollup before 4.24 has `name` but no `names`, and a file that a plugin has written by itself has neither. */
 type Asset = Pick<OutputAsset, 'fileName' | 'source'> & Partial<OutputAsset>;
 
-const ANY_HASH = '[\\w$-]{4,}';
-
-/** For `[hash]`, matches eight characters that are no plain words, as those of `assets/my-manifest.json` are. */
-function likelyHash(placeholder: string): string {
-  const length = /\d+/.exec(placeholder)?.[0] ?? 8;
-  return `(?![a-z-]{${length}})[\\w$-]{${length}}`;
+/** Tells a hash from what people write, such as `manifest`, `v1_draft` or `20240131`. Few hashes look like those. */
+function looksRandom(text: string): boolean {
+  if (/^[a-z-]+$|^(?:19|20)\d{6}$/.test(text)) return false;
+  const isWord = (part: string) => /^(?:[A-Z]?[a-z]*|[A-Z]+)\d*$/.test(part);
+  return /^[\da-f]+$/.test(text) || !/[a-z]{3}|^[v\d_-]+$/.test(text) || !text.split(/[-_]/).every(isWord);
 }
 
-function fitsPattern(fileName: string, pattern: string, hashFor: (placeholder: string) => string): boolean {
+/** Returns what stands for the `[hash]` of the pattern in the file's name. `name` is the RegExp for `[name]`. */
+function hashIn(fileName: string, pattern: string, name: string): string | undefined {
   const source = posix
     .normalize(pattern)
     .split(/(\[[\w:]+\])/)
-    .map((part, index) =>
-      index % 2 === 0 ? escapeRegExp(part) : part.startsWith('[hash') ? hashFor(part) : '.*',
-    );
-  return pattern.includes('[hash') && new RegExp(`^${source.join('')}$`).test(fileName);
+    .map((part, index) => {
+      if (index % 2 === 0) return escapeRegExp(part);
+      if (part.startsWith('[hash')) return `([\\w$-]{${/\d+/.exec(part)?.[0] ?? 8}})`;
+      return part === '[name]' ? name : '.*';
+    });
+  return new RegExp(`^${source.join('')}$`).exec(fileName)?.[1];
 }
 
 /** Returns whether a bundler has made the name from a pattern with `[hash]`. */
 function hasBundlerHash(asset: Asset, output: NormalizedOutputOptions): boolean {
-  const { fileName, originalFileNames = [], source } = asset;
+  const { fileName, originalFileNames = [] } = asset;
   // Rollup 1 and 2 pass the option as it was given.
   const { assetFileNames = 'assets/[name]-[hash][extname]' } = output;
   const names = asset.names ?? (asset.name ? [asset.name] : []);
-  if (names.length === 0) {
-    // The name is a fixed one, for which a bundler never calls the user's function. It may still have come from
-    // another run of the bundler, as a worker's does in Vite.
-    return typeof assetFileNames === 'string' && fitsPattern(fileName, assetFileNames, likelyHash);
-  }
-  if (names.some((name) => fileName.endsWith(name))) return false;
+  if (names.includes(fileName)) return false;
+  // A bundler never calls the user's function for a fixed name, which is what an asset without `names` has.
+  if (names.length === 0 && typeof assetFileNames === 'function') return false;
   const described = {
     name: names[0],
     originalFileName: null,
     ...asset,
     type: 'asset' as const,
-    source,
     names,
     originalFileNames,
   };
   const pattern = typeof assetFileNames === 'function' ? assetFileNames(described) : assetFileNames;
-  return fitsPattern(fileName, pattern, () => ANY_HASH);
+
+  // Rollup calls an asset without any name `asset`. It may also change the signs in a name.
+  const fitsName = (name: string) => {
+    const hash = hashIn(fileName, pattern, `.*${posix.parse(name).name.replace(/[^a-z\d]/gi, '.')}`);
+    // An asset may have both a name and a fixed place, such as `a.json` and `settings/a.json`.
+    return hash !== undefined && (looksRandom(hash) || !fileName.endsWith(name) || /[A-Z\d]/.test(hash));
+  };
+  if ((names.length > 0 ? names : ['asset']).some(fitsName)) return true;
+  // A fixed name may still have come from another run of the bundler, as a worker's does in Vite.
+  const hash = hashIn(fileName, pattern, '.*');
+  return hash !== undefined && looksRandom(hash);
 }
 
 /** A plugin may have hashed the content by itself. */

@@ -6,13 +6,15 @@
 import { type AddedHooks, type Build, joinHooks } from '../../../host/features.js';
 import type { Hooks } from '../../../host/hooks.js';
 import { followWrittenFiles } from '../../../host/written/index.js';
+import { namesIn } from '../../../host/written/reader.js';
 import type { Replacer } from '../../instance.js';
 import { findAll } from '../../regexp.js';
 import type { ReplaceFeature } from '../../steps.js';
 import { replaceInAsset } from './assets.js';
+import { holdsKey, valuesWithKeys } from './earlier-results.js';
 import { type Insertions, trackInsertions } from './insertions.js';
 import { emitPublicFiles, servePublicFiles } from './public-files.js';
-import { judgeWithApp, trackPatterns } from './unmatched.js';
+import { warnAtEndOfApp, trackPatterns } from './unmatched.js';
 import { replaceInWrittenFiles } from './written.js';
 
 export const files: ReplaceFeature = {
@@ -52,27 +54,28 @@ export const files: ReplaceFeature = {
   vitePlugins(app) {
     const { assets, publicFiles } = app.instance.options;
     if (app.config.command === 'serve') return publicFiles ? [servePublicFiles(app)] : [];
-    return assets && app.config.builder ? [judgeWithApp(app.config)] : [];
+    return assets && app.config.builder ? [warnAtEndOfApp(app.config)] : [];
   },
 };
 
 /** Adds to the work on the bundle that on the output folder, and the warning about patterns that name nothing in either. */
 function alsoOnDisk(build: Build<Replacer>, inBundle: Hooks, insertions: Insertions): AddedHooks {
+  const { instance: replacer } = build;
   const patterns = trackPatterns(build);
-  const { hooks = {}, at } = followWrittenFiles(build, {
+  return followWrittenFiles(build, {
     position: 'edit output',
     hooks: joinHooks(inBundle, { generateBundle: (_output, bundle) => patterns.note(Object.keys(bundle)) }),
-    read(context, written) {
-      const named = written.filter((file) => build.instance.isAsset(file.fileName) && !file.isPublicCopy());
+    names: namesIn(replacer.options.assets),
+    wants: replacer.isAsset,
+    holdsKey: (text) => holdsKey(replacer, text),
+    needsOldTexts: () => valuesWithKeys(replacer).length > 0,
+    async read(context, { files: written, rewrite }) {
+      const named = written.filter((file) => !file.isPublicCopy());
       patterns.note(named.map(({ fileName }) => fileName));
-      insertions.startOnDisk();
-      return replaceInWrittenFiles(
-        build,
-        context,
-        named.filter((file) => file.claim()),
-      );
+      insertions.startOnDisk(named);
+      const taken = named.filter((file) => !file.isChunk() && file.take());
+      rewrite(await replaceInWrittenFiles(build, context, taken));
     },
     close: patterns.close,
   });
-  return { hooks: joinHooks(insertions.hooks, hooks), at };
 }

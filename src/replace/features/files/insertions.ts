@@ -3,20 +3,22 @@
  *
  * - Vite makes a page, a stylesheet or a worker out of modules. There, every occurrence of a value is taken for ours.
  * - A plugin may turn a module into a file of another kind, as CRXJS does with its manifest, or copy a finished file.
- *   There, an occurrence is taken for ours if it stands beside the same words as where we inserted it.
+ *   It may also add to an earlier build's file. There, an occurrence is taken for ours if it stands beside the same words as where we inserted it.
  */
 import type { Changes } from '../../../host/changes.js';
 import type { Build } from '../../../host/features.js';
-import type { HookResult, Hooks } from '../../../host/hooks.js';
+import type { HookResult } from '../../../host/hooks.js';
 import { createModuleNotes } from '../../../host/notes.js';
 import type { Source } from '../../../host/source.js';
-import { ownedStateOfApp } from '../../../host/state.js';
+import { ownedStateOfApp, stateOfBuild } from '../../../host/state.js';
+import type { WrittenFile } from '../../../host/written/reader.js';
 import { digestOf } from '../../../utils/digest.js';
 import { isFile, withoutQuery } from '../../../utils/files.js';
 import type { Language } from '../../../utils/languages.js';
 import { offsetsOf } from '../../../utils/search.js';
 import type { Replacer } from '../../instance.js';
 import type { Match } from '../../regexp.js';
+import { finishedLength, noteResult, valuesWithKeys } from './earlier-results.js';
 
 /** The last word before a value, and the first one after it. They survive other quotes, escapes and spaces. */
 type Neighbours = [before: string, after: string];
@@ -54,26 +56,22 @@ const createWorkerNotes = () => new Map<string, Inserted>();
 
 export type Insertions = ReturnType<typeof trackInsertions>;
 
-export function trackInsertions({ instance: replacer, host }: Build<Replacer>) {
+type InsertedInAsset = Inserted & { id: string; digest: string };
+
+const createState = () => ({
+  ofChunks: new Map<string, Inserted>(),
+  /** By path, what the written files held before this build. */
+  oldTexts: new Map<string | undefined, string | undefined>(),
+  ofAssets: [] as InsertedInAsset[],
+  /** The assets that we had changed before this look at the disk. Only those can have been copied into a written file. */
+  ofEarlierAssets: [] as InsertedInAsset[],
+});
+
+export function trackInsertions(build: Build<Replacer>) {
+  const { instance: replacer, host } = build;
   const ofModules = createModuleNotes<Inserted>(() => `replace:${replacer.identity()}:assets`);
-  const ofChunks = new Map<string, Inserted>();
-  /** The assets that we have changed. Only a file that is written after one of them can have been made from it. */
-  let ofAssets: (Inserted & { id: string; digest: string })[] = [];
-  let ofEarlierAssets = ofAssets;
-  let lastInput: object | undefined;
-
+  const state = stateOfBuild(build, createState);
   const ofWorkers = () => host.vite && ownedStateOfApp(host.vite, replacer.identity(), createWorkerNotes);
-
-  const hooks: Hooks = {
-    renderStart(_output, input) {
-      // An output plugin has no other sign that a new build has begun.
-      if (input !== lastInput) {
-        ofChunks.clear();
-        ofAssets = [];
-      }
-      lastInput = input;
-    },
-  };
 
   /** Returns the result for the hook, which may have gained a note. */
   function note({ edits, uses }: Changes, source: Source, result: HookResult): HookResult {
@@ -93,25 +91,35 @@ export function trackInsertions({ instance: replacer, host }: Build<Replacer>) {
       spentRules: uses.map(({ key }) => key.index).filter((index) => replacer.rules[index]!.matchesOnce),
     };
     if (source.kind === 'asset') {
-      if (result)
-        ofAssets.push({
-          ...inserted,
-          id: source.id,
-          digest: digestOf(result.code.toString()).toString('hex'),
-        });
+      const code = result?.code.toString();
+      if (code === undefined) return result;
+      state().ofAssets.push({ ...inserted, id: source.id, digest: digestOf(code).toString('hex') });
+      if (source.writtenTo) noteResult(replacer, source.writtenTo, source.code, code);
       return result;
     }
     if (host.vite?.worker) ofWorkers()!.set(`${source.position}:${source.id}`, inserted);
     if (source.kind === 'module') return ofModules.attach(source, result, inserted);
-    ofChunks.set(source.id, inserted);
+    state().ofChunks.set(source.id, inserted);
     return result;
+  }
+
+  /** Finds our values in an earlier build's file. A doubled one shows that the source itself spells the value. */
+  function insertedIn(text: string): Inserted {
+    const values = valuesWithKeys(replacer)
+      .filter(({ doubled }) => !doubled || !text.includes(doubled))
+      .map(({ value }): Inserted['values'][number] => [
+        value,
+        offsetsOf(text, value).map((start) => neighboursOf(text, start, start + value.length)),
+      ]);
+    return { language: 'unknown', values, isGenerated: false, spentRules: [] };
   }
 
   /** Drops the matches inside a value that has come into the asset from a module or from another asset. */
   function withoutInserted(asset: Source, matches: readonly Match[]): Match[] {
     if (matches.length === 0) return [];
-    const { code } = asset;
-    const assets = asset.writtenTo === undefined ? [] : ofEarlierAssets;
+    const { code, writtenTo } = asset;
+    const { ofChunks, ofEarlierAssets } = state();
+    const assets = writtenTo === undefined ? [] : ofEarlierAssets;
     const digest = digestOf(code).toString('hex');
     if (assets.some((earlier) => earlier.digest === digest)) return [];
 
@@ -119,19 +127,20 @@ export function trackInsertions({ instance: replacer, host }: Build<Replacer>) {
     const parts = new Set(modules.filter(({ language }) => MADE_OF[asset.language()]?.test(language)));
     const spentRules = new Set([...parts].flatMap((inserted) => inserted.spentRules));
     const offsets = new Map<string, number[]>();
-    const ranges = [...modules, ...assets].flatMap((inserted) =>
-      inserted.values.flatMap(([value, places]) => {
-        if (!offsets.has(value)) offsets.set(value, offsetsOf(code, value));
-        return offsets.get(value)!.flatMap((start) => {
-          const end = start + value.length;
-          if (parts.has(inserted)) return { start, end, isCertain: true };
-          const [before, after] = neighboursOf(code, start, end);
-          const hasSameStart = places.some((place) => place[0] === before);
-          if (!hasSameStart && !places.some((place) => place[1] === after)) return [];
-          const isSameText = inserted.isGenerated || ('id' in inserted && inserted.id === asset.id);
-          return { start, end, isCertain: isSameText && hasSameStart };
-        });
-      }),
+    const ranges = [...modules, ...assets, insertedIn(state().oldTexts.get(writtenTo) ?? '')].flatMap(
+      (inserted) =>
+        inserted.values.flatMap(([value, places]) => {
+          if (!offsets.has(value)) offsets.set(value, offsetsOf(code, value));
+          return offsets.get(value)!.flatMap((start) => {
+            const end = start + value.length;
+            if (parts.has(inserted)) return { start, end, isCertain: true };
+            const [before, after] = neighboursOf(code, start, end);
+            const hasSameStart = places.some((place) => place[0] === before);
+            if (!hasSameStart && !places.some((place) => place[1] === after)) return [];
+            const isSameText = inserted.isGenerated || ('id' in inserted && inserted.id === asset.id);
+            return { start, end, isCertain: isSameText && hasSameStart };
+          });
+        }),
     );
     // With `{ A: 'B', B: 'C' }`, a `B` in another file is more likely a key than our value, whatever stands beside it.
     const isInValue = ({ start, end }: Match) =>
@@ -141,13 +150,17 @@ export function trackInsertions({ instance: replacer, host }: Build<Replacer>) {
           end <= range.end &&
           (range.isCertain || range.end - range.start > end - start),
       );
-    return matches.filter((match) => !spentRules.has(match.rule.index) && !isInValue(match));
+    const finished = writtenTo ? finishedLength(replacer, writtenTo, code) : 0;
+    return matches.filter(
+      (match) => match.end > finished && !spentRules.has(match.rule.index) && !isInValue(match),
+    );
   }
 
   /** Call this before each look at the files on disk. */
-  function startOnDisk(): void {
-    ofEarlierAssets = [...ofAssets];
+  function startOnDisk(files: readonly WrittenFile[]): void {
+    state().oldTexts = new Map(files.map(({ path, oldText }) => [path, oldText]));
+    state().ofEarlierAssets = [...state().ofAssets];
   }
 
-  return { hooks, note, startOnDisk, withoutInserted };
+  return { note, startOnDisk, withoutInserted };
 }

@@ -4,16 +4,15 @@ import type { NormalizedOutputOptions, OutputBundle } from 'rollup';
 import type { Plugin, ResolvedConfig, ViteDevServer } from 'vite';
 import { type Context, warn } from '../../../host/context.js';
 import type { Build, ViteApp } from '../../../host/features.js';
-import { usesNuxt } from '../../../host/unofficial/nuxt.js';
+import { publicFilesInNuxt } from '../../../host/unofficial/nuxt.js';
 import { etagOfFile } from '../../../host/unofficial/vite.js';
-import { usesWxt } from '../../../host/unofficial/wxt.js';
+import { publicFilesInWxt } from '../../../host/unofficial/wxt.js';
 import { warnThrough } from '../../../host/vite/requests.js';
 import { requestedPath, swapBody } from '../../../host/vite/responses.js';
 import { createPathMatcher } from '../../../options/filter.js';
 import { isFile, listFiles } from '../../../utils/files.js';
 import type { Replacer } from '../../instance.js';
 import { replaceInFile } from './file.js';
-import { isFirstInProcess } from './wxt.js';
 
 /** Several plugins may name one file, and each works on the result of the one before. */
 interface SharedByPlugins {
@@ -37,13 +36,8 @@ function replaceInPublicFile(build: Build, config: ResolvedConfig, id: string, b
   return replaceInFile(build, { kind: 'public file', id, bytes, warn: warnThrough(config, 'replace') });
 }
 
-function whyNotCopied(config: ResolvedConfig): string {
-  if (usesWxt(config))
-    return 'WXT copies the public folder by itself. Make those files in its `build:publicAssets` hook, or remove the option.';
-  if (usesNuxt(config))
-    return 'Nuxt copies the public folder by itself. Generate those files in a server route, or remove the option.';
-  return "Vite does not copy the public folder in this build. Turn on Vite's `publicDir` and `build.copyPublicDir`, or remove the option.";
-}
+const NOT_COPIED =
+  "`publicFiles` has no effect, because Vite does not copy the public folder in this build. Turn on Vite's `publicDir` and `build.copyPublicDir`, or remove the option.";
 
 /**
  * Adds the public files to the bundle with their keys replaced, and returns their names. Vite has copied the folder
@@ -62,9 +56,10 @@ export async function emitPublicFiles(
   const isCopied = [config, ...Object.values(topLevel.environments ?? {})].some(
     (one) => one.build.copyPublicDir,
   );
-  if (!config.build.ssr && (!config.publicDir || !isCopied || usesNuxt(topLevel))) {
-    if (!usesWxt(topLevel) || isFirstInProcess(`publicFiles ${replacer.identity()}`))
-      warn(context, `\`publicFiles\` has no effect, because ${whyNotCopied(topLevel)}`);
+  const inNuxt = publicFilesInNuxt(topLevel);
+  if (!config.build.ssr && (!config.publicDir || !isCopied || inNuxt)) {
+    for (const message of inNuxt ?? publicFilesInWxt(topLevel, replacer.identity()) ?? [NOT_COPIED])
+      warn(context, message);
     return [];
   }
   if (!config.build.copyPublicDir || !existsSync(config.publicDir)) return [];

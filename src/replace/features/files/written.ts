@@ -1,18 +1,18 @@
 import { readFileSync } from 'node:fs';
 import { type Context, warn } from '../../../host/context.js';
 import type { Build } from '../../../host/features.js';
-import type { WrittenFile } from '../../../host/written/index.js';
-import { rewrite } from '../../../host/written/ledger.js';
+import type { WrittenFile } from '../../../host/written/reader.js';
+import type { Rewrite } from '../../../host/written/rewrite.js';
 import { replaceInFile } from './file.js';
 import { assertUnhashed } from './hashes.js';
 
-/** Replaces the keys in files that plugins have written by themselves. If one of them fails, none is changed. */
+/** Returns the new content of the files that plugins have written by themselves, for those that hold a key. */
 export async function replaceInWrittenFiles(
   build: Build,
   context: Context,
   files: readonly WrittenFile[],
-): Promise<void> {
-  const edited = new Map<string, Buffer>();
+): Promise<Rewrite[]> {
+  const rewrites: Rewrite[] = [];
   for (const { fileName, path, output } of files) {
     const source = readFileSync(path);
     const bytes = await replaceInFile(build, {
@@ -25,7 +25,7 @@ export async function replaceInWrittenFiles(
     });
     if (!bytes || bytes.equals(source)) continue;
     assertUnhashed({ fileName, source }, output);
-    edited.set(path, bytes);
+    rewrites.push({ path, before: source, after: bytes });
   }
-  for (const [path, bytes] of edited) rewrite(path, bytes);
+  return rewrites;
 }

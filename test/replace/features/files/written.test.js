@@ -12,6 +12,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import dts from 'vite-plugin-dts';
 import { describe, expect, test } from 'vitest';
+import { readFileClock } from '../../../../src/host/written/clock.ts';
 import { define, replace, text } from '../../../../src/index.ts';
 import {
   EVERY_VITE,
@@ -53,7 +54,10 @@ describe.each([...ROLLUP_LIKE, ...EVERY_VITE])('%s', (host) => {
     return logs;
   }
 
-  test.each([...new Set(['buildStart', 'generateBundle', 'writeBundle', lastHook])])(
+  // Rollup 1 and 2 cannot be made to wait for a coarse clock before other plugins start.
+  const firstHooks = !isOld || [1, 2, 3].every(readFileClock) ? ['buildStart'] : [];
+
+  test.each([...new Set([...firstHooks, 'generateBundle', 'writeBundle', lastHook])])(
     'a file from %s is replaced once, and older files stay',
     async (hook) => {
       const root = createProject({
