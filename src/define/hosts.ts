@@ -2,7 +2,7 @@
 import type { InputOptions as RolldownOptions } from 'rolldown';
 import type { NormalizedInputOptions } from 'rollup';
 import type { Host } from '../host/host.js';
-import { isVitest, isVitestInBrowser } from '../host/unofficial/vitest.js';
+import type { Instance } from '../host/instance.js';
 import type { ViteBuild } from '../host/vite/build.js';
 import type { Site } from '../syntax/walk.js';
 import type { ModuleReferences } from './find/matching.js';
@@ -11,14 +11,19 @@ import type { FindOverride } from './print/objects.js';
 import type { JsxFactories } from './print/pragmas.js';
 import { isAssetUrlBase } from './vite/asset-urls.js';
 import { definedByVite } from './vite/defined.js';
-import { createIgnoreTest, createOverrideFinder } from './vite/vitest.js';
+import { isReadOfStub } from './vite/stubs.js';
+import { rulesOfTests } from './vite/vitest.js';
 
 export interface HostRules {
   /** Lets a test change the value of a key at run time. */
   findOverride?: FindOverride | undefined;
+  /** The host may move a statement to the top of its module. */
+  movesStatements?: boolean;
+  /** A plugin of a higher rank wins over those listed before it. `overridden` holds the indexes of the keys that are lost so. */
+  standingOf?(instance: Instance): { rank: number; overridden: readonly number[] };
   /** Returns whether the host supplies this key by itself. */
   ignores?: ModuleReferences['ignores'];
-  /** Returns whether the host must see this `import.meta` as it is written, as in `new URL('./a.svg', import.meta.url)`. */
+  /** Returns whether the host must see this reference as it is written, as in `new URL('./a.svg', import.meta.url)`. */
   keeps?: ((site: Site, code: string) => boolean) | undefined;
   /** The host fails on an `import()` that it cannot resolve, even where that import can never run. */
   resolvesDeadImports?: boolean;
@@ -26,17 +31,16 @@ export interface HostRules {
   jsxFactories?: JsxFactories | undefined;
 }
 
-function rulesOfVite(definer: Definer, { config, topLevel, environment, name }: ViteBuild): HostRules {
+function rulesOfVite(definer: Definer, vite: ViteBuild): HostRules {
+  const { config, environment, name } = vite;
   const isClient = environment ? environment.config.consumer === 'client' : name === 'client';
-  const isInBrowser = isClient && isVitestInBrowser(topLevel);
+  const keeps = isClient ? isAssetUrlBase : undefined;
+  const ofTests = rulesOfTests(definer, vite, isClient);
   return {
-    keeps: isClient ? isAssetUrlBase : undefined,
+    ...ofTests,
+    keeps: ofTests ? (site, code) => isReadOfStub(site) || !!keeps?.(site, code) : keeps,
     // Rolldown drops dead code before it resolves anything.
     resolvesDeadImports: config.command === 'serve' || !('rolldownOptions' in config.build),
-    ...(isVitest(topLevel) && {
-      ignores: createIgnoreTest(definer, topLevel, isInBrowser),
-      findOverride: createOverrideFinder(definer, config, isInBrowser),
-    }),
   };
 }
 
@@ -50,15 +54,18 @@ export function rulesOf(definer: Definer, { vite, rolldown }: Host): HostRules {
   return vite ? rulesOfVite(definer, vite) : { jsxFactories: jsxFactoriesOf(rolldown) };
 }
 
+/** Rolldown's platform follows from the output's format, and is known from `buildStart` on. */
+export function isForBrowser(input: NormalizedInputOptions | undefined): boolean {
+  return input !== undefined && 'platform' in input && input.platform === 'browser';
+}
+
 /** Returns the globals that the host defines after us. A string is code, and anything else is data. */
 export function definedBy({ vite, rolldown }: Host, input?: NormalizedInputOptions): Record<string, unknown> {
   if (vite) return definedByVite(vite);
   if (!rolldown) return {};
-  // The platform follows from the output's format, and is known from `buildStart` on.
-  const isForBrowser = input && 'platform' in input && input.platform === 'browser';
   return {
     // Rolldown fills in this value later, by the output's options, so it stands for itself here.
-    ...(isForBrowser && { 'process.env.NODE_ENV': 'process.env.NODE_ENV' }),
+    ...(isForBrowser(input) && { 'process.env.NODE_ENV': 'process.env.NODE_ENV' }),
     ...rolldown.transform?.define,
   };
 }

@@ -21,7 +21,7 @@ import { isScript, needsCompiler } from '../utils/languages.js';
 import { andThen, type MaybePromise } from '../utils/promise.js';
 import { changesByParsing, changesByScanning } from './changes.js';
 import { featuresFor } from './features/index.js';
-import { rulesOf } from './hosts.js';
+import { type HostRules, rulesOf } from './hosts.js';
 import { createDefiner, type Definer } from './instance.js';
 import { createNeighbours, type Neighbours } from './neighbours.js';
 import { resolveOptions } from './options.js';
@@ -39,7 +39,8 @@ export function define(values: DefineValues, options?: DefineOptions): Substitut
 /** Called once for each build that uses the plugin. */
 function startBuild(definer: Definer, host: Host): StartedBuild {
   const build: Build<Definer> = { instance: definer, host, run };
-  const neighbours = createNeighbours(definer, host);
+  const rules = rulesOf(definer, host);
+  const neighbours = createNeighbours(definer, host, rules);
 
   const plainHooks: Hooks = {
     buildStart(input) {
@@ -51,7 +52,7 @@ function startBuild(definer: Definer, host: Host): StartedBuild {
     },
   };
   const { steps, hooks, helpers } = attachFeatures(featuresFor(definer.options, host), build, {
-    steps: plainSteps(definer, host, neighbours),
+    steps: plainSteps(definer, host, rules, neighbours),
     hooks: plainHooks,
   });
 
@@ -73,8 +74,7 @@ function startBuild(definer: Definer, host: Host): StartedBuild {
   return { ...build, hooks, helpers, words: steps.words };
 }
 
-function plainSteps(definer: Definer, host: Host, neighbours: Neighbours): Steps {
-  const rules = rulesOf(definer, host);
+function plainSteps(definer: Definer, host: Host, rules: HostRules, neighbours: Neighbours): Steps {
   const { mentions } = neighbours;
   return {
     words: mentions.words,

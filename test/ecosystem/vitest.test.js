@@ -120,3 +120,73 @@ test.each([
   const way = `plugins: [((plugin) => (${listed}))(define(${VALUES}))]`;
   expect(project(way, '').run()).toEqual(seen());
 });
+
+/** Runs one test in each of `projects`, or else at the root. Gives what each has put in `seen`. */
+function seenWith(config, body, files = {}) {
+  const root = createProject({
+    ...files,
+    'vitest.config.js': `import { define, replace } from 'rollup-plugin-substitute';
+      export default ${config};`,
+    'a.test.js': `import { test, vi } from 'vitest';
+      test('', async ({ task }) => { const seen = (task.meta.seen = []); ${body} });`,
+  });
+  runTool('vitest', ['run', '--reporter=json', '--outputFile=report.json'], root);
+  const { testResults } = JSON.parse(readFileSync(join(root, 'report.json'), 'utf8'));
+  return testResults.map(({ assertionResults: [{ meta }] }) => meta.seen);
+}
+
+describe('of two plugins with the same key', () => {
+  const dotted = (value) =>
+    `{ __A__: '"${value}"', 'import.meta.env.B': '"${value}"', 'process.env.C': '"${value}"' }`;
+  const objects = (value) =>
+    `{ __A__: () => '"${value}"', 'import.meta.env': { B: '${value}' }, 'process.env': { C: '${value}' } }`;
+  const READ = 'seen.push(__A__, import.meta.env.B, process.env.C);';
+  const STUB = "vi.stubGlobal('__A__', 'stub'); vi.stubEnv('B', 'stub'); vi.stubEnv('C', 'stub');";
+  const thrice = (value) => [value, value, value];
+
+  test.each([
+    ['both plain', `define(${dotted('first')}), define(${dotted('second')})`],
+    ['objects second', `define(${dotted('first')}), define(${objects('second')})`],
+    ['objects first', `define(${objects('first')}), define(${dotted('second')})`],
+    ['replace second', `define(${dotted('first')}), replace(${dotted('second')})`],
+    ['replace first', `replace(${dotted('first')}), define(${dotted('second')})`, 'first'],
+    ['by `enforce`', `define(${dotted('second')}), { ...define(${dotted('first')}), enforce: 'pre' }`],
+  ])('%s: the first wins, as in a build', (_name, plugins, stubbed = 'stub') => {
+    const stub = stubbed === 'stub' ? STUB : '';
+    expect(seenWith(`{ plugins: [${plugins}] }`, READ + stub + READ)).toEqual([
+      [...thrice('first'), ...thrice(stubbed)],
+    ]);
+  });
+
+  test("the first of a project's own wins, whether or not it extends the root", () => {
+    const own = `plugins: [define(${dotted('first')}), define(${dotted('second')})]`;
+    const projects = [true, false].map((one) => `{ ${own}, extends: ${one}, test: { name: '${one}' } }`);
+    const config = `{ plugins: [define(${dotted('root')})], test: { projects: [${projects}] } }`;
+    expect(seenWith(config, READ)).toEqual([thrice('first'), thrice('first')]);
+  });
+
+  test("a project's wins over the root's, also where one of them has an object", () => {
+    const project = (keys, name) =>
+      `{ plugins: [define(${keys})], extends: true, test: { name: '${name}' } }`;
+    const projects = [project(dotted('own'), 'dotted'), project(objects('own'), 'objects')];
+    for (const keys of [dotted, objects]) {
+      const config = `{ plugins: [define(${keys('root')})], test: { projects: [${projects}] } }`;
+      expect(seenWith(config, READ)).toEqual([thrice('own'), thrice('own')]);
+    }
+  });
+});
+
+test.each([
+  ['include', "define(values, { include: '**/in.js' })"],
+  ['exclude', "define(values, { exclude: '**/*.test.js' })"],
+  ['a hook filter', "(await import('vite')).withFilter(define(values), { transform: { id: /in\\.js/ } })"],
+])('with %s, no value reaches another module', (_name, plugin) => {
+  const values = `{ __A__: '"s"', 'import.meta.env.B': '"s"', 'process.env.C': '"s"', 'process.env': { D: 's' } }`;
+  const read = '[globalThis.__A__, import.meta.env.B, process.env.C, process.env.D]';
+  const seen = seenWith(
+    `{ plugins: [${plugin.replace('values', values)}] }`,
+    `seen.push((await import('./in.js')).default, ${read});`,
+    { 'in.js': `export default ${read};` },
+  );
+  expect(seen).toEqual([[Array(4).fill('s'), Array(4).fill(null)]]);
+});

@@ -7,7 +7,23 @@ const HEAD = "import { expect, test, vi } from 'vitest';";
 const BROWSER = `browser: { enabled: true, headless: true, screenshotFailures: false, api: { host: '127.0.0.1' }, instances: [{ browser: 'chromium' }],
   provider: (await import('@vitest/browser-playwright')).playwright({ launchOptions: { executablePath: process.env.CHROMIUM_PATH } }) }`;
 
-/** In `config`, `KEYS(values)` stands for the settings that define the values, with further plugins. */
+/** Each project must read its own name, in whatever way, and the key that only the root has. */
+const OWN_NAME = `${HEAD}
+  test('each', ({ task }) => {
+    const name = task.file.projectName.replace(' (chromium)', '');
+    const { a, b } = __OBJECT__;
+    expect([__NAME__, a, b, __OBJECT__.a, __BUILT__ > 0]).toEqual([name, name, undefined, name, true]);
+    // With Vitest's own define, all projects share one variable.
+    const { X } = import.meta.env;
+    if (process.env.WAY !== 'own') expect([X, import.meta.env.X]).toEqual([name, name]);
+  });`;
+const ROOT_KEYS = `{ ...keysFor('root'), __OBJECT__: '{"a":"root","b":1}', __BUILT__: String(performance.now()) }`;
+const keysOf = (name) => `{ ...keysFor('${name}'), __OBJECT__: '{"a":"${name}"}' }`;
+
+/**
+ * In `config`, `KEYS(values)` stands for the settings that define the values, with further plugins. `configs` holds
+ * further config files.
+ */
 export const CASES = {
   'the keys of a browser app': {
     config: `{ ...KEYS({ global: 'window', 'process.env': {}, 'import.meta.vitest': 'undefined', __VERSION__: '"1.4.0"',
@@ -48,6 +64,33 @@ export const CASES = {
         });`,
     },
   },
+  'a value at the root that differs at each load': {
+    config: `{ ...KEYS(${ROOT_KEYS}), test: { projects: [
+      { ...KEYS(${keysOf('inline')}), extends: true, test: { name: 'inline' } },
+      './vitest.merged.config.js',
+    ] } }`,
+    configs: {
+      'vitest.merged.config.js': `(await import('vitest/config')).mergeConfig(KEYS(${ROOT_KEYS}), { ...KEYS(${keysOf('merged')}), test: { name: 'merged' } })`,
+    },
+    count: 2,
+    files: { 'x.test.js': OWN_NAME },
+  },
+  'projects that extend another file': {
+    config: `{ test: { projects: [
+      { ...KEYS(${keysOf('one')}), extends: './vite.config.js', test: { name: 'one' } },
+      { ...KEYS(${keysOf('two')}), extends: './vite.config.js', test: { name: 'two' } },
+    ] } }`,
+    configs: { 'vite.config.js': `KEYS(${ROOT_KEYS})` },
+    count: 2,
+    files: { 'x.test.js': OWN_NAME },
+  },
+  'a project in a browser that extends the root': {
+    config: `{ ...KEYS({ ...${ROOT_KEYS}, 'process.env': {} }), server: { host: '127.0.0.1' }, test: { api: { host: '127.0.0.1' }, projects: [
+      { ...KEYS(${keysOf('page')}), extends: true, test: { name: 'page', ${BROWSER} } },
+    ] } }`,
+    count: 1,
+    files: { 'x.test.js': OWN_NAME.replace("process.env.WAY !== 'own'", 'true') },
+  },
   'a variable of the environment, in a browser': {
     config: `{ ...KEYS({ 'import.meta.env.API': JSON.stringify(process.env.API), global: 'window', 'process.env': {} }),
       server: { host: '127.0.0.1' }, test: { api: { host: '127.0.0.1' }, ${BROWSER} } }`,
@@ -64,9 +107,9 @@ const WAYS = {
   ours: '(values, ...plugins) => ({ plugins: [define(values), plugins] })',
 };
 
-export function configOf(config, way) {
+export function configOf(config, way, file = 'vitest.config.js') {
   return {
-    'vitest.config.js': `import { define } from 'rollup-plugin-substitute';
+    [file]: `import { define } from 'rollup-plugin-substitute';
       process.env.WAY = '${way}';
       const KEYS = ${WAYS[way]};
       const keysFor = (name) => ({ 'import.meta.env.X': JSON.stringify(name), __NAME__: JSON.stringify(name) });
@@ -74,4 +117,9 @@ export function configOf(config, way) {
   };
 }
 
-export const filesOf = ({ config, files }, way) => ({ ...files, ...configOf(config, way) });
+export const filesOf = ({ config, configs = {}, files }, way) =>
+  Object.assign(
+    { ...files },
+    configOf(config, way),
+    ...Object.entries(configs).map(([file, other]) => configOf(other, way, file)),
+  );

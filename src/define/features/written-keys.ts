@@ -1,14 +1,11 @@
 /** After `__DEV__ = true`, the code still reads the key's fixed value. That surprises people, so it gets a warning. */
-import { isVitest } from '../../host/unofficial/vitest.js';
 import { isInNodeModules } from '../../utils/files.js';
 import { andThen } from '../../utils/promise.js';
 import type { Key } from '../keys/table.js';
 import type { DefineFeature } from '../steps.js';
 
 export const writtenKeys: DefineFeature = {
-  attach(inner, { host }) {
-    // Under Vitest a write does take effect, so that tests can change a key.
-    if (host.vite && isVitest(host.vite.topLevel)) return {};
+  attach(inner) {
     const warned = new Set<Key>();
 
     return {

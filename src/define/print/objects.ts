@@ -21,7 +21,7 @@ export interface Needs {
 }
 
 /**
- * Vitest lets a test override a value at run time. Returns the code that tests for an override of this path, and the
+ * A host may let a test override a value at run time. Returns the code that tests for an override of this path, and the
  * code that reads it, or `undefined` if the path cannot be overridden.
  */
 export type FindOverride = (path: readonly string[]) => { test: string; read: string } | undefined;
@@ -33,6 +33,8 @@ export interface PrintSettings {
   globals: Globals;
   parse: Parse;
   findOverride?: FindOverride | undefined;
+  /** The host may move a statement above a `var` of ours, so only a hoisted function is safe. */
+  movesStatements?: boolean;
 }
 
 interface ModuleObject {
@@ -70,7 +72,7 @@ export const PLACEHOLDER = primary('0');
 
 /** `printScalar` prints a value that is no object, for the module's top level. */
 export function createObjects(
-  { code, program, parse, findOverride }: PrintSettings,
+  { code, program, parse, findOverride, movesStatements }: PrintSettings,
   constants: Constants,
   printScalar: (constant: Constant) => Printed,
 ): Objects {
@@ -243,8 +245,7 @@ export function createObjects(
   /** Returns the offset of each copy that can be a plain `var`. An object comes after the objects inside it. */
   function placeCopies(): Map<ModuleObject, number> {
     const offsets = new Map<ModuleObject, number>();
-    // Vitest moves the calls of `vi.mock` and `vi.hoisted` above every other statement.
-    if (findOverride || copies.size === 0) return offsets;
+    if (movesStatements || copies.size === 0) return offsets;
     const place = createPlacer(code, program);
     // The objects of one global may hold each other, so they are placed together.
     for (const [name, group] of groupBy([...copies], ([{ path }]) => path[0])) {

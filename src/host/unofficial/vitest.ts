@@ -1,18 +1,72 @@
 import type { Plugin, ResolvedConfig } from 'vite';
+import { stateOfProcess } from '../state.js';
 import { insertAfterCompilers } from './vite.js';
 
 const VITEST_REWRITE = /^vitest:(?:meta-env|env|ssr)-replacer$/;
 
-export function isVitest({ plugins }: { plugins: readonly { name?: string }[] }): boolean {
-  return plugins.some(({ name }) => /^vitest(?::|$)/.test(name ?? ''));
+/** The part of Vitest's config that sets variables for the tests. */
+export interface TestConfig {
+  test?: { env?: Record<string, string | undefined> };
+}
+
+type NamedPlugins = readonly { name?: string }[];
+
+const isOfVitest = ({ name = '' }) => /^vitest(?::|$)/.test(name);
+
+export function isVitest({ plugins }: { plugins: NamedPlugins }): boolean {
+  return plugins.some(isOfVitest);
 }
 
 /**
- * Returns whether this is the config of one of Vitest's `projects`, and not that of the root.
+ * Returns whether this is the config of one of Vitest's `projects`, or that of the second server which Vitest 4 starts
+ * for a browser. Otherwise it is the root's.
  * Test: test/ecosystem/vitest.test.js
  */
-export function isVitestProject(plugins: readonly { name?: string }[]): boolean {
-  return plugins.some(({ name }) => name === 'vitest:project');
+export function isVitestProject(plugins: NamedPlugins): boolean {
+  return plugins.some(({ name }) => name === 'vitest:project' || name === 'vitest:browser');
+}
+
+/**
+ * Vite lists the plugins of the config file, and then those that Vitest passes in. From Vitest 4.1, these start with
+ * one of its own, and the plugins of an inline project follow. Returns the plugins of the file, from the unsorted list.
+ * Test: test/ecosystem/vitest.test.js, test/frameworks/frameworks.test.js
+ */
+export function pluginsOfConfigFile(plugins: readonly Plugin[]): Plugin[] {
+  return plugins.slice(0, plugins.findIndex(isOfVitest));
+}
+
+/** The values that we have given each variable. */
+const createWrittenVariables = () => new Map<string, Set<string>>();
+
+/**
+ * Vitest writes each variable in its `define` to `process.env`. It is still there when Vitest reads the config of the
+ * next project, or the same config after a change, and must not pass for a real one then.
+ * Test: test/ecosystem/vitest.test.js
+ */
+export function noteDefinedVariable(name: string, value: string): void {
+  const written = stateOfProcess(createWrittenVariables);
+  written.set(name, (written.get(name) ?? new Set<string>()).add(value));
+}
+
+/**
+ * Returns whether neither the real environment, nor the config, nor Vitest itself sets this variable for the tests.
+ * Test: test/ecosystem/vitest.test.js
+ */
+export function isUnsetInTests(name: string, { test }: TestConfig): boolean {
+  const value = process.env[name];
+  const isReal = value !== undefined && !stateOfProcess(createWrittenVariables).get(name)?.has(value);
+  return !isReal && test?.env?.[name] === undefined && !/^(?:DEV|PROD|SSR)$/.test(name);
+}
+
+/**
+ * Returns the value with which a test file finds a variable, in `import.meta.env` and in `process.env`.
+ * Test: test/ecosystem/vitest.test.js
+ */
+export function variableAtStart(name: string, config: ResolvedConfig & TestConfig, isInBrowser: boolean) {
+  // A browser does not inherit the variables of the process that runs Vitest.
+  const inherited = isInBrowser ? undefined : process.env[name];
+  const value: unknown = config.test?.env?.[name] ?? config.env[name] ?? inherited;
+  return { inMeta: value, inProcess: typeof value !== 'boolean' ? value : value ? '1' : '' };
 }
 
 interface BrowserSettings {
