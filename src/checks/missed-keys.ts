@@ -1,15 +1,16 @@
-/** Finds a key in the files that another tool builds without this plugin. separate-compilers.ts warns about it. */
+/** Finds a key in the files that another tool builds without this plugin. separate-compilers.ts acts on it. */
 import type { Rollup } from 'vite';
 import type { Position } from '../../types/api.cjs';
-import type { Instance } from '../host/instance.js';
+import type { Instance, NamedKey } from '../host/instance.js';
 import { analyseGlobals } from '../syntax/globals.js';
 import { type Node, staticText } from '../syntax/node.js';
 import { parseScript } from '../syntax/parser.js';
 import { isErased, type Site } from '../syntax/walk.js';
 import { offsetsOfWords } from '../syntax/words.js';
-import { readSource, withoutQuery } from '../utils/files.js';
+import { isInNodeModules, readSource, withoutQuery } from '../utils/files.js';
 import { isScript, languageOfFile, type ScriptLanguage } from '../utils/languages.js';
-import { positionAt } from '../utils/position.js';
+import { createLocator, positionAt } from '../utils/position.js';
+import type { Use } from './findings.js';
 
 export interface MissedKey {
   /** It is unknown for a match of one of `replace`'s patterns. */
@@ -23,6 +24,10 @@ export interface Coverage {
   defined: object;
   /** Returns whether the tool copies this string to a file which the plugin then sees. */
   passesOn?(string: Site, file: string): boolean;
+}
+
+interface ReadFinder {
+  findDefinedReads?(code: string, program: Node, defined: object): { key: NamedKey; offset: number }[];
 }
 
 interface Script {
@@ -76,6 +81,24 @@ function importsOf({ code, program }: Script): string[] {
     );
 }
 
+type Resolve = (specifier: string, importer: string) => Promise<string | undefined>;
+
+/** Yields a module and the scripts that it imports, as far as `isFollowed` allows. */
+async function* scriptsFrom(id: string, resolve: Resolve, isFollowed: (file: string) => boolean) {
+  const files = new Set([withoutQuery(id)]);
+  for (const file of files) {
+    const language = languageOfFile(file) ?? 'unknown';
+    const script = isScript(language) && isFollowed(file) && parseFile(file, language);
+    if (!script) continue;
+    yield script;
+    for (const specifier of importsOf(script)) {
+      // An import that fails is for the tool to report.
+      const imported = await resolve(specifier, file).catch(() => undefined);
+      if (imported && !imported.includes('?')) files.add(imported);
+    }
+  }
+}
+
 /** Searches a module and the project's own modules that it imports. */
 export async function findInSources(
   context: Pick<Rollup.PluginContext, 'resolve'>,
@@ -83,18 +106,28 @@ export async function findInSources(
   id: string,
   coverage: Coverage,
 ): Promise<MissedKey | undefined> {
-  const files = new Set([withoutQuery(id)]);
-  for (const file of files) {
-    const language = languageOfFile(file) ?? 'unknown';
-    const script = isScript(language) && !file.includes('/node_modules/') && parseFile(file, language);
-    if (!script) continue;
-    const missed = instance.filter.accepts({ id: file }) && findInScript(instance, script, coverage);
+  const resolve: Resolve = async (specifier, importer) => (await context.resolve(specifier, importer))?.id;
+  for await (const script of scriptsFrom(id, resolve, (file) => !isInNodeModules(file))) {
+    const missed = instance.filter.accepts({ id: script.file }) && findInScript(instance, script, coverage);
     if (missed) return missed;
-    for (const specifier of importsOf(script)) {
-      // An import that fails is for the tool to report.
-      const imported = await context.resolve(specifier, file).catch(() => null);
-      if (imported && !imported.id.includes('?')) files.add(imported.id);
-    }
   }
   return undefined;
+}
+
+/** Returns the reads of keys that the tool's `define` option replaces, in a module and in all that it imports. */
+export async function findDefinedUses(
+  resolve: Resolve,
+  instance: Instance & ReadFinder,
+  id: string,
+  defined: object,
+): Promise<Use[]> {
+  const uses: Use[] = [];
+  if (!instance.findDefinedReads) return uses;
+  for await (const { file, code, program } of scriptsFrom(id, resolve, () => true)) {
+    if (!instance.filter.accepts({ id: file })) continue;
+    const locate = createLocator(code);
+    for (const { key, offset } of instance.findDefinedReads(code, program, defined))
+      uses.push({ key: key.index, file, ...locate(offset) });
+  }
+  return uses;
 }

@@ -7,20 +7,22 @@ import { join, resolve } from 'node:path';
 import type { Plugin, ResolvedConfig, Rollup } from 'vite';
 import type { Feature } from '../host/features.js';
 import type { Instance } from '../host/instance.js';
-import { callHook } from '../host/stand-in.js';
+import { stateOfProcess } from '../host/state.js';
 import { holdsInjectedManifest, usesPwaPlugin } from '../host/unofficial/pwa.js';
 import { workerOfSvelteKit2 } from '../host/unofficial/sveltekit.js';
 import {
-  indexOfVanillaExtract,
-  isEvaluatedStylesheet,
+  definedForEvaluation,
+  followEvaluations,
+  HOW_TO_ADMIT_PLUGINS,
+  stylesheetWith,
   usesVanillaExtract,
 } from '../host/unofficial/vanilla-extract.js';
-import { editablePlugins } from '../host/unofficial/vite.js';
 import { warnThrough } from '../host/vite/requests.js';
 import type { Site } from '../syntax/walk.js';
 import { isFile, readSource } from '../utils/files.js';
 import { displayPath, displayPosition } from '../utils/position.js';
-import { findInOutput, findInSources, type MissedKey } from './missed-keys.js';
+import type { Use } from './findings.js';
+import { findDefinedUses, findInOutput, findInSources, type MissedKey } from './missed-keys.js';
 
 /** What the check of one tool is given. */
 interface Check {
@@ -35,9 +37,7 @@ interface Check {
 }
 
 /** How often Vite has been started with each set of keys. A nested run shows as one more. */
-const startsByIdentity = new Map<string, number>();
-
-const STYLESHEET = /\.css\.[cm]?[jt]sx?$/;
+const createStarts = () => new Map<string, number>();
 
 const nameOf = ({ label }: MissedKey) => (label === undefined ? 'a match of a pattern' : `"${label}"`);
 
@@ -91,7 +91,7 @@ function checkPwa({ instance, config, hasRunAgain, begin, warn }: Check): Omit<P
 
 /** The sources show the keys that Vite has turned into `undefined`, and the output shows those in dependencies. */
 function checkSvelteKit({ instance, config, warn }: Check): Omit<Plugin, 'name'> {
-  const { entry, output } = workerOfSvelteKit2(config)!;
+  const { entry, fileName, output } = workerOfSvelteKit2(config)!;
   const { include, exclude } = instance.options;
   let hasWorker = false;
   let inSources: MissedKey | undefined;
@@ -102,7 +102,7 @@ function checkSvelteKit({ instance, config, warn }: Check): Omit<Plugin, 'name'>
     const fix =
       instance.name === 'define'
         ? "Vite's own `define` option reaches the worker: add the key there too, and read it by its full name."
-        : 'Add "service-worker.js" to `assets`, or have the worker read that value from a key of define().';
+        : `Add "${fileName}" to \`assets\`, or have the worker read that value from a key of define().`;
     warn(
       `${displayPosition(missed.position)}: SvelteKit 2 builds the service worker without this plugin, so ${nameOf(missed)} is not replaced there. ${fix}`,
     );
@@ -112,7 +112,7 @@ function checkSvelteKit({ instance, config, warn }: Check): Omit<Plugin, 'name'>
     async buildStart() {
       const resolved = await this.resolve(entry, undefined).catch(() => null);
       // `assets` replaces the keys in the finished worker, where a value that holds a key is no sign of a miss.
-      hasWorker = resolved !== null && isFile(resolved.id) && !instance.isAsset?.('service-worker.js');
+      hasWorker = resolved !== null && isFile(resolved.id) && !instance.isAsset?.(fileName);
       if (hasWorker)
         inSources = await findInSources(this, instance, resolved!.id, { defined: config.define ?? {} });
     },
@@ -120,62 +120,45 @@ function checkSvelteKit({ instance, config, warn }: Check): Omit<Plugin, 'name'>
   };
 }
 
-/**
- * A string such as that of `style({ color: '__BRAND__' })` or `export const brand = '__BRAND__'` comes out of
- * vanilla-extract as it went in, and `replace` finds it there.
- */
-function isPlainValue({ field, parent }: Site): boolean {
-  if (field === 'init') return parent!.parent?.parent?.node.type === 'ExportNamedDeclaration';
-  return field === 'elements' ? isPlainValue(parent!) : field === 'value' && parent!.node.type === 'Property';
-}
-
-/** Wraps vanilla-extract's `transform`, because a missed key often makes that fail with a bare `ReferenceError`. */
+/** A missed key often makes vanilla-extract fail with a bare `ReferenceError`, so that error gets the cause too. */
 function checkVanillaExtract({ instance, config, hasRunAgain, begin, warn }: Check): Omit<Plugin, 'name'> {
-  // It loads the config file anew, and so lacks the keys that `define` hands over. The environments lack them too.
-  const defined = (config.environments?.client ?? config).define ?? {};
-
-  const passesOn = (string: Site, file: string) =>
-    STYLESHEET.test(file) && isPlainValue(string) && instance.filter.accepts({ id: `${file}.vanilla.css` });
+  const defined = definedForEvaluation(config);
+  function passesOn(string: Site, file: string): boolean {
+    const id = stylesheetWith(string, file);
+    return id !== undefined && instance.filter.accepts({ id });
+  }
 
   async function check(context: Rollup.PluginContext, id: string): Promise<string | undefined> {
     const missed = !hasRunAgain() && (await findInSources(context, instance, id, { defined, passesOn }));
     if (!missed) return undefined;
-    const message = `vanilla-extract ran ${displayPath(missed.position.file)} without this plugin, so that code did not get the value of ${nameOf(missed)}. Add \`unstable_pluginFilter: ({ name }) => ['define', 'replace', 'vite-tsconfig-paths'].includes(name)\` to its options. The last name is the filter's default.`;
+    const message = `vanilla-extract ran ${displayPath(missed.position.file)} without this plugin, so that code did not get the value of ${nameOf(missed)}. ${HOW_TO_ADMIT_PLUGINS}`;
     warn(message);
     return message;
   }
 
-  const index = indexOfVanillaExtract(config);
-  const plugin = config.plugins[index]!;
-  const { transform } = plugin;
-  async function handler(this: Rollup.PluginContext, code: string, id: string, ...rest: unknown[]) {
-    let result: Rollup.TransformResult;
-    try {
-      result = (await callHook(transform, this as never, [code, id, ...rest])) as Rollup.TransformResult;
-    } catch (error) {
-      const cause = await check(this, id);
-      if (cause && error instanceof Error) error.message += `\n${cause}`;
-      throw error;
-    }
-    const compiled = typeof result === 'string' ? result : result?.code?.toString();
-    if (compiled !== undefined && isEvaluatedStylesheet(id, compiled)) await check(this, id);
-    return result;
-  }
-  const wrapped = typeof transform === 'object' ? { ...transform, handler } : handler;
-  editablePlugins(config)[index] = { ...plugin, transform: wrapped } as Plugin;
-
+  followEvaluations(config, check);
   return { buildStart: { order: 'pre', handler: begin } };
+}
+
+/** Returns the places where a worker that is built without this plugin gets one of its values through Vite's `define`. */
+export async function usesInSeparateWorker(instance: Instance, config: ResolvedConfig): Promise<Use[]> {
+  const worker = instance.options.workers && workerOfSvelteKit2(config);
+  if (!worker) return [];
+  // A server's build would leave the worker's dependencies unresolved. This resolves as for a browser.
+  const resolveId = config.createResolver();
+  const entry = await resolveId(worker.entry);
+  return entry ? findDefinedUses(resolveId, instance, entry, config.define ?? {}) : [];
 }
 
 /** Returns a plugin for each tool that the app uses. Call it once for each start of Vite. */
 function checkSeparateCompilers(instance: Instance, config: ResolvedConfig): Plugin[] {
+  const startsByIdentity = stateOfProcess(createStarts);
   const starts = () => startsByIdentity.get(instance.identity()) ?? 0;
   startsByIdentity.set(instance.identity(), starts() + 1);
   const buildsWorkers = config.command === 'build' && instance.options.workers;
   const tools = {
     'vite-plugin-pwa': buildsWorkers && usesPwaPlugin(config) && checkPwa,
-    // SvelteKit 2 builds the worker at the end of its server build.
-    sveltekit: buildsWorkers && config.build.ssr && workerOfSvelteKit2(config) && checkSvelteKit,
+    sveltekit: buildsWorkers && workerOfSvelteKit2(config)?.followsThisBuild && checkSvelteKit,
     'vanilla-extract': usesVanillaExtract(config) && checkVanillaExtract,
   };
   return Object.entries(tools).flatMap(([name, createHooks]) => {

@@ -2,9 +2,10 @@ import type { Instance } from '../host/instance.js';
 import type { Source } from '../host/source.js';
 import { createFileFilter } from '../options/filter.js';
 import { describeSettings, fingerprintOf } from '../options/fingerprint.js';
+import type { Node } from '../syntax/node.js';
 import { isVirtual } from '../utils/files.js';
 import { createMentionFinder, type MentionFinder } from './find/mentions.js';
-import { findMissedRead } from './find/missed-reads.js';
+import { findKeyReads, type KeyRead } from './find/missed-reads.js';
 import type { Key } from './keys/table.js';
 import type { ResolvedOptions } from './options.js';
 
@@ -16,6 +17,8 @@ export interface Definer extends Instance {
   finder: MentionFinder;
   /** Returns whether the filters let keys be replaced in this module. */
   accepts(module: Source): boolean;
+  /** Returns the reads of keys that `defined`, a bundler's `define` option, replaces in a script. */
+  findDefinedReads(code: string, program: Node, defined: object): KeyRead[];
 }
 
 const DECLARATION_FILE = /\.d\.[cm]?ts$/;
@@ -35,6 +38,9 @@ export function createDefiner(options: ResolvedOptions): Definer {
     return filter.accepts({ id });
   }
 
+  const readsIn: Definer['findDefinedReads'] = (code, program, defined) =>
+    findKeyReads(options.table.root, finder.find(code), code, program, defined);
+
   return {
     name: 'define',
     options,
@@ -45,8 +51,11 @@ export function createDefiner(options: ResolvedOptions): Definer {
     hasLiveValues: keys.some(({ value }) => typeof value === 'function'),
     listGlobals: () => keys.filter((key) => !key.isTypeof),
     mentions: (code) => finder.find(code) !== undefined,
-    findMissedRead: (code, program, defined) =>
-      findMissedRead(options.table.root, finder.find(code), code, program, defined),
+    findMissedRead(...script) {
+      const read = readsIn(...script).find(({ isMissed }) => isMissed);
+      return read && { label: read.key.label, offset: read.offset };
+    },
+    findDefinedReads: (...script) => readsIn(...script).filter(({ isMissed }) => !isMissed),
     hasValueMatching: (pattern) =>
       keys.some(({ value }) => typeof value !== 'function' && pattern.test(describeSettings(value))),
     identity: () => (identity ??= fingerprintOf([keys.map(({ label }) => label), include, exclude])),

@@ -1,4 +1,4 @@
-/** Tells whether a module that another tool builds, without this plugin, has a read that only we would replace. */
+/** Finds the keys in a module that another tool builds without this plugin, and tells which only we would replace. */
 import { chainFrom } from '../../syntax/chain.js';
 import { analyseGlobals, IMPORT_META } from '../../syntax/globals.js';
 import { nameOf, type Node } from '../../syntax/node.js';
@@ -24,30 +24,41 @@ function isOtherVariable({ names, nodes, keyLength }: Match): boolean {
   return isObject && name !== undefined && !value.members.has(name);
 }
 
+export interface KeyRead {
+  key: Key;
+  offset: number;
+  /** The bundler's `define` option does not replace it. */
+  isMissed: boolean;
+}
+
 /** A bundler's `define` replaces a path that is spelt out. Vite also adds its keys to a bare `import.meta.env`. */
-export function findMissedRead(
+export function findKeyReads(
   root: KeyNode,
   mention: Mention | undefined,
   code: string,
   program: Node,
   defined: object,
-): { label: string; offset: number } | undefined {
-  if (!mention) return undefined;
+): KeyRead[] {
+  if (!mention) return [];
   const globals = analyseGlobals(code, program);
   const usageOf = createUsageFinder(globals);
   const isDefined = (path: readonly string[]) =>
     path.some((_, index) => Object.hasOwn(defined, path.slice(0, index + 1).join('.')));
 
-  for (const reference of findReferences({ id: '', code, specifierOf: String }, globals, mention.roots)) {
-    const match = matchChain(chainFrom(reference), root)[0]!;
-    const { names, nodes, sites, keyLength, readLength } = match;
-    if (nameOf(reference.site.node) === names[0] && (isDefined(names) || isOtherVariable(match))) continue;
-    const taken =
-      readLength === names.length ? keysTakenFrom(nodes[readLength - 1], usageOf(sites.at(-1)!)) : [];
-    const key = [resolveTypeof(match)?.key, nodes[keyLength - 1]?.key, ...taken].find(
-      (one) => one && !one.isDerived && !(one.path[0] === IMPORT_META && isDefined(one.path)),
-    );
-    if (key) return { label: key.label, offset: reference.site.node.start };
-  }
-  return undefined;
+  return findReferences({ id: '', code, specifierOf: String }, globals, mention.roots).flatMap(
+    (reference) => {
+      const match = matchChain(chainFrom(reference), root)[0]!;
+      const { names, nodes, sites, keyLength, readLength } = match;
+      const isSpelt = nameOf(reference.site.node) === names[0];
+      if (isSpelt && isOtherVariable(match)) return [];
+      const taken =
+        readLength === names.length ? keysTakenFrom(nodes[readLength - 1], usageOf(sites.at(-1)!)) : [];
+      return [...new Set([resolveTypeof(match)?.key, nodes[keyLength - 1]?.key, ...taken])].flatMap((key) => {
+        if (!key || key.isDerived) return [];
+        const isReplaced =
+          (isSpelt && isDefined(names)) || (key.path[0] === IMPORT_META && isDefined(key.path));
+        return { key, offset: reference.site.node.start, isMissed: !isReplaced };
+      });
+    },
+  );
 }

@@ -24,14 +24,26 @@ interface SvelteKitApi {
   options?: { kit?: { outDir?: string; files?: { serviceWorker?: string } } };
 }
 
+export interface SeparateWorker {
+  /** Where the tool looks for the source, without an extension. */
+  entry: string;
+  /** The result's name among the app's files, and its path. */
+  fileName: string;
+  output: string;
+  /** The worker is bundled at the end of this config's build, and not of the app's other one. */
+  followsThisBuild: boolean;
+}
+
 /**
- * SvelteKit 2 bundles its service worker in a run of Vite without the app's plugins. Returns where it looks for the
- * entry, without an extension, and where it writes the result. SvelteKit 3 has an environment for the worker instead.
+ * SvelteKit 2 bundles its service worker in a run of Vite without the app's plugins, at the end of the server's build.
+ * SvelteKit 3 has an environment for the worker instead.
  * Test: test/frameworks/frameworks.test.js
  */
-export function workerOfSvelteKit2(config: ResolvedConfig): { entry: string; output: string } | undefined {
+export function workerOfSvelteKit2(config: ResolvedConfig): SeparateWorker | undefined {
   const api = config.plugins.find(({ name }) => name === 'vite-plugin-sveltekit-setup')?.api;
   const { outDir, files } = (api as SvelteKitApi | undefined)?.options?.kit ?? {};
   if (!outDir || !files?.serviceWorker || config.environments?.serviceWorker) return undefined;
-  return { entry: files.serviceWorker, output: `${outDir}/output/client/service-worker.js` };
+  const fileName = 'service-worker.js';
+  const output = `${outDir}/output/client/${fileName}`;
+  return { entry: files.serviceWorker, fileName, output, followsThisBuild: Boolean(config.build.ssr) };
 }
