@@ -40,7 +40,9 @@ export function changesByScanning(
     (!isPrebundled && rules.resolvesDeadImports && /\bimport\s*[(/]/.test(code)) ||
     (rules.keeps && code.includes('URL') && keys.some(mayBeImportMetaUrl)) ||
     templateOf(id);
-  return needsTree ? undefined : scanPlainReads(code, options.table.root, roots);
+  // The host may call a component's block, such as `A.vue?lang.ts`, JavaScript before any compiler has seen it.
+  const hasNoTypes = isLowered && !id.includes('?');
+  return needsTree ? undefined : scanPlainReads(code, options.table.root, roots, hasNoTypes);
 }
 
 export function parseSource({ context, code, language: languageOf }: Source): Parsed {

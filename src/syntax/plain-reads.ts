@@ -2,7 +2,6 @@ import { lowerBound } from '../utils/search.js';
 import { endOfMatch, type Lexed, LINE_END, wordEndingAt } from './lexer.js';
 
 const GAP = /(?:\s+|\/\/.*|\/\*[^]*?\*\/)*/y;
-const BRACKETS = /[()[\]{}]/g;
 /** After a name, these may make it an assignment's target, a parameter, a callee or a method. */
 const UNSAFE_AFTER = /(?:\*\*|<<|>>>?|&&|\|\||\?\?|[-+*/%&|^])?=(?!=)|\+\+|--|[({`]|(?:of|in)\b|\?\s*[:,)]/y;
 const OPERATOR_AFTER = /[-+*/%&|^<>?[]|[=!]=|\.(?!\.)|instanceof\b/y;
@@ -29,21 +28,27 @@ function matchBrackets(
   const offsets: number[] = [];
   /** For each bracket, the index of the innermost bracket that is still open after it. */
   const owners: number[] = [];
-  const closes = new Map<number, number>();
-  const open: number[] = [];
-  for (let at = 0, next = 0; (at = endOfMatch(BRACKETS, code, at)) !== -1;) {
-    while ((spans[next]?.end ?? Infinity) < at) next++;
-    if ((spans[next]?.start ?? Infinity) < at) at = spans[next]!.end;
-    else {
-      if ('([{'.includes(code[at - 1]!)) open.push(offsets.length);
-      else closes.set(open.pop() ?? -1, at - 1);
-      offsets.push(at - 1);
-      owners.push(open.at(-1) ?? -1);
+  /** For each bracket that opens, the offset of the one that closes it. */
+  const closes: number[] = [];
+  let owner = -1;
+  // This runs over all the code of a module, and a loop is three times as fast as a RegExp that stops so often.
+  for (let next = 0, at = 0; next <= spans.length; at = spans[next++]?.end ?? at) {
+    for (const end = spans[next]?.start ?? code.length; at < end; at++) {
+      const unit = code.charCodeAt(at);
+      if (unit === 40 || unit === 91 || unit === 123) owner = offsets.length;
+      else if (unit !== 41 && unit !== 93 && unit !== 125) continue;
+      else if (owner !== -1) {
+        closes[owner] = at;
+        owner = owner === 0 ? -1 : owners[owner - 1]!;
+      }
+      offsets.push(at);
+      owners.push(owner);
+      closes.push(code.length);
     }
   }
   return (offset) => {
-    const owner = owners[lowerBound(offsets, offset) - 1] ?? -1;
-    return owner === -1 ? undefined : [offsets[owner]!, closes.get(owner) ?? code.length];
+    const around = owners[lowerBound(offsets, offset) - 1] ?? -1;
+    return around === -1 ? undefined : [offsets[around]!, closes[around]!];
   };
 }
 

@@ -3,7 +3,23 @@ import { anyOf } from '../utils/search.js';
 const NAME_PART = /[$\w]/;
 
 export const IDENTIFIER_SOURCE = String.raw`[$_\p{ID_Start}][$\u200C\u200D\p{ID_Continue}]*`;
-export const IDENTIFIER = new RegExp(`^${IDENTIFIER_SOURCE}$`, 'u');
+const NOT_ASCII = /[\u0080-\uFFFF]/;
+
+/**
+ * Returns a function that gives the RegExp for a text. `sourceWith` is given the source that matches a name. Unicode
+ * properties take milliseconds to compile, so they are used only once a text is not ASCII.
+ */
+export function patternWithNames(sourceWith: (name: string) => string, flags = ''): (text: string) => RegExp {
+  let forAscii: RegExp | undefined;
+  let forAny: RegExp | undefined;
+  return (text) =>
+    NOT_ASCII.test(text)
+      ? (forAny ??= new RegExp(sourceWith(IDENTIFIER_SOURCE), `u${flags}`))
+      : (forAscii ??= new RegExp(sourceWith(String.raw`[$A-Z_a-z][$\w]*`), flags));
+}
+
+const wholeName = patternWithNames((name) => `^${name}$`);
+export const IDENTIFIER = { test: (text: string) => wholeName(text).test(text) };
 
 /** Returns a RegExp for `forEachWord` that finds any of `words` where no further character of a name follows. */
 export function wordSearch(words: readonly string[]): RegExp {

@@ -114,3 +114,11 @@ test.each([
   const actual = rewrite(head + step.repeat(10_000), { K: 1, O: {} }, { parser: 'Rolldown' });
   expect(actual).toBe(newHead + newStep.repeat(10_000));
 });
+
+test('keys and values may have names that are not ASCII', () => {
+  const values = { 'größe.höhe': 'maß + 1', 'import.meta.é': 2, plain: 3 };
+  const code = rewrite('{ const maß = 0; out(größe.höhe, import.meta.é, plain); }', values);
+  expect(run(code, { maß: 6 })).toEqual([7, 2, 3]);
+  for (const key of ['import.metal', 'import.metaé', 'import.a', 'a.€'])
+    expect(() => rewrite('', { [key]: 1 })).toThrow('is not a path');
+});

@@ -4,6 +4,7 @@
  */
 import type { Changes } from '../../host/changes.js';
 import type { Edit } from '../../utils/edits.js';
+import { compileNarrowed } from '../../utils/narrowing.js';
 import { IMPORT_META, wordFor } from '../../syntax/globals.js';
 import { endOfMatch, type Lexed, lex, LINE_END, wordEndingAt } from '../../syntax/lexer.js';
 import { createReadProver, nextToken } from '../../syntax/plain-reads.js';
@@ -11,9 +12,10 @@ import { forEachWord, wordSearch } from '../../syntax/words.js';
 import type { Key, KeyNode } from '../keys/table.js';
 
 const MEMBER = /\.[\w$]+(?![\\\u0080-\uFFFF])/y;
-/** Signs that a name may not mean the global: a `with` statement, or a declaration in Flow or TypeScript. */
-const NOT_PLAIN =
-  /\bwith\s*[(/]|\b(?:declare|enum|implements|interface|namespace|satisfies|type) +(?!(?:as|in|instanceof|of)\b)[\w${]/g;
+/** A name may not mean the global in a `with` statement, nor near a declaration of Flow or TypeScript. */
+const WITH = /\bwith\s*[(/]/g;
+const TYPE_DECLARATION =
+  /\b(?:declare|enum|implements|interface|namespace|satisfies|type) +(?!(?:as|in|instanceof|of)\b)[\w${]/g;
 /** Values that need no parentheses anywhere. The one exception, a whole number before a dot, is checked below. */
 const SIMPLE_VALUE = { literal: /^(?:["\d]|true$|false$|null$)/, expression: /^'[^'\\\n]*'$/ };
 const GLOBAL_OBJECT = /\bglobal(?:This)?\b/g;
@@ -49,20 +51,44 @@ function simpleValueOf({ key, children, typeofKey }: KeyNode): string | undefine
     : undefined;
 }
 
-function isPlainJavaScript(code: string, { spanAt }: Lexed): boolean {
-  return !code.includes('@flow') && [...code.matchAll(NOT_PLAIN)].every(({ index }) => spanAt(index));
+/** Returns whether a global RegExp matches anywhere outside strings and comments. */
+function occursInCode(pattern: RegExp, code: string, { spanAt }: Lexed): boolean {
+  pattern.lastIndex = 0;
+  for (let match; (match = pattern.exec(code));) {
+    const span = spanAt(match.index);
+    if (!span) return true;
+    pattern.lastIndex = span.end;
+  }
+  return false;
+}
+
+/** A search for the roots of just one module would have to be compiled anew for each. */
+const rootSearches = new WeakMap<KeyNode, (code: string) => RegExp | undefined>();
+
+function searchForRoots(root: KeyNode, code: string): RegExp {
+  if (!rootSearches.has(root))
+    rootSearches.set(root, compileNarrowed([...root.children!.keys()].map(wordFor), wordSearch));
+  return rootSearches.get(root)!(code) ?? wordSearch([]);
 }
 
 /**
  * Returns the same edits as parsing would, or `undefined` on any doubt. Each place that spells a key's first name must
  * be proven to be a plain read, or no reference at all. A module that passes cannot declare that name, so it needs no
- * scope analysis.
+ * scope analysis. `hasNoTypes` says that a compiler has taken out any types.
  */
-export function scanPlainReads(code: string, root: KeyNode, roots: ReadonlySet<string>): Changes | undefined {
+export function scanPlainReads(
+  code: string,
+  root: KeyNode,
+  roots: ReadonlySet<string>,
+  hasNoTypes = false,
+): Changes | undefined {
   if (['globalThis', 'global', 'arguments'].some((name) => roots.has(name))) return undefined;
   if (roots.has(IMPORT_META) && code.includes('import_meta')) return undefined;
   const lexed = lex(code);
-  return lexed && isPlainJavaScript(code, lexed) ? scanLexed(code, lexed, root, roots) : undefined;
+  if (!lexed || occursInCode(WITH, code, lexed)) return undefined;
+  if (!hasNoTypes && (code.includes('@flow') || occursInCode(TYPE_DECLARATION, code, lexed)))
+    return undefined;
+  return scanLexed(code, lexed, root, roots);
 }
 
 function scanLexed(
@@ -75,8 +101,7 @@ function scanLexed(
   const edits: Edit[] = [];
   const keys: Key[] = [];
   let namesGlobalObject: boolean | undefined;
-  const mayBeOnGlobalObject = () =>
-    (namesGlobalObject ??= [...code.matchAll(GLOBAL_OBJECT)].some(({ index }) => !lexed.spanAt(index)));
+  const mayBeOnGlobalObject = () => (namesGlobalObject ??= occursInCode(GLOBAL_OBJECT, code, lexed));
 
   /** Adds the edit for the reference, if it needs one. Like the next two functions, it returns false on any doubt. */
   function scanReference(start: number, first: KeyNode, firstEnd: number): boolean {
@@ -141,11 +166,11 @@ function scanLexed(
     return scanReference(start, root.children!.get(word)!, end);
   }
 
-  const words = [...roots].map(wordFor);
+  const words = new Set([...roots].map(wordFor));
   let isProven = true;
-  forEachWord(code, wordSearch(words), (word, start) => {
+  forEachWord(code, searchForRoots(root, code), (word, start) => {
     // A word inside the last edit is skipped: with the keys `a.b` and `b`, that `b` is already replaced.
-    if (isProven && start >= (edits.at(-1)?.end ?? 0)) isProven = scanWord(start, word);
+    if (isProven && words.has(word) && start >= (edits.at(-1)?.end ?? 0)) isProven = scanWord(start, word);
   });
   if (!isProven) return undefined;
   return {

@@ -13,7 +13,7 @@ import { isThenable } from '../../utils/promise.js';
 import { optionError, type Unchecked } from '../../options/read.js';
 import { describeLongKey, LONGEST_KEY } from '../../utils/search.js';
 import { IMPORT_META } from '../../syntax/globals.js';
-import { IDENTIFIER_SOURCE } from '../../syntax/words.js';
+import { patternWithNames } from '../../syntax/words.js';
 import { DEEPEST, readValue, type Value } from './value.js';
 
 export interface Key extends NamedKey {
@@ -41,13 +41,10 @@ export interface KeyTable {
 }
 
 const MOST_KEYS = 100_000;
-const ROOT = new RegExp(
-  String.raw`^(typeof\s+)?(import\.meta(?![$\p{ID_Continue}])|${IDENTIFIER_SOURCE})`,
-  'u',
-);
-const SEGMENT = new RegExp(
-  String.raw`\??\.(${IDENTIFIER_SOURCE})|(?:\?\.)?\[(?:("(?:[^"\\]|\\.)*")|'([^'\\]*)')\]`,
-  'uy',
+const rootPattern = patternWithNames((name) => String.raw`^(typeof\s+)?((?:import\.(?=meta))?${name})`);
+const segmentPattern = patternWithNames(
+  (name) => String.raw`\??\.(${name})|(?:\?\.)?\[(?:("(?:[^"\\]|\\.)*")|'([^'\\]*)')\]`,
+  'y',
 );
 const RESERVED = new Set(
   `break case catch class const continue debugger default delete do else enum export extends false finally for
@@ -58,12 +55,15 @@ const OBJECT_TYPE: Value = { kind: 'literal', text: '"object"', type: 'string' }
 
 /** Returns `undefined` for text that is no path. The label has `.` for each `?.`, as a host's `define` needs it. */
 function parseKey(written: string): Pick<Key, 'label' | 'path' | 'isTypeof'> | undefined {
-  const [head, typeofPrefix, root] = ROOT.exec(written) ?? [];
+  const [head, typeofPrefix, root] = rootPattern(written).exec(written) ?? [];
   if (head === undefined || root === undefined || RESERVED.has(root)) return undefined;
+  // `import` is reserved, so `import.metal` is no path.
+  if (root.includes('.') && root !== IMPORT_META) return undefined;
   const path = [root];
+  const segments = segmentPattern(written);
   let label = head;
-  for (SEGMENT.lastIndex = head.length; SEGMENT.lastIndex < written.length;) {
-    const segment = SEGMENT.exec(written);
+  for (segments.lastIndex = head.length; segments.lastIndex < written.length;) {
+    const segment = segments.exec(written);
     if (!segment || path.length > DEEPEST) return undefined;
     label += segment[0].startsWith('?') ? segment[0].slice(segment[1] ? 1 : 2) : segment[0];
     try {
@@ -90,6 +90,13 @@ function nodeAt(root: KeyNode, path: readonly string[]): KeyNode {
     if (!node.children.has(name)) node.children.set(name, createNode(name, node));
     return node.children.get(name)!;
   }, root);
+}
+
+/** Returns the tree of just these keys. */
+export function arrangeKeys(keys: readonly Key[]): KeyNode {
+  const root = createNode('');
+  for (const key of keys) nodeAt(root, key.path)[key.isTypeof ? 'typeofKey' : 'key'] = key;
+  return root;
 }
 
 /**

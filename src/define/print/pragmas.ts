@@ -2,7 +2,7 @@ import type { Edit } from '../../utils/edits.js';
 import type { Globals } from '../../syntax/globals.js';
 import { type Node, statementsOf } from '../../syntax/node.js';
 import { ASSIGNMENT } from '../../syntax/precedence.js';
-import { IDENTIFIER_SOURCE } from '../../syntax/words.js';
+import { IDENTIFIER } from '../../syntax/words.js';
 import type { Constant, Constants } from '../keys/constants.js';
 import type { KeyNode } from '../keys/table.js';
 import { parenthesise, readMembers } from './printed.js';
@@ -11,8 +11,6 @@ import { WHOLE } from '../find/usage.js';
 
 /** The JSX factories that the host will call if it compiles JSX after every plugin, by the pragma that sets each. */
 export type JsxFactories = Partial<Record<'jsx' | 'jsxFrag', string | undefined>>;
-
-const DOTTED_NAME = new RegExp(`^${IDENTIFIER_SOURCE}(?:\\.${IDENTIFIER_SOURCE})*$`, 'u');
 
 /**
  * JSX that the host compiles after every plugin calls a factory, such as `React.createElement`, that the code never
@@ -41,7 +39,7 @@ export function createPragmaEditor(
       const value = readMembers(printer.print(found.constant, WHOLE, to), names.slice(found.length));
       const insert = (text: string) => ({ start: top, end: top, text });
       // A pragma takes only a dotted name, so any other value goes into a variable first.
-      const name = DOTTED_NAME.test(value.text) ? value.text : printer.declareVariable();
+      const name = value.text.split('.').every(IDENTIFIER.test) ? value.text : printer.declareVariable();
       const setUp = name === value.text ? [] : [insert(`${name} = ${parenthesise(value, ASSIGNMENT)};`)];
       const start = written?.index ?? top;
       return [
