@@ -3,6 +3,7 @@
  * CI lacks a variable. Each plugin finds those places in its own way, and offers them as `findUndefined`.
  */
 import type { Position } from '../../types/api.cjs';
+import type { UndefinedPlace } from '../host/changes.js';
 import { warn } from '../host/context.js';
 import type { Feature } from '../host/features.js';
 import type { Hooks } from '../host/hooks.js';
@@ -13,9 +14,8 @@ import { ownedStateOfApp, stateOfBuild } from '../host/state.js';
 import { isInNodeModules, isVirtual } from '../utils/files.js';
 import { displayPosition } from '../utils/position.js';
 
-interface Place {
+interface Place extends Omit<UndefinedPlace, 'offset'> {
   position: Position;
-  message: string;
 }
 
 const MOST_LISTED = 100;
@@ -28,6 +28,17 @@ const isUsersOwn = ({ id }: Source) => !isVirtual(id) && !isInNodeModules(id);
 
 function byPosition({ position: a }: Place, { position: b }: Place): number {
   return a.file.localeCompare(b.file) || a.line - b.line || a.column - b.column;
+}
+
+function linesOf(places: readonly Place[]): string[] {
+  return [...new Set(places.map(({ position, message }) => `${displayPosition(position)}: ${message}`))];
+}
+
+function listLines(lines: readonly string[]): string {
+  const more = lines.length - MOST_LISTED;
+  return (
+    lines.slice(0, MOST_LISTED).join('\n') + (more > 0 ? `\n\`onUndefined\` found ${more} more places.` : '')
+  );
 }
 
 export const onUndefined: Feature = {
@@ -57,17 +68,11 @@ export const onUndefined: Feature = {
       const places = [...own, ...(vite?.worker ? [] : [...(ofWorkers()?.values() ?? [])].flat())].sort(
         byPosition,
       );
-      const all = new Set(places.map(({ position, message }) => `${displayPosition(position)}: ${message}`));
-      const lines = [...all].filter((line) => !warned().has(line));
-      if (lines.length === 0) return;
-      const more =
-        lines.length > MOST_LISTED
-          ? [`\`onUndefined\` found ${lines.length - MOST_LISTED} more places.`]
-          : [];
-      const message = [...lines.slice(0, MOST_LISTED), ...more].join('\n');
-      if (instance.options.onUndefined === 'error') throw new Error(message);
-      for (const line of lines) warned().add(line);
-      warn(this, message);
+      const fails = ({ isUncertain }: Place) => instance.options.onUndefined === 'error' && !isUncertain;
+      const warnings = linesOf(places.filter((place) => !fails(place))).filter((line) => !warned().has(line));
+      for (const line of warnings) warned().add(line);
+      if (warnings.length > 0) warn(this, listLines(warnings));
+      if (places.some(fails)) throw new Error(listLines(linesOf(places.filter(fails))));
     };
 
     return {
@@ -75,7 +80,7 @@ export const onUndefined: Feature = {
         const result = inner.apply(changes, source);
         const found = isUsersOwn(source) && !source.isPrebundled ? (changes.findUndefined?.() ?? []) : [];
         if (found.length === 0) return result;
-        const places = found.map(({ offset, message }) => ({ position: source.locate(offset), message }));
+        const places = found.map(({ offset, ...place }) => ({ ...place, position: source.locate(offset) }));
         if (host.isDevServer) for (const { message, position } of places) source.warn(message, position);
         else if (source.kind === 'module') return ofModules.attach(source, result, places);
         else for (const place of places) ofOutput.push(place);

@@ -1,6 +1,13 @@
 import type { Edit } from '../utils/edits.js';
 import type { Instance, NamedKey } from './instance.js';
 
+export interface UndefinedPlace {
+  offset: number;
+  message: string;
+  /** The code may allow for the missing value where we cannot see it, so this must not fail a build. */
+  isUncertain?: boolean;
+}
+
 /** What a plugin is about to do to one text. */
 export interface Changes {
   edits: Edit[];
@@ -9,7 +16,7 @@ export interface Changes {
   /** A function gave one of the values, so the bundler must not cache the result. */
   isLive: boolean;
   /** Returns the places where these changes give the code `undefined`. No message holds a value. */
-  findUndefined?(): { offset: number; message: string }[];
+  findUndefined?(): UndefinedPlace[];
   /** The other instances whose keys may be among `uses`, because an object of this plugin includes them. */
   otherOwners?: readonly Instance[];
 }

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { define, replace, text } from '../../src/index.ts';
+import { define, raw, replace, text } from '../../src/index.ts';
 import { bundle, ROLLUP_LIKE, startBuild, VITE, viteBuild, viteServe } from '../support/hosts.js';
-import { createProject } from '../support/project.js';
+import { createProject, run } from '../support/project.js';
 
 const PLUGINS = {
   replace: (values, options) => replace({ values, ...options }),
@@ -88,6 +88,53 @@ describe.each(Object.keys(PLUGINS))('%s', (name) => {
       expect(await get('/main.js')).toMatch(/out\((undefined|void 0)\)/);
       expect(placesInLogs(logs)).toEqual(['main.js (1:4) A']);
     });
+  });
+});
+
+describe('an object that is used whole', () => {
+  const OPTIONS = { onUndefined: 'error' };
+  const VALUES = {
+    O: { A: undefined, SET: 'canary', MEANT: raw('undefined'), IN: { B: undefined } },
+    'O.C': () => undefined,
+  };
+  const namesIn = (logs) =>
+    logs.flatMap(({ message }) =>
+      [...message.matchAll(/main\.js \(1:\d+\): (\S+) is undefined, and/g)].map(([, name]) => name),
+    );
+
+  test.each(['Rollup 4', 'Rolldown'])(
+    '%s: each missing member gets a warning, and the build passes',
+    async (host) => {
+      for (const [code, names] of [
+        ['out(O, O);', ['O.A', 'O.IN.B', 'O.C']],
+        ['const o = O; out({ ...o });', ['O.A', 'O.IN.B', 'O.C']],
+        ['out(O.IN[out.name], O.SET);', ['O.IN.B']],
+        ['out(O.SET, !!O, O.A ?? 1);', []],
+        ['if (!O.SET) out(O);', []],
+      ]) {
+        const { logs } = await bundle(code, [define(VALUES, OPTIONS)], { host });
+        expect([code, namesIn(logs)]).toEqual([code, names]);
+        expect(JSON.stringify(logs)).not.toContain('canary');
+      }
+    },
+  );
+
+  test('a read that is sure to be missing still fails, and alone', async () => {
+    const message = await failureOf(bundle('out(O, O.A);', [define(VALUES, OPTIONS)]));
+    expect(message.match(/\S+ is undefined/g)).toEqual(['O.A is undefined']);
+  });
+
+  test.each(VITE)("%s: import.meta.env is what Vite's own define makes it, with a warning", async (host) => {
+    const values = { 'import.meta.env.API': undefined, 'import.meta.env.SET': '"a"' };
+    const root = createProject('out(import.meta.env);');
+    const build = { lib: { entry: 'main.js', formats: ['cjs'] } };
+    const ours = await viteBuild(host, root, [define(values, OPTIONS)], { build });
+    const own = await viteBuild(host, root, [], { build, define: values });
+    expect(run(ours.output[0].code)).toEqual(run(own.output[0].code));
+    expect(namesIn(ours.logs)).toEqual(['import.meta.env.API']);
+    const { get, logs } = await viteServe(host, root, [define(values, OPTIONS)]);
+    await get('/main.js');
+    expect(namesIn(logs)).toEqual(['import.meta.env.API']);
   });
 });
 

@@ -64,6 +64,11 @@ const DEAD = `
   const g = () => I; if (F) g();`;
 
 const ALIVE = `
+  const { h, g } = { get h() { this.g = true; }, g: F }; if (g) I;
+  const { h, g } = { g: F, get ["h"]() { this.g = true; } }; if (g) I;
+  const { h, g } = { __proto__: { get h() { this.g = true; } }, g: F }; if (g) I;
+  const { o: { h, g } } = { o: { get h() { this.g = true; }, g: F } }; if (g) I;
+  const { h, o: { g } } = { get h() { this.o.g = true; }, o: { g: F } }; if (g) I;
   switch (P) { case "web": out(1); case "node": I; }
   switch (P) { case "web": if (x) break; case "node": I; }
   switch (P) { case "web": for (;;) break; default: I; }

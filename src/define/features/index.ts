@@ -13,6 +13,7 @@ import type { DefineFeature } from '../steps.js';
 import { handOver } from '../vite/hand-over.js';
 import { pages } from '../vite/pages.js';
 import { vitest } from '../vite/vitest.js';
+import { defaultNodeEnv } from './default-node-env.js';
 import { dependencies } from './dependencies.js';
 import { importMetaInCommonJs } from './import-meta.js';
 import { keptKeys } from './kept-keys.js';
@@ -32,6 +33,7 @@ export function featuresFor(options: ResolvedOptions, host?: Host): DefineFeatur
     pages,
     handOver,
     keptKeys,
+    host?.rolldown && defaultNodeEnv,
     vitest,
     options.dts !== undefined && declarations,
     options.watch.length > 0 && watch,

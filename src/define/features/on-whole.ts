@@ -5,6 +5,7 @@
 import type { Position } from '../../../types/api.cjs';
 import { keepOutOfCache } from '../../host/context.js';
 import type { Source } from '../../host/source.js';
+import { stateOfBuild } from '../../host/state.js';
 import { displayPosition, errorAt } from '../../utils/position.js';
 import { andThen } from '../../utils/promise.js';
 import type { Constant } from '../keys/constants.js';
@@ -14,10 +15,10 @@ import type { DefineFeature } from '../steps.js';
 
 /** Returns the places to report. Unless `mindsAll` is set, those are only the objects that hold environment variables. */
 function findPublished({ wholes, constants }: Plan, source: Source, mindsAll: boolean) {
-  const verdicts = new Map<Constant, boolean>();
+  const areEnvironments = new Map<Constant, boolean>();
   return wholes.flatMap(({ constant, start }) => {
-    if (!verdicts.has(constant)) verdicts.set(constant, holdsEnvironment(constant, constants));
-    const isEnvironment = verdicts.get(constant)!;
+    if (!areEnvironments.has(constant)) areEnvironments.set(constant, holdsEnvironment(constant, constants));
+    const isEnvironment = areEnvironments.get(constant)!;
     if (!isEnvironment && !mindsAll) return [];
     return {
       message: describeWhole(constant.path, isEnvironment),
@@ -27,13 +28,15 @@ function findPublished({ wholes, constants }: Plan, source: Source, mindsAll: bo
 }
 
 export const onWhole: DefineFeature = {
-  attach(inner, { instance: { options }, host }) {
+  attach(inner, build) {
+    const { instance, host } = build;
+    const { options } = instance;
     /** A build collects its errors here until it ends, so that one failure names every place. */
-    let refused: string[] | undefined;
+    const refused = stateOfBuild(build, (): string[] => []);
 
     function refuse(message: string, position: Position): void {
-      if (!refused) throw errorAt(position, message);
-      refused.push(`${displayPosition(position)}: ${message}`);
+      if (host.isShared || host.isDevServer) throw errorAt(position, message);
+      refused().push(`${displayPosition(position)}: ${message}`);
     }
 
     return {
@@ -50,11 +53,9 @@ export const onWhole: DefineFeature = {
           return changes;
         }),
       hooks: {
-        buildStart() {
-          refused = host.isShared || host.isDevServer ? undefined : [];
-        },
         buildEnd(error) {
-          if (!error && refused?.length) throw new Error([...new Set(refused.splice(0))].sort().join('\n'));
+          const lines = new Set(refused().splice(0));
+          if (!error && lines.size > 0) throw new Error([...lines].sort().join('\n'));
         },
       },
     };

@@ -50,7 +50,7 @@ function remembered<Input, Result>(compute: (input: Input) => Result): (input: I
 export function createDeadCodeFinder(settings: DeadCodeSettings): (site: Site) => boolean {
   const { globals, evaluate, findReplacement, neverReturns, ignoresHoisting } = settings;
   const isHoisted = (statement: Node) => !ignoresHoisting && isHoistedFunction(statement);
-  const verdicts = new Map<Node, boolean>();
+  const deadByNode = new Map<Node, boolean>();
   let depth = 0;
   let callers = 0;
 
@@ -232,15 +232,15 @@ export function createDeadCodeFinder(settings: DeadCodeSettings): (site: Site) =
   function isDead(site: Site): boolean {
     const unknown: Site[] = [];
     let outer = site;
-    for (; outer.parent && !verdicts.has(outer.node); outer = outer.parent) unknown.push(outer);
-    let verdict = verdicts.get(outer.node) ?? false;
+    for (; outer.parent && !deadByNode.has(outer.node); outer = outer.parent) unknown.push(outer);
+    let isInDeadCode = deadByNode.get(outer.node) ?? false;
     for (const inner of unknown.reverse()) {
       // Functions that call each other find this entry, and so count as alive.
-      verdicts.set(inner.node, false);
-      verdict ||= isSkipped(inner) || isOnlyUsedByDeadCode(inner);
-      verdicts.set(inner.node, verdict);
+      deadByNode.set(inner.node, false);
+      isInDeadCode ||= isSkipped(inner) || isOnlyUsedByDeadCode(inner);
+      deadByNode.set(inner.node, isInDeadCode);
     }
-    return verdict;
+    return isInDeadCode;
   }
 
   return isDead;

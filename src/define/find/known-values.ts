@@ -133,6 +133,11 @@ function either(a: Known | undefined, b: Known | undefined): Known | undefined {
   return isSame ? a : truth(a.isTruthy);
 }
 
+/** An accessor can change any other member through `this`, and a prototype may have one. */
+function mayRunWhenRead(member: Node): boolean {
+  return member.type === 'Property' && (member.kind !== 'init' || staticName(member) === '__proto__');
+}
+
 /** `overrides` holds the nodes whose value the caller knows better than the output shows. */
 export function createEvaluator(
   globals: Globals,
@@ -179,10 +184,10 @@ export function createEvaluator(
     const object = source && (findReplacement(source) ?? source);
     const name = staticName(parent.node);
     if (object?.type !== 'ObjectExpression' || name === undefined || name === '__proto__') return undefined;
+    if (object.properties.some(mayRunWhenRead)) return undefined;
     // A later spread or computed name could replace the member.
     const member = object.properties.findLast((one) => (staticName(one) ?? name) === name);
-    const isPlain = member?.type === 'Property' && member.kind === 'init' && staticName(member) === name;
-    return isPlain ? member.value : undefined;
+    return member?.type === 'Property' && staticName(member) === name ? member.value : undefined;
   }
 
   function evaluateName(identifier: NodeOf<'Identifier'>): Known | undefined {

@@ -1,4 +1,5 @@
 /** The analysis behind `onUndefined`: where does a module get `undefined` from a key, without allowing for that? */
+import type { UndefinedPlace } from '../../host/changes.js';
 import { isInNodeModules } from '../../utils/files.js';
 import { nearest } from '../../utils/nearest.js';
 import { isWritten, memberRead, unwrapped } from '../../syntax/chain.js';
@@ -16,12 +17,6 @@ import { memberTestOf } from './member-tests.js';
 import { runtimeObjectOf } from './resolve.js';
 import { passesValueUp } from './usage.js';
 
-export interface UndefinedRead {
-  offset: number;
-  /** It names the key or member, and never a value. */
-  message: string;
-}
-
 /** What planning the edits of a module has found out about it. */
 export interface PlannedModule {
   id: string;
@@ -29,6 +24,8 @@ export interface PlannedModule {
   constants: Constants;
   matched: readonly MatchedReference[];
   findReplacement: FindReplacement;
+  /** The references that need an object with every member. */
+  wholes: readonly { start: number; constant: Constant }[];
 }
 
 interface MissingValue extends Absence {
@@ -134,11 +131,37 @@ function describe({ path, owner }: MissingValue, constants: Constants): string {
   return `${printPath(path)} is undefined. ${advice}`;
 }
 
+/** Returns the paths of the members that are `undefined`, at any depth. The host's own keys have no index. */
+function undefinedMembersOf(object: Constant, constants: Constants): (readonly string[])[] {
+  return constants.memberNames(object).flatMap((name) => {
+    const member = constants.member(object, name);
+    if (!member || member.key?.index === -1 || object.written?.has(name)) return [];
+    if (isStructure(member.value)) return undefinedMembersOf(member, constants);
+    return member.value === UNDEFINED ? [member.path] : [];
+  });
+}
+
+/** In `check(import.meta.env)`, we cannot see which members are read, nor how. */
+function findInWholes({ wholes, matched, constants }: PlannedModule, isDead: (site: Site) => boolean) {
+  const sites = new Map(matched.map(({ reference: { site } }) => [site.node.start, site]));
+  const reported = new Set<Constant>();
+  return wholes.flatMap(({ start, constant }) => {
+    const site = sites.get(start);
+    if (reported.has(constant) || !site || isDead(site)) return [];
+    reported.add(constant);
+    return undefinedMembersOf(constant, constants).map((path) => ({
+      offset: start,
+      isUncertain: true,
+      message: `${printPath(path)} is undefined, and this code takes all of ${printPath(constant.path)}. Give it a value in define(). If the code allows for its absence, say so with raw('undefined').`,
+    }));
+  });
+}
+
 const isProcessExit = (expression: Node) =>
   expression.type === 'CallExpression' && dottedName(expression.callee) === 'process.exit';
 
 /** Returns the places in the order of the code. It calls no function value that planning has not called. */
-export function findUndefinedReads(module: PlannedModule): UndefinedRead[] {
+export function findUndefinedReads(module: PlannedModule): UndefinedPlace[] {
   const { id, globals, constants, findReplacement } = module;
   // The user cannot change what a dependency reads.
   if (isInNodeModules(id)) return [];
@@ -163,10 +186,11 @@ export function findUndefinedReads(module: PlannedModule): UndefinedRead[] {
   const messages = new Map<string, string>();
   return followed
     .filter(({ value, untested }) => untested.length > 0 && !isDead(value.site) && !untested.every(isDead))
-    .map(({ value }) => {
+    .map(({ value }): UndefinedPlace => {
       const name = printPath(value.path);
       if (!messages.has(name)) messages.set(name, describe(value, constants));
       return { offset: value.offset, message: messages.get(name)! };
     })
+    .concat(findInWholes(module, isDead))
     .sort((a, b) => a.offset - b.offset);
 }

@@ -1,4 +1,4 @@
-import { memberRead } from '../../syntax/chain.js';
+import { chainFrom } from '../../syntax/chain.js';
 import { analyseGlobals, IMPORT_META } from '../../syntax/globals.js';
 import {
   isShorthand,
@@ -11,7 +11,7 @@ import {
 } from '../../syntax/node.js';
 import { PRIMARY, precedenceOf, UPDATE } from '../../syntax/precedence.js';
 import type { Site } from '../../syntax/walk.js';
-import { IDENTIFIER_SOURCE, offsetsOfWords } from '../../syntax/words.js';
+import { offsetsOfWords, patternWithNames } from '../../syntax/words.js';
 import type { Printed } from '../print/printed.js';
 import type { Expression, Structure, Value } from './value.js';
 
@@ -32,13 +32,13 @@ export interface Analysis extends Printed {
   usesThis: boolean;
   /** It is itself a function expression that uses `this`. */
   isMethod: boolean;
-  /** It reads `import.meta`, other than for `env`, `hot` and `glob`, which hosts replace. */
-  usesImportMeta: boolean;
+  /** The paths that it reads from globals and from `import.meta`, such as `['process', 'env', 'A']`. */
+  paths: string[][];
   /** The globals that it reads, with their offsets in `text`. */
   globals: { name: string; start: number; end: number; isShorthand: boolean }[];
 }
 
-const NAMES = new RegExp(IDENTIFIER_SOURCE, 'gu');
+const everyName = patternWithNames((name) => name, 'g');
 const PURE_ANNOTATION = /\/\* *[#@]__PURE__ *\*\/ *$/;
 const UNARY_TYPES: Record<string, string> = {
   '!': 'boolean',
@@ -121,8 +121,9 @@ export function analyse(expression: Expression, parse: Parse): Analysis {
   // Comments around the expression are dropped, except a PURE annotation, which lets a bundler remove an unused call.
   const annotation = PURE_ANNOTATION.exec(code.slice(0, node.start))?.[0] ?? '';
   const start = node.start - annotation.length;
-  const names = new Set(code.match(NAMES));
+  const names = new Set(code.match(everyName(code)));
   const globals = analyseGlobals(code, program);
+  const references = globals.find(names);
   const usesThis =
     names.has('this') &&
     globals
@@ -139,12 +140,10 @@ export function analyse(expression: Expression, parse: Parse): Analysis {
     isInert: isInert(node),
     usesThis,
     isMethod: usesThis && node.type === 'FunctionExpression',
-    usesImportMeta:
-      names.has('meta') &&
-      globals
-        .referencesTo(IMPORT_META)
-        .some((site) => !/^(?:env|hot|glob)$/.test(memberRead(site)?.name ?? '')),
-    globals: globals.find(names).map((site) => ({
+    paths: [...references, ...(names.has('meta') ? globals.referencesTo(IMPORT_META) : [])].map(
+      (site) => chainFrom({ site, path: [nameOf(site.node)!] }).names,
+    ),
+    globals: references.map((site) => ({
       name: nameOf(site.node)!,
       start: site.node.start - start,
       end: site.node.end - start,

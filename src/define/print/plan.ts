@@ -4,12 +4,11 @@
  * `substitute.ts` chooses what takes the place of one reference, `printer.ts` prints a value, and `objects.ts` keeps
  * the module's one copy of each object. `punctuation.ts` and `places.ts` fit the result into the code around it.
  */
-import type { Changes } from '../../host/changes.js';
+import type { Changes, UndefinedPlace } from '../../host/changes.js';
 import type { Edit } from '../../utils/edits.js';
-import { IMPORT_META } from '../../syntax/globals.js';
 import type { Site } from '../../syntax/walk.js';
 import { matchReferences, type ModuleReferences } from '../find/matching.js';
-import { findUndefinedReads, type UndefinedRead } from '../find/undefined-reads.js';
+import { findUndefinedReads } from '../find/undefined-reads.js';
 import { createUsageFinder } from '../find/usage.js';
 import { type Constant, type Constants, createConstants } from '../keys/constants.js';
 import type { Key } from '../keys/table.js';
@@ -31,13 +30,13 @@ export interface ParsedModule extends PrintSettings, ModuleReferences {
 export interface Plan extends Omit<Changes, 'isLive'> {
   /** The places that need an object with every member. */
   wholes: { key: Key; start: number; constant: Constant }[];
-  /** The places that write to an identifier key. */
+  /** The places that write to an identifier key in vain. There are none where a test may override a key. */
   writes: { key: Key; site: Site }[];
-  /** The first place where a value brings `import.meta` into the module. */
-  importMetaUse: { key: Key; start: number } | undefined;
+  /** The globals that printed values read, such as `['process', 'env', 'A']`, each with the first use of its key. */
+  readsInValues: { key: Key; start: number; path: readonly string[] }[];
   constants: Constants;
   /** Finds the places that `onUndefined` reports. No work is done for it until it is called. */
-  findUndefined(): UndefinedRead[];
+  findUndefined(): UndefinedPlace[];
 }
 
 /** An insertion comes before a replacement that starts at the same offset. */
@@ -68,10 +67,11 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
     edits: [],
     uses: [],
     wholes: [],
-    writes,
-    importMetaUse: undefined,
+    writes: module.findOverride ? [] : writes,
+    readsInValues: [],
     constants,
-    findUndefined: () => findUndefinedReads({ id, globals, constants, matched, findReplacement }),
+    findUndefined: () =>
+      findUndefinedReads({ id, globals, constants, matched, findReplacement, wholes: plan.wholes }),
   };
 
   const destinationAt = (scope: Site['scope'], start?: number): Destination => ({
@@ -91,7 +91,7 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
   });
   const forPragmas = destinationAt(globals.programScope);
   plan.edits.push(...(module.editPragmas?.(constants, printer, forPragmas) ?? []));
-  // Under Vitest, a test may assign to a key to stub it. No such global exists, so a bare assignment would throw.
+  // A test may assign to a key to override it. No such global exists, so a bare assignment would throw.
   for (const { key, site } of writes.filter((write) => module.findOverride?.(write.key.path))) {
     const { start, end } = site.node;
     if (site.parent!.node.type === 'AssignmentExpression' && site.node.type === 'Identifier')
@@ -101,6 +101,7 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
     plan.edits = plan.edits.concat(editsForDeadImports(module, plan.edits.sort(byPosition), findReplacement));
   plan.edits = plan.edits.concat(printer.editsForDeclarations()).sort(byPosition);
 
+  const firstUses = new Map<Key, number>();
   for (const { start, to } of [{ start: 0, to: forPragmas }, ...destinations]) {
     const wholes = [...to.wholes].map((constant) => ({
       key: constant.key ?? [...to.keys][0]!,
@@ -110,9 +111,13 @@ export function planEdits(module: ParsedModule, valueOf: (key: Key, offset: numb
     plan.wholes.push(...wholes);
     for (const key of to.keys) {
       plan.uses.push({ key, start, isWhole: wholes.some((whole) => whole.key === key) });
-      if (printer.withImportMeta.has(key) && key.path[0] !== IMPORT_META)
-        plan.importMetaUse ??= { key, start };
+      if (!firstUses.has(key)) firstUses.set(key, start);
     }
   }
+  plan.readsInValues = [...firstUses].flatMap(([key, start]) =>
+    [...(printer.expressions.get(key) ?? [])].flatMap(({ paths }) =>
+      paths.map((path) => ({ key, start, path })),
+    ),
+  );
   return plan;
 }

@@ -50,8 +50,8 @@ export interface Printer extends Pick<Objects, 'declareVariable' | 'editsForDecl
   isCovered(constant: Constant, usage: Usage): boolean;
   /** Returns the host's object with our keys added, if the code can see all its members, as in `f(import.meta.env)`. */
   hostObjectOf(runtime: Constant, usage: Usage): Constant | undefined;
-  /** The keys that have brought `import.meta` into the module. */
-  withImportMeta: ReadonlySet<Key | undefined>;
+  /** The code values that have been printed, by their keys. */
+  expressions: ReadonlyMap<Key | undefined, ReadonlySet<Analysis>>;
 }
 
 /** Reaches the global object in a module that declares its own `globalThis`. */
@@ -71,7 +71,7 @@ function joinMembers(alias: AliasUsage, isKey: (name: string) => boolean): Membe
 
 export function createPrinter(settings: PrintSettings, constants: Constants): Printer {
   const { globals, parse, findOverride } = settings;
-  const withImportMeta = new Set<Key | undefined>();
+  const expressions = new Map<Key | undefined, Set<Analysis>>();
   const { programScope } = globals;
   const objects = createObjects(settings, constants, (constant) => printScalar(constant, programScope));
 
@@ -98,8 +98,9 @@ export function createPrinter(settings: PrintSettings, constants: Constants): Pr
   function printScalar({ value, key }: Constant, scope: Scope): Printed {
     if (value?.kind === 'literal') return printLiteral(value);
     if (value?.kind !== 'expression') throw new Error('Only a literal or an expression is printed in place.');
-    if (analyse(value, parse).usesImportMeta) withImportMeta.add(key);
-    return printExpression(analyse(value, parse), scope);
+    const analysis = analyse(value, parse);
+    expressions.set(key, (expressions.get(key) ?? new Set<Analysis>()).add(analysis));
+    return printExpression(analysis, scope);
   }
 
   function overridable(constant: Constant, printed: Printed): Printed {
@@ -212,5 +213,5 @@ export function createPrinter(settings: PrintSettings, constants: Constants): Pr
     return isFixed ? printNamedMembers(constant, usage, to) : reference(constant, usage, to);
   }
 
-  return { ...objects, print, printOverlay, reference, isCovered, hostObjectOf, withImportMeta };
+  return { ...objects, print, printOverlay, reference, isCovered, hostObjectOf, expressions };
 }
