@@ -141,7 +141,8 @@ describe('of two plugins with the same key', () => {
   const objects = (value) =>
     `{ __A__: () => '"${value}"', 'import.meta.env': { B: '${value}' }, 'process.env': { C: '${value}' } }`;
   const READ = 'seen.push(__A__, import.meta.env.B, process.env.C);';
-  const STUB = "vi.stubGlobal('__A__', 'stub'); vi.stubEnv('B', 'stub'); vi.stubEnv('C', 'stub');";
+  // `replace` would find the whole name in a string too.
+  const STUB = "vi.stubGlobal('__' + 'A__', 'stub'); vi.stubEnv('B', 'stub'); vi.stubEnv('C', 'stub');";
   const thrice = (value) => [value, value, value];
 
   test.each([
@@ -180,12 +181,12 @@ test.each([
   ['include', "define(values, { include: '**/in.js' })"],
   ['exclude', "define(values, { exclude: '**/*.test.js' })"],
   ['a hook filter', "(await import('vite')).withFilter(define(values), { transform: { id: /in\\.js/ } })"],
-])('with %s, no value reaches another module', (_name, plugin) => {
+])('with %s, no value becomes a real global or variable', (_name, plugin) => {
   const values = `{ __A__: '"s"', 'import.meta.env.B': '"s"', 'process.env.C': '"s"', 'process.env': { D: 's' } }`;
   const read = '[globalThis.__A__, import.meta.env.B, process.env.C, process.env.D]';
   const seen = seenWith(
     `{ plugins: [${plugin.replace('values', values)}] }`,
-    `seen.push((await import('./in.js')).default, ${read});`,
+    `seen.push((await import('./in.js')).default, (0, eval)('${read.replace('import.meta', 'process')}'));`,
     { 'in.js': `export default ${read};` },
   );
   expect(seen).toEqual([[Array(4).fill('s'), Array(4).fill(null)]]);
