@@ -7,6 +7,7 @@ import { isFile, isVirtual, readSource, withoutQuery } from '../utils/files.js';
 import { instancesIn } from '../host/plugin-list.js';
 import { watchedFiles } from '../watch/index.js';
 import { pathOfRunningVite } from '../host/unofficial/vite.js';
+import { PRECACHE_GLOBAL } from '../host/unofficial/workbox.js';
 import { forWorker } from '../host/vite/workers.js';
 import type { ResolvedOptions } from './options.js';
 import type { WorkerEntry } from './entries.js';
@@ -59,7 +60,8 @@ export function isInlined({ build }: ResolvedConfig, { kind }: WorkerEntry): boo
 }
 
 function definesList(listFunction: string) {
-  return definePlugin({ 'self.__WB_MANIFEST': `${listFunction}()`, __WB_MANIFEST: `${listFunction}()` });
+  const call = `${listFunction}()`;
+  return definePlugin({ [`self.${PRECACHE_GLOBAL}`]: call, [PRECACHE_GLOBAL]: call });
 }
 
 /** The settings that Vite's own workers take from the app. */

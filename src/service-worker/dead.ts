@@ -3,13 +3,18 @@ import { normalizePath } from '@rollup/pluginutils';
 import type { ResolvedConfig } from 'vite';
 import { isFile, readSource, withoutQuery } from '../utils/files.js';
 import { dottedName, type Node, staticText } from '../syntax/node.js';
-import { usesPwaPlugin } from '../host/unofficial/pwa.js';
+import { mayBeWrittenByPwaPlugin } from '../host/unofficial/pwa.js';
+import { REGISTERING_CLASSES, usesWorkerLibrary } from '../host/unofficial/workbox.js';
 import type { Reader } from './find.js';
 import { type Importer, isDependency, type WorkerEntry } from './entries.js';
 
-const WRAPPER = /(?:^|\.)(?:Workbox|Serwist)$/;
 const SERVICE_WORKER_CODE =
-  /skipWaiting|clients\.claim|__WB_MANIFEST|respondWith|workbox-|messaging\/sw|addEventListener\(\s*['"](?:install|activate|fetch|push)['"]/;
+  /skipWaiting|clients\.claim|respondWith|addEventListener\(\s*['"](?:install|activate|fetch|push)['"]/;
+
+function looksLikeServiceWorker(file: string): boolean {
+  const code = readSource(file) ?? '';
+  return SERVICE_WORKER_CODE.test(code) || usesWorkerLibrary(code);
+}
 
 /** Registrations that work in the dev server, which serves any source file, and name nothing usable in the build. */
 export function findDeadRegistrations(
@@ -30,7 +35,7 @@ export function findDeadRegistrations(
     const isPublished =
       (config.publicDir && isFile(join(config.publicDir, path))) ||
       entries.some(({ fileName }) => fileName === path);
-    if (isPublished || (usesPwaPlugin(config) && path.endsWith('.js'))) return undefined;
+    if (isPublished || mayBeWrittenByPwaPlugin(config, path)) return undefined;
     return [join(config.root, path), join(folder, path)].find(isFile);
   }
 
@@ -41,20 +46,16 @@ export function findDeadRegistrations(
     return specifier.endsWith('?url') ? resolve(folder, withoutQuery(specifier)) : undefined;
   }
 
-  return callsWith('register', 'Workbox', 'Serwist').flatMap((call) => {
+  return callsWith('register', ...REGISTERING_CLASSES).flatMap((call) => {
     const isRegister = kindOf(call) === 'service worker';
-    const isKnown = isRegister || WRAPPER.test(dottedName(call.callee) ?? '');
+    const isKnown =
+      isRegister || REGISTERING_CLASSES.includes(dottedName(call.callee)?.split('.').at(-1) ?? '');
     const argument = valueOf(call.arguments[0]!);
     const moduleUrl = moduleUrlIn(argument);
     const url = staticText(moduleUrl ? valueOf(moduleUrl.arguments[0]!) : argument);
     let file = importedAsUrl(argument);
     if (url !== undefined) file = moduleUrl ? (isRegister ? undefined : resolve(folder, url)) : sourceAt(url);
-    if (
-      !file ||
-      !isFile(file) ||
-      !(isKnown || (moduleUrl && SERVICE_WORKER_CODE.test(readSource(file) ?? '')))
-    )
-      return [];
+    if (!file || !isFile(file) || !(isKnown || (moduleUrl && looksLikeServiceWorker(file)))) return [];
     const specifier = normalizePath(relative(folder, file)).replace(/^(?!\.\.\/)/, './');
     return {
       position: importer.locate(call.arguments[0]!.start),

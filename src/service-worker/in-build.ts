@@ -2,6 +2,10 @@ import { randomBytes } from 'node:crypto';
 import type { Plugin, Rollup } from 'vite';
 import type { Edit } from '../utils/edits.js';
 import { type Context, isRolldown, keepOutOfCache } from '../host/context.js';
+import { type Build, joinHooks } from '../host/features.js';
+import type { Host } from '../host/host.js';
+import { createHost } from '../host/rollup.js';
+import { stateOfBuild } from '../host/state.js';
 import { type AppSettings, type Bundled, bundleEntry, isInlined } from './bundle.js';
 import { type Content, listPrecache, missingPlaceholderError, readsList, withList } from './precache.js';
 import { bundleKey, clashError, type WorkerEntry } from './entries.js';
@@ -16,20 +20,31 @@ function contentOf(file: Rollup.OutputAsset | Rollup.OutputChunk): Content {
   return file.type === 'asset' ? file.source : file.code;
 }
 
+/** Returns the state of the current build, and the hooks by which the host learns that a new one has begun. */
+function followBuilds<State>(facts: Pick<Host, 'isShared'>, create: () => State) {
+  const host = createHost(facts);
+  const state = stateOfBuild({ host, instance: {} } as Build, create);
+  return { state, hooks: host.hooksForState! };
+}
+
 /** The first plugin goes after the compilers, the second after every other. */
 export function createEmitPlugins(app: AppSettings): [Plugin, Plugin] {
   const { config, options } = app;
-  const registry: Registry = new Map();
-  const bundles = new Map<string, { entry: WorkerEntry; bundled: Promise<Bundled> }>();
+  // Each environment and each of Rolldown's outputs finds its own workers, but a warning is given once for all outputs.
+  const found = followBuilds({ isShared: true }, () => ({
+    registry: new Map() as Registry,
+    bundles: new Map<string, { entry: WorkerEntry; bundled: Promise<Bundled> }>(),
+  }));
+  const warned = followBuilds({ isShared: false }, () => new Set<string>());
   /** By the number in a placeholder. They last, since a cached module may hold one. */
   const placed: { entry: WorkerEntry; entryFile: string }[] = [];
   /** @vitejs/plugin-legacy adds an output to the same folder. The worker that is written last lists the files of all. */
   const outputs = new Map<string, { dir: string | undefined; files: [string, Content][] }>();
-  const warned = new Set<string>();
   const applyToEnvironment: Plugin['applyToEnvironment'] = (environment) =>
     environment.config.consumer === 'client';
 
   const urlOf: UrlOf = async (context, entry) => {
+    const { bundles } = found.state();
     const key = bundleKey(entry);
     if (!bundles.has(key)) bundles.set(key, { entry, bundled: bundleEntry(app, entry) });
     // Watched first, so that mending a file that fails to bundle starts a new build.
@@ -51,15 +66,11 @@ export function createEmitPlugins(app: AppSettings): [Plugin, Plugin] {
     };
   };
 
-  const { load, transform } = createSourceHooks(app, registry, urlOf);
+  const { load, transform } = createSourceHooks(app, () => found.state().registry, urlOf);
   const finder: Plugin = {
     name: 'service-worker:build',
     applyToEnvironment,
-    buildStart() {
-      registry.clear();
-      bundles.clear();
-    },
-    watchChange: () => warned.clear(),
+    ...(joinHooks(found.hooks, warned.hooks) as Partial<Plugin>),
     resolveId: { filter: { id: /service-worker-root$/ }, handler: (id) => (id === ROOT_MODULE ? id : null) },
     load: {
       filter: { id: /service-worker-root$|[?&]serviceworker\b/ },
@@ -89,7 +100,7 @@ export function createEmitPlugins(app: AppSettings): [Plugin, Plugin] {
     bundle: Rollup.OutputBundle,
   ) {
     const all = await Promise.all(
-      [...bundles.values()].map(async ({ entry, bundled }) => ({ entry, ...(await bundled) })),
+      [...found.state().bundles.values()].map(async ({ entry, bundled }) => ({ entry, ...(await bundled) })),
     );
     const files = new Map(Object.values(bundle).map((file) => [file.fileName, contentOf(file)]));
     const added = new Map<string, Content>();
@@ -120,8 +131,8 @@ export function createEmitPlugins(app: AppSettings): [Plugin, Plugin] {
           ),
         ),
         warn: (message) => {
-          if (!warned.has(message)) this.warn(message);
-          warned.add(message);
+          if (!warned.state().has(message)) this.warn(message);
+          warned.state().add(message);
         },
       });
       for (const reader of readers) added.set(reader.entryFile, withList(reader, list));

@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { normalizePath } from '@rollup/pluginutils';
 import type { Connect, Plugin, ViteDevServer } from 'vite';
 import { fingerprintOf } from '../options/fingerprint.js';
-import { withoutQuery } from '../utils/files.js';
+import { isFile, withoutQuery } from '../utils/files.js';
 import { useBeforeFiles } from '../host/unofficial/vite.js';
 import { requestedPath, send } from '../host/vite/responses.js';
 import { type AppSettings, type Bundled, bundleEntry } from './bundle.js';
@@ -37,6 +37,16 @@ function isFresh(built: Built): boolean {
     stampsOf(allStats) === built.stamps &&
     allStats.every((stats) => !stats || stats.mtimeMs < built.startedAt)
   );
+}
+
+/**
+ * A `sw.js` beside the page has the same URL as its bundle. Returns whether a request for that URL is an import, such
+ * as `./sw.js?serviceworker`. A browser says what a request is for, except to an origin that is not secure.
+ */
+function isImport({ headers, url = '' }: Connect.IncomingMessage): boolean {
+  if (headers['service-worker'] === 'script') return false;
+  const destination = headers['sec-fetch-dest'];
+  return destination ? /^(?:script|(?:shared)?worker)$/.test(destination) : url.includes('?');
 }
 
 export function createServePlugin(app: AppSettings): Plugin {
@@ -92,6 +102,12 @@ export function createServePlugin(app: AppSettings): Plugin {
         request.url = encodeURI(posix.join('/@fs', original));
         return next();
       }
+      const isWorkerPath = path === options.filename || entryAt(path) !== undefined;
+      if (isWorkerPath && isImport(request) && isFile(posix.join(config.root, path))) {
+        if (request.url!.includes('?')) return next();
+        // The browser caches one response for a URL, and Vite would confirm the source when it asks for the worker.
+        return void response.writeHead(307, { Location: '?import' }).end();
+      }
       const isServiceWorker = request.headers['service-worker'] === 'script' || path === options.filename;
       const type =
         /\.[cm]?js$/.test(path) || entryAt(path) || isServiceWorker
@@ -111,10 +127,14 @@ export function createServePlugin(app: AppSettings): Plugin {
   return {
     name: 'service-worker:serve',
     applyToEnvironment: (environment) => environment.config.consumer === 'client',
-    ...createSourceHooks(app, registry, (_context, entry) => ({
-      path: JSON.stringify(underBase(config, entry.kind, servedPath(entry))),
-      isFromRoot: false,
-    })),
+    ...createSourceHooks(
+      app,
+      () => registry,
+      (_context, entry) => ({
+        path: JSON.stringify(underBase(config, entry.kind, servedPath(entry))),
+        isFromRoot: false,
+      }),
+    ),
     configureServer(server) {
       server.watcher.on('unlink', (file) => {
         for (const id of registry.keys()) if (withoutQuery(id) === normalizePath(file)) registry.delete(id);

@@ -6,6 +6,8 @@ import { createPathMatcher } from '../options/filter.js';
 import { digestOf } from '../utils/digest.js';
 import { displayPath, errorAt } from '../utils/position.js';
 import { mayBuildSeparately } from '../host/unofficial/frameworks.js';
+import { isServedByHosting } from '../host/unofficial/hosting.js';
+import { PRECACHE_GLOBAL } from '../host/unofficial/workbox.js';
 import type { Bundled } from './bundle.js';
 import type { PrecacheSettings } from './options.js';
 import type { WorkerEntry } from './entries.js';
@@ -14,9 +16,6 @@ import { encodePath, isRelative, withoutOrigin } from './urls.js';
 export type Content = string | Uint8Array;
 
 const MAP_COMMENT = /(?:\n\/\/# sourceMappingURL=.*)?\s*$/;
-/** Servers refuse these or take them as their own settings, and one failed request fails the whole install. */
-const NOT_SERVED =
-  /(?:^|\/)\.|^(?:_headers|_redirects|_routes\.json|_worker\.js(?:\/.*)?|CNAME|netlify\.toml|(?:vercel|firebase|staticwebapp\.config)\.json|[wW]eb\.config)$/;
 
 export function readsList({ files, entryFile, listFunction }: Bundled): boolean {
   return Buffer.from(files.get(entryFile)!).includes(listFunction);
@@ -37,7 +36,7 @@ export function missingPlaceholderError(entry: WorkerEntry | undefined): Error {
     );
   return errorAt(
     entry.position,
-    `\`precache\` is set, but ${displayPath(entry.file)} does not read self.__WB_MANIFEST. Add precacheAndRoute(self.__WB_MANIFEST) to it, or remove the option.`,
+    `\`precache\` is set, but ${displayPath(entry.file)} does not read self.${PRECACHE_GLOBAL}. Add precacheAndRoute(self.${PRECACHE_GLOBAL}) to it, or remove the option.`,
   );
 }
 
@@ -79,8 +78,9 @@ export function listPrecache(
     name.startsWith('.vite/') ||
     name === build.manifest ||
     name === build.ssrManifest;
+  // One failed request fails the whole install, so the default is the files that any server gives.
   const isChosen = (name: string) =>
-    !isForTools(name) && (include ? includes!(name) : !NOT_SERVED.test(name)) && !excludes!(name);
+    !isForTools(name) && (include ? includes!(name) : isServedByHosting(name)) && !excludes!(name);
   const isFramework = mayBuildSeparately(config);
   const publicNames = new Set(
     (build.copyPublicDir || isFramework) && publicDir && existsSync(publicDir) ? listFiles(publicDir) : [],

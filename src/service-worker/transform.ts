@@ -5,6 +5,7 @@ import { type Context, mapOptionsFor, warn } from '../host/context.js';
 import { languageOfId } from '../utils/languages.js';
 import { parseModule } from '../host/parse.js';
 import { sourcePosition } from '../host/source-position.js';
+import { REGISTERING_CLASSES } from '../host/unofficial/workbox.js';
 import { isWorkerWrapper } from '../host/vite/requests.js';
 import type { AppSettings } from './bundle.js';
 import { findDeadRegistrations } from './dead.js';
@@ -24,7 +25,9 @@ export type Registry = Map<string, WorkerEntry[]>;
 
 export type UrlOf = (context: Rollup.PluginContext, entry: WorkerEntry) => UrlCode | Promise<UrlCode>;
 
-const MAY_REGISTER = /serviceWorker|[wW]orklet|Workbox|Serwist|register\(\s*new URL/;
+const MAY_REGISTER = new RegExp(
+  String.raw`serviceWorker|[wW]orklet|${REGISTERING_CLASSES.join('|')}|register\(\s*new URL`,
+);
 
 export function applyIfAny(
   context: Context,
@@ -66,18 +69,18 @@ export function createServerPlugin({ config, options }: AppSettings): Plugin {
 }
 
 /** The hooks that record the app's entries, and point the code at the URL that `urlOf` gives for each. */
-export function createSourceHooks(app: AppSettings, registry: Registry, urlOf: UrlOf) {
+export function createSourceHooks(app: AppSettings, registry: () => Registry, urlOf: UrlOf) {
   const { config, options } = app;
 
   function register(id: string, entry: WorkerEntry): void {
-    assertCanBePublished(entry, [...registry.values()].flat(), config);
-    registry.set(id, [...(registry.get(id) ?? []), entry]);
+    assertCanBePublished(entry, [...registry().values()].flat(), config);
+    registry().set(id, [...(registry().get(id) ?? []), entry]);
   }
 
   async function load(this: Rollup.PluginContext, id: string): Promise<string | null> {
     const entry = entryOfImport(id, options.filename);
     if (!entry) return null;
-    registry.delete(id);
+    registry().delete(id);
     register(id, entry);
     return printImport(entry, await urlOf(this, entry));
   }
@@ -88,7 +91,7 @@ export function createSourceHooks(app: AppSettings, registry: Registry, urlOf: U
     id: string,
   ): Promise<HookOutput | null> {
     if (entryOfImport(id, options.filename)) return null;
-    registry.delete(id);
+    registry().delete(id);
     if (!MAY_REGISTER.test(code) || isWorkerWrapper(id) || /^(?:css|json|html|text)$/.test(languageOfId(id)))
       return null;
     if (isDependency(id, config) && !code.includes('import.meta')) return null;
@@ -117,7 +120,7 @@ export function createSourceHooks(app: AppSettings, registry: Registry, urlOf: U
       importer,
       reader,
       config,
-      [...registry.values()].flat(),
+      [...registry().values()].flat(),
     )) {
       warn(this as Context, message, position, config.command === 'serve');
     }

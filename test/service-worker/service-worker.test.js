@@ -285,6 +285,19 @@ describe.each(['Vite 6', ...VITE])('%s', (host) => {
       expect(run(built.files['sw.js'])).toEqual(EXPECTED);
     });
 
+    test('in dev, a source with the URL of its bundle can still be imported', async () => {
+      const root = createProject({
+        'index.html': '<script type="module">import "./sw.js?serviceworker"</script>',
+        'sw.js': 'import { shared } from "./shared.js"; out(shared);',
+        'shared.js': 'export const shared = 1;',
+      });
+      const { get } = await viteServe(host, root, [serviceWorker()]);
+      expect(await get('/sw.js?serviceworker')).toContain('export default { url: "/sw.js"');
+      expect(await get('/sw.js', { headers: { 'Sec-Fetch-Dest': 'script' } })).toContain('from "/shared.js"');
+      expect(run(await get('/sw.js'))).toEqual([1]);
+      expect(run(await get('/sw.js?v=2', { headers: { 'Service-Worker': 'script' } }))).toEqual([1]);
+    });
+
     test('in dev, and on a server', async () => {
       const root = createProject({ ...APP, ...importing('serviceworker') });
       const expected = { url: '/app/sw.js', options: { type: 'classic' } };

@@ -10,6 +10,14 @@ export function usesPwaPlugin(config: ResolvedConfig): boolean {
 }
 
 /**
+ * That hides the name of the worker too, so any script that the app registers may be the one that the plugin writes.
+ * Test: test/frameworks/frameworks.test.js
+ */
+export function mayBeWrittenByPwaPlugin(config: ResolvedConfig, fileName: string): boolean {
+  return usesPwaPlugin(config) && fileName.endsWith('.js');
+}
+
+/**
  * vite-plugin-pwa's `injectManifest` writes the list after minifying, and so with quoted names.
  * Test: test/frameworks/frameworks.test.js
  */
