@@ -311,3 +311,16 @@ export interface SubstitutePlugin {
     chunk: { fileName: string },
   ): HookOutput | null | Promise<HookOutput | null>;
 }
+
+/** What `replace` returns when it has `conditions`. */
+export interface ConditionsPlugin extends SubstitutePlugin {
+  api: {
+    /**
+     * Returns a file's text with its dropped lines emptied, for a tool that reads from disk, as TypeScript
+     * does. It obeys `include` and `exclude`, replaces no keys, and throws for a mistake in a directive.
+     */
+    preprocess(this: void, code: string, path: string): string;
+    /** Passes `undefined` through, which is what many tools read for a missing file. */
+    preprocess(this: void, code: string | undefined, path: string): string | undefined;
+  };
+}

@@ -1,14 +1,20 @@
 import type {
+  ConditionsPlugin,
   DefineOptions,
   DefineValues,
   FlatReplaceOptions,
   Raw,
+  ReplaceSettings,
   RollupReplaceOptions,
   SubstitutePlugin,
   Text,
   TextSource,
 } from './api.cjs';
 
+/** Replaces text wherever it stands, and keeps or drops the lines between `#if` and `#endif` comments. */
+export declare function replace(
+  options: RollupReplaceOptions & Required<Pick<ReplaceSettings, 'conditions'>>,
+): ConditionsPlugin;
 /**
  * Replaces text wherever it stands, in strings and comments too. A drop-in for `@rollup/plugin-replace`.
  *

@@ -1,7 +1,8 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { findChromium, openPage } from '../support/browser.js';
+import { block, filesBelow, LINE, MARKUP, markersIn, STAR } from '../support/conditions.js';
 import { useFrameworks } from '../support/frameworks.js';
 import { APPS, expectSame, filesOfApp } from '../support/oracle.js';
 import { writeFiles } from '../support/project.js';
@@ -19,7 +20,13 @@ const COMPONENTS = {
 };
 const ADDRESS = '--host $HOST --port $PORT';
 const COMPLAINT =
-  /transformIndexHtml|Unused, with|not replaced|sourcemap is likely|broken sourcemap|is not bundled|publicFiles/i;
+  /transformIndexHtml|Unused, with|not replaced|sourcemap is likely|broken sourcemap|is not bundled|publicFiles|#if|dropped branch/i;
+const OUTPUT_FOLDERS = {
+  sveltekit: 'build',
+  'react-router': 'build',
+  nuxt: '.output',
+  vitepress: '.vitepress/dist',
+};
 
 async function expectShown(url) {
   const page = await openPage();
@@ -119,6 +126,13 @@ describe.each([
     await expectRunning(commands.serve, true);
   });
 
+  test('no dropped line ships, not even in a map', () => {
+    expect(project.run(commands.build, { MAPS: 'true' })).not.toMatch(/#if|dropped branch/);
+    const files = filesBelow(join(project.root, OUTPUT_FOLDERS[name] ?? 'dist'));
+    expect(Object.values(files).some((text) => text.includes('"sourcesContent"'))).toBe(true);
+    expect(Object.keys(files).filter((file) => markersIn([files[file]]).length > 0)).toEqual([]);
+  });
+
   test('dev', () => expectRunning(commands.dev, false));
 
   /** Edits a file of the fixture for one test. */
@@ -137,6 +151,32 @@ describe.each([
         ),
       );
     });
+
+  /** Adds files to the fixture for one test. */
+  function add(files) {
+    writeFiles(project.root, files);
+    onTestFinished(() => Object.keys(files).forEach((file) => rmSync(join(project.root, file))));
+  }
+
+  if (name === 'astro') {
+    const POST = block(MARKUP, 'PAID_POST', 'FREE_POST');
+    test('a Markdown page, which Astro compiles as it loads it, fails with the cause', () => {
+      add({ 'src/pages/post.md': POST });
+      expect(() => project.run(commands.build)).toThrow(
+        /post\.md \(1:0\): This #if cannot be read.*compiled it first/,
+      );
+    });
+
+    test('an entry of a content collection gets a warning', () => {
+      add({
+        'src/content.config.js': `import { defineCollection } from 'astro:content'; import { glob } from 'astro/loaders';
+          export const collections = { posts: defineCollection({ loader: glob({ pattern: '*.md', base: 'src/posts' }) }) };`,
+        'src/posts/first.md': POST,
+        'src/pages/posts.astro': `---\nimport { getEntry, render } from 'astro:content';\nconst { Content } = await render(await getEntry('posts', 'first'));\n---\n<Content />`,
+      });
+      expect(project.run(commands.build).match(/src\/posts\/first\.md \(1:0\)/g)).toHaveLength(1);
+    });
+  }
 
   if (name === 'lit')
     test('a key in the markup of a template gets a warning', () => {
@@ -159,13 +199,50 @@ describe.each([
 });
 
 test('tsdown labels the report of each format', () => {
-  const { run } = install('tsdown');
+  const { root, run } = install('tsdown');
   expect(
     run('tsdown')
       .match(/Replacements in .*/g)
       .sort(),
   ).toEqual(['Replacements in dist/main.cjs (cjs):', 'Replacements in dist/main.mjs (es):']);
   expect([run('node dist/main.mjs'), run('node dist/main.cjs')]).toEqual([`${SHOWN}\n`, `${SHOWN}\n`]);
+  const files = filesBelow(join(root, 'dist'));
+  expect([files['main.mjs.map'].includes('const region: string'), markersIn(files)]).toEqual([true, []]);
+});
+
+describe('a tool that reads a file with a dropped branch from disk', () => {
+  let project;
+  beforeAll(() => void (project = install('disk-readers')));
+
+  const STYLE = block(LINE, '.PAID_STYLE { top: 0 }', '.FREE_STYLE { top: 0 }');
+  function build(folder, imports, files) {
+    writeFiles(join(project.root, folder), {
+      'vite.config.js': `import replace from 'rollup-plugin-substitute'; import svgr from 'vite-plugin-svgr';
+        export default { plugins: [svgr(), replace({ values: {}, conditions: { PRO: false } })] };`,
+      'index.html': `<script type="module">${imports}</script>`,
+      ...files,
+    });
+    return [project.run(`vite build ${folder}`), markersIn(filesBelow(join(project.root, folder, 'dist')))];
+  }
+
+  test.each([
+    ['load-css', 'scss', '@use "sass:meta";\n@include meta.load-css("parts/part");', STYLE],
+    ['variable', 'less', '@folder: "parts";\n@import "@{folder}/part.less";', STYLE],
+    ['glob', 'styl', '@import "parts/*"', block(STAR, '.PAID_STYLE\n  top 0', '.FREE_STYLE\n  top 0')],
+  ])('%s in .%s gets a warning, and its advice works', (folder, extension, rule, style) => {
+    const [main, part] = [`main.${extension}`, `parts/part.${extension}`];
+    const [printed, markers] = build(folder, `import './${main}'`, { [main]: rule, [part]: style });
+    expect([printed.includes(`${part} (1:0)`), markers]).toEqual([true, ['FREE_STYLE', 'PAID_STYLE']]);
+    const [mended, left] = build(folder, `import './${main}'; import './${part}'`, { [main]: '' });
+    expect([mended.includes(part), left]).toEqual([false, ['FREE_STYLE']]);
+  });
+
+  test('vite-plugin-svgr fails the build', () => {
+    const svg = `<svg>\n${block(MARKUP, '<text>PAID_ICON</text>', '<text>FREE_ICON</text>')}</svg>`;
+    expect(() => build('svgr', "import A from './a.svg?react'; console.log(A)", { 'a.svg': svg })).toThrow(
+      /a\.svg \(2:0\): This #if cannot be read/,
+    );
+  });
 });
 
 describe('Nitro, with this package in the place of @rollup/plugin-replace', () => {

@@ -2,24 +2,32 @@
  * The `conditions` option keeps or drops the lines between `// #if` and `// #endif`. It must read each file as its
  * author wrote it, because compilers remove comments, so it runs in a helper before every other plugin.
  *
- * reader.ts says which files are read, and dropped.ts finds the lines to remove from one. out-of-reach.ts speaks up for
- * the files that no plugin is given, and vite.ts covers the parts of the dev server that do not call `transform`.
+ * reader.ts says which files are read, and dropped.ts finds the lines to remove from one. source-maps.ts removes them
+ * from the maps too, and vite.ts covers the parts of the dev server that do not call `transform`.
+ *
+ * A tool that reads a file from disk would ship its dropped branches. out-of-reach.ts refuses the cases that are certain,
+ * and preprocess.ts offers such a tool a way in. Three questions find the rest, whatever the tool:
+ *
+ * - compiled-first.ts: did this module reach us as it is on disk?
+ * - in-output.ts: is a directive still in the output?
+ * - never-read.ts: did a stylesheet, page or Markdown file never reach us?
  */
 import { applyChanges } from '../../../host/result.js';
 import type { Source } from '../../../host/source.js';
 import { optionError } from '../../../options/read.js';
-import { joinPatterns } from '../../../utils/search.js';
 import type { Rule } from '../../options.js';
 import type { Match } from '../../regexp.js';
 import type { ReplaceFeature } from '../../steps.js';
-import { MAY_HOLD_DIRECTIVE } from './candidates.js';
+import { createOutputChecks, followBuilder } from './after-build.js';
+import { assertNoneLost, findDroppedInModule } from './compiled-first.js';
 import { readConditions } from './options.js';
-import { assertNoneImported, assertNoneLost, checkOtherFiles, checkOutput } from './out-of-reach.js';
+import { checkImports, checkOtherFiles } from './out-of-reach.js';
+import { createPreprocess } from './preprocess.js';
 import { createReader, fillerFor } from './reader.js';
+import { createMapCleaner } from './source-maps.js';
 import { MAY_IMPORT_STYLES } from './stylesheets.js';
 import { forHotUpdates, forScanner } from './vite.js';
 
-const FILTER = new RegExp(joinPatterns([MAY_HOLD_DIRECTIVE, MAY_IMPORT_STYLES])!, 'i');
 const LABEL = '#if';
 
 export const conditions: ReplaceFeature = {
@@ -43,38 +51,47 @@ export const conditions: ReplaceFeature = {
     return { rules: [...rules, rule], search };
   },
 
-  attach(inner, { instance: replacer, host }) {
+  api: (replacer) => ({ preprocess: createPreprocess(replacer) }),
+
+  attach(inner, build) {
+    const { instance: replacer, host } = build;
     const reader = createReader(replacer, host.root);
+    const maps = createMapCleaner(reader, build);
+    const checks = createOutputChecks(reader, build);
     const rule = replacer.rules.findLast(({ label, isDerived }) => isDerived && label === LABEL)!;
     const skipsHelper = ({ kind }: Source) => (kind === 'module' ? !host.hasHelpers : kind !== 'chunk');
 
     return {
       at: {
         first: {
-          filter: { code: FILTER },
+          // Every module must come by, because a compiler may have removed all its directives.
+          filter: {},
           transform(code, id, meta) {
-            const source =
-              FILTER.test(code) && host.describe({ context: this, code, id, meta, position: 'first' });
+            const source = host.describe({ context: this, code, id, meta, position: 'first' });
             if (!source) return null;
-            const edits = reader
-              .findDropped(source)
-              .map((range) => ({ ...range, text: fillerFor(range, source) }));
+            const edits = findDroppedInModule(reader, build, source).map((range) => ({
+              ...range,
+              text: fillerFor(range, source),
+            }));
             const changes = { edits, uses: [], isLive: false };
             const result =
-              edits.length > 0 ? applyChanges(changes, source, host, replacer.options.mapOptions) : null;
-            return MAY_IMPORT_STYLES.test(code)
-              ? assertNoneImported(reader, host, source, edits).then(() => result)
-              : result;
+              edits.length > 0
+                ? maps.note(source, applyChanges(changes, source, host, replacer.options.mapOptions))
+                : null;
+            if (!MAY_IMPORT_STYLES.test(code)) return result;
+            return checkImports(reader, host, source, edits)
+              .then(checks.noteReadByCompiler)
+              .then(() => result);
           },
           buildStart() {
             return checkOtherFiles(reader, host, this);
           },
+          // Other plugins may copy, compress or upload a map in this hook.
+          generateBundle: maps.generateBundle,
         },
-        'read output': {
-          generateBundle(_output, bundle) {
-            checkOutput(reader, host, this, bundle);
-          },
-        },
+        // They may also have emitted further maps, such as that of a stylesheet.
+        'edit output': { generateBundle: maps.generateBundle },
+        'read output': { generateBundle: checks.generateBundle },
       },
 
       // A page in the dev server, a public file or an asset loses its dropped lines in the pass that replaces its keys.
@@ -82,19 +99,24 @@ export const conditions: ReplaceFeature = {
         const matches = inner.find(source, applies);
         if (!skipsHelper(source)) return matches;
         // In a pre-bundled file, the plugin of vite.ts has read the directives already.
-        if (source.kind === 'module' && !source.isPrebundled) assertNoneLost(reader, source);
+        if (source.kind === 'module' && !source.isPrebundled) assertNoneLost(reader, build, source);
         const dropped = reader.findDropped(source).map((range): Match => ({ ...range, rule }));
         return dropped.length > 0 ? merge(dropped, matches) : matches;
       },
       valueOf: (match, source) =>
         match.rule === rule ? fillerFor(match, source) : inner.valueOf(match, source),
+      apply(changes, source) {
+        const result = inner.apply(changes, source);
+        const hasLostLines = source.kind === 'module' && changes.uses.some(({ key }) => key === rule);
+        return hasLostLines ? maps.note(source, result) : result;
+      },
     };
   },
 
   viteConfig: (replacer, config, { command }, _plugins, context) =>
     command === 'serve' ? forScanner(replacer, config, context) : {},
-  vitePlugins: ({ instance, config }) =>
-    config.command === 'serve' ? forHotUpdates(instance, config.root) : [],
+  vitePlugins: (app) =>
+    app.config.command === 'serve' ? forHotUpdates(app.instance, app.config.root) : followBuilder(app),
 };
 
 /** Returns the dropped ranges and the matches that lie outside them, in order. Both lists ascend. */

@@ -3,6 +3,7 @@ import { normalizePath } from '@rollup/pluginutils';
 import type { Source } from '../../../host/source.js';
 import { markupFileOf } from '../../../host/vite/requests.js';
 import { createFileFilter } from '../../../options/filter.js';
+import { editedText } from '../../../utils/edits.js';
 import { isVirtual, withoutQuery } from '../../../utils/files.js';
 import { isScript } from '../../../utils/languages.js';
 import { errorAt, positionAt } from '../../../utils/position.js';
@@ -19,6 +20,8 @@ export interface Reader {
   accepts(file: Omit<File, 'code'>): boolean;
   /** Returns the ranges to remove, none for a file that is not accepted. A mistake throws an error with its position. */
   findDropped(file: File): Range[];
+  /** As `findDropped`, for a text that may be another project's. A mistake gives no ranges. */
+  tryFindDropped(file: File): Range[];
 }
 
 /** Matches the folders of a dependency, from the first `node_modules` to the name of the innermost package. */
@@ -56,18 +59,44 @@ export function createReader({ options, filter }: Replacer, root: string): Reade
     return !isVirtual(file.id) && filter.accepts(file) && !isUnnamedDependency(file.id);
   }
 
+  function read(file: File): Range[] {
+    const { id, code } = file;
+    const path = MAY_HOLD_DIRECTIVE.test(code) && accepts(file) && pathForLanguage(id);
+    return path ? findDropped(code, path, conditions) : [];
+  }
+
+  const readOr = (onMistake: (error: DirectiveError, file: File) => Range[]) => (file: File) => {
+    try {
+      return read(file);
+    } catch (error) {
+      if (!(error instanceof DirectiveError)) throw error;
+      return onMistake(error, file);
+    }
+  };
+
   return {
     accepts,
-    findDropped(file) {
-      const { id, code } = file;
-      const path = MAY_HOLD_DIRECTIVE.test(code) && accepts(file) && pathForLanguage(id);
-      try {
-        return path ? findDropped(code, path, conditions) : [];
-      } catch (error) {
-        if (!(error instanceof DirectiveError)) throw error;
-        throw errorAt(positionAt(withoutQuery(id), code, error.offset), error.message);
-      }
-    },
+    findDropped: readOr(({ offset, message }, { id, code }) => {
+      throw errorAt(positionAt(withoutQuery(id), code, offset), message);
+    }),
+    tryFindDropped: readOr(() => []),
+  };
+}
+
+/** Returns the code with the lines of these ranges emptied, so that every other line keeps its number. */
+export function emptyLines(code: string, ranges: readonly Range[]): string {
+  return editedText(
+    code,
+    ranges.map((range) => ({ ...range, text: code.slice(range.start, range.end).replace(/[^\r\n]+/g, '') })),
+  );
+}
+
+/** Sorts the lines of the dropped ranges. A file whose conditions all hold has `directives`, but no `branches`. */
+export function droppedLines(code: string, ranges: readonly Range[]) {
+  const lines = ranges.flatMap(({ start, end }) => code.slice(start, end).match(/\S.*/g) ?? []);
+  return {
+    directives: lines.filter((line) => MAY_HOLD_DIRECTIVE.test(line)),
+    branches: lines.filter((line) => !MAY_HOLD_DIRECTIVE.test(line)),
   };
 }
 

@@ -7,24 +7,36 @@ import { isScript, languageOfFile } from '../../../utils/languages.js';
 import { firstMode } from './scanner/languages.js';
 import { Cursor } from './scanner/mode.js';
 
-export const MAY_IMPORT_STYLES = /@(?:import|use|forward|require)\b/;
+export const MAY_IMPORT_STYLES = /@(?:import|use|forward|require|value)\b|\bcomposes\s*:|\bload-css\(/;
 
 /** A rule's keyword, Less's options as in `@import (reference)`, and the list that follows. */
 const RULE = /@(?:import|use|forward|require)\b[ \t]*(?:\([\w, ]*\))?\s*((?:[^;,\n]*,\s*)*[^;\n]*)/g;
 const SPECIFIER = /(?:^|,)\s*(?:url\(\s*)?(?:"([^"]+)"|'([^']+)'|([^\s"'(),=]+))/g;
+/** Matches `composes: a from './b.css'`, `@value a from './b.css'` and `load-css('b')`. */
+const PARTIAL_USE = /(?:(?<![\w-])from\s+|\bload-css\(\s*)["']([^"'\n]+)/g;
 const EXTENSIONS = ['css', 'scss', 'sass', 'less', 'styl', 'pcss', 'postcss', 'sss'];
 
-/** Returns what the file's import rules name. The scanner leaves out the rules that stand in a comment or a string. */
-export function findSpecifiers(code: string, path: string): string[] {
-  if (isScript(languageOfFile(path) ?? 'js')) return [];
+/** Returns the first group of each match. The scanner leaves out the matches that start in a comment or a string. */
+export function findInCode(pattern: RegExp, code: string, path: string): string[] {
   let mode = firstMode(code, path);
   let at = 0;
-  return [...code.matchAll(RULE)].flatMap(({ 1: list = '', index }) => {
+  return [...code.matchAll(pattern)].flatMap(({ 1: group = '', index }) => {
     const cursor = new Cursor(code, at, index);
     [mode, at] = [cursor.run(mode), cursor.at];
-    if (at > index || mode.place.kind !== 'code') return [];
-    return [...list.matchAll(SPECIFIER)].map((match) => withoutQuery(match[1] ?? match[2] ?? match[3]!));
+    return at > index || mode.place.kind !== 'code' ? [] : [group];
   });
+}
+
+/** Returns the stylesheets that the file names. Only of an import rule do we know that it takes in all of one. */
+export function findSpecifiers(code: string, path: string): { specifier: string; isImport: boolean }[] {
+  const language = languageOfFile(path) ?? 'js';
+  if (isScript(language)) return [];
+  const imported = findInCode(RULE, code, path)
+    .flatMap((list) => [...list.matchAll(SPECIFIER)])
+    .map((match) => ({ specifier: withoutQuery(match[1] ?? match[2] ?? match[3]!), isImport: true }));
+  // In a component, `from` would also match the imports of its script.
+  const used = language === 'css' ? findInCode(PARTIAL_USE, code, path) : [];
+  return [...imported, ...used.map((specifier) => ({ specifier, isImport: false }))];
 }
 
 /** `a/b` may mean `a/b.scss`, Sass's partial `a/_b.scss`, or an index file in the folder `a/b`. */

@@ -4,7 +4,7 @@ import { svelte } from '@sveltejs/vite-plugin-svelte';
 import vue from '@vitejs/plugin-vue';
 import { describe, expect, test, vi } from 'vitest';
 import { replace, text } from '../../../../src/index.ts';
-import { lines } from '../../../support/conditions.js';
+import { block, LINE, lines, MARKUP, STAR, warningsIn } from '../../../support/conditions.js';
 import {
   bundle,
   EVERY_VITE,
@@ -21,14 +21,6 @@ import { createProject, runTool } from '../../../support/project.js';
 
 const plugin = (options) =>
   replace({ values: { __ID__: 'G-123' }, conditions: { PRO: false, TARGET: 'web' }, ...options });
-const block = ([open, close], paid, free) =>
-  lines(`${open} #if PRO ${close}`, paid, `${open} #else ${close}`, free, `${open} #endif ${close}`);
-const [LINE, STAR, MARKUP] = [
-  ['//', ''],
-  ['/*', '*/'],
-  ['<!--', '-->'],
-];
-const warningsIn = (logs) => logs.filter(({ level }) => level !== 'info').map(({ message }) => message);
 
 const SCRIPT = lines(
   '// #if PRO',

@@ -1,0 +1,69 @@
+import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { normalizePath } from '@rollup/pluginutils';
+import type { NormalizedOutputOptions, OutputBundle } from 'rollup';
+import type { Host } from '../../../host/host.js';
+import { isFile, readSource } from '../../../utils/files.js';
+
+/** A larger file is media or data, and not one that somebody writes directives in. */
+const MOST_BYTES = 2_000_000;
+
+const isPackage = (folder: string) => isFile(join(folder, 'package.json'));
+
+/** Only Vite has a root. Otherwise the project is the package or the working directory that holds the entry. */
+function rootOf({ vite, root }: Host, bundle: OutputBundle): string | undefined {
+  if (vite) return root;
+  const entry = Object.values(bundle)
+    .map((file) => ('code' in file && file.isEntry && file.facadeModuleId) || '')
+    .find(isFile);
+  if (!entry) return undefined;
+  for (let folder = dirname(resolve(entry)); folder !== dirname(folder); folder = dirname(folder))
+    if (folder === process.cwd() || isPackage(folder)) return folder;
+  return dirname(resolve(entry));
+}
+
+function listBelow(folder: string, skipped: ReadonlySet<string>): string[] {
+  let entries;
+  try {
+    entries = readdirSync(folder, { withFileTypes: true });
+  } catch {
+    // The build cannot have read this folder either.
+    return [];
+  }
+  return entries.flatMap((entry) => {
+    const path = join(folder, entry.name);
+    if (entry.isFile()) return normalizePath(path);
+    const isOwn = entry.isDirectory() && !/^(?:\.|node_modules$)/.test(entry.name) && !skipped.has(path);
+    return isOwn && !isPackage(path) ? listBelow(path, skipped) : [];
+  });
+}
+
+/**
+ * Returns a function that lists the project's source files, at its first call. It skips dependencies, other packages,
+ * dot folders, the output folders and the public folder.
+ */
+export function createFileList(
+  host: Host,
+  output: NormalizedOutputOptions,
+  bundle: OutputBundle,
+): () => string[] {
+  const root = rootOf(host, bundle);
+  const { publicDir, environments = {} } = host.vite?.topLevel ?? {};
+  const skipped = [
+    resolve(output.dir ?? dirname(output.file ?? '')),
+    ...Object.values(environments).map(({ build }) => resolve(host.root, build.outDir)),
+    ...(publicDir ? [resolve(publicDir)] : []),
+  ];
+  let files: string[] | undefined;
+  return () => (files ??= root === undefined ? [] : listBelow(resolve(root), new Set(skipped)));
+}
+
+/** Returns the text of a listed file. */
+export function readListed(path: string): string {
+  return (isFile(path) && statSync(path).size <= MOST_BYTES && readSource(path)) || '';
+}
+
+/** A bundler names a module by its real path, which differs from the listed one below a linked root. */
+export function isAmong(files: ReadonlySet<string>, path: string): boolean {
+  return files.has(path) || (isFile(path) && files.has(normalizePath(realpathSync(path))));
+}
