@@ -1,3 +1,6 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
 import replace, { define } from 'rollup-plugin-substitute';
 import { parseAst } from 'rollup/parseAst';
 import { rollup } from 'rollup';
@@ -78,6 +81,44 @@ function conditionalBlocks(code) {
   return () => replace({ values: {}, conditions: { ON: true, OFF: false } }).transform(code, '/a.js');
 }
 
+/**
+ * A whole build with maps, of a project on disk. Each script has a block, a stylesheet that nothing uses, and a copy
+ * that a plugin emits as a data URL. So every check of what ships has work to do for each.
+ */
+function wholeBuild(count, options) {
+  const root = mkdtempSync(join(tmpdir(), 'substitute-growth-'));
+  process.on('exit', () => rmSync(root, { recursive: true }));
+  const scriptOf = (n) => `// #if OFF\nlog("paid ${n}");\n// #else\nlog(__DEV__, ${n});\n// #endif\n`;
+  const files = [
+    ['package.json', '{}'],
+    ['main.js', numbered(count, (n) => `import './${n % 50}/${n}.js';\n`).join('')],
+    ...numbered(count, (n) => [`${n % 50}/${n}.js`, scriptOf(n)]),
+    ...numbered(count, (n) => [`${n % 50}/${n}.css`, `/* #if OFF */\n.a${n} { top: 0 }\n/* #endif */\n`]),
+  ];
+  for (const [name, text] of files) {
+    mkdirSync(dirname(join(root, name)), { recursive: true });
+    writeFileSync(join(root, name), text);
+  }
+  const copier = {
+    name: 'copier',
+    buildStart() {
+      for (let n = 0; n < count; n++)
+        this.emitFile({
+          type: 'asset',
+          fileName: `${n}.txt`,
+          source: `data:text/javascript;base64,${btoa(scriptOf(n))}`,
+        });
+    },
+  };
+  return async () => {
+    const plugins = [copier, replace({ values: VALUES, preventAssignment: true, ...options })];
+    const bundle = await rollup({ input: join(root, 'main.js'), plugins, onwarn() {} });
+    const { output } = await bundle.write({ dir: join(root, 'dist'), sourcemap: true });
+    await bundle.close();
+    return !output[0].code.includes('__DEV__');
+  };
+}
+
 const inBoth = (name, prepare) =>
   Object.keys(PLUGINS).map((plugin) => [`${plugin}: ${name}`, (scale) => prepare(plugin, scale)]);
 const withCode = (name, code) => inBoth(name, (plugin, scale) => transformer(plugin, code(scale)));
@@ -126,6 +167,12 @@ export const CASES = Object.fromEntries([
     'conditions: blocks nested 5,000 deep',
     (scale) =>
       conditionalBlocks('// #if ON\nf();\n'.repeat(scale * 5000) + '// #endif\n'.repeat(scale * 5000)),
+  ],
+  ['replace: build of 300 scripts, to compare with the next two', (scale) => wholeBuild(scale * 300)],
+  ['conditions: the same build', (scale) => wholeBuild(scale * 300, { conditions: { OFF: false } })],
+  [
+    "forbid with `files: '**'`: the same build",
+    (scale) => wholeBuild(scale * 300, { forbid: { pattern: /NOWHERE/, files: '**' } }),
   ],
   ['replace: chunk of 1,000 modules', (scale) => chunkPass(scale * 1000)],
 ]);

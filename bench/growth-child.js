@@ -15,7 +15,7 @@ function startPeak() {
 
 const readPeak = startPeak();
 const before = process.memoryUsage.rss();
-if (!work()) throw new Error(`${name} replaced nothing.`);
+if (!(await work())) throw new Error(`${name} replaced nothing.`);
 const memory = Math.max(0, readPeak() - before);
-const { time } = await race({ time: () => void work() }, 3);
+const { time } = await race({ time: async () => void (await work()) }, 3);
 console.log(JSON.stringify({ time, memory }));

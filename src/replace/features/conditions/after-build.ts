@@ -101,7 +101,7 @@ export function createOutputChecks(reader: Reader, build: Build<Replacer>) {
     const { app } = state;
     for (const id of this?.getModuleIds?.() ?? []) app.modules.add(normalizePath(withoutQuery(id)));
     // The bundle of a worker ends up in that of its app.
-    if (vite?.worker) return;
+    if (vite?.worker?.owner) return;
 
     const listProject = createFileList(host, output, bundle);
     const warned = checkOutput(reader, build, this, bundle, { modules: app.modules, listProject });
@@ -111,7 +111,7 @@ export function createOutputChecks(reader: Reader, build: Build<Replacer>) {
         app.copied.add(normalizePath(resolve(host.root, name)));
 
     // A build with several outputs is asked once.
-    if (state.isAsked) return;
+    if (state.isAsked || vite?.worker) return;
     state.isAsked = true;
     app.pending?.delete(vite!.name);
     const ask = () => askNeverRead(reader, build, app, listProject());

@@ -10,7 +10,7 @@ import type { Source } from '../../../host/source.js';
 import { markupFileOf } from '../../../host/vite/requests.js';
 import { decodeDataUrls } from '../../../utils/data-urls.js';
 import { readSource, withoutQuery } from '../../../utils/files.js';
-import { languageOfFile } from '../../../utils/languages.js';
+import { isScript, languageOfFile } from '../../../utils/languages.js';
 import { errorAt, positionAt } from '../../../utils/position.js';
 import type { Replacer } from '../../instance.js';
 import { findCandidates, MAY_HOLD_DIRECTIVE, type Range } from './candidates.js';
@@ -31,11 +31,12 @@ function isSameText(code: string, onDisk: string): boolean {
 }
 
 /** The module of an asset holds only its URL. in-output.ts looks at the file or the data URL that ships. */
-function isUrlOfFile(code: string): boolean {
-  return (
-    /^export default (?:new URL\(.*|\S+)\s*$/.test(code) ||
-    decodeDataUrls(code).some(({ text }) => MAY_HOLD_DIRECTIVE.test(text))
-  );
+function isUrlOfFile({ id, code }: Source): boolean {
+  if (!id.includes('?') && isScript(languageOfFile(id) ?? 'js')) return false;
+  const inlined = decodeDataUrls(code);
+  return inlined.length > 0
+    ? inlined.some(({ text }) => MAY_HOLD_DIRECTIVE.test(text))
+    : /^export default (?:new URL\(.*|[^\s<>{}\\]+)\s*$/.test(code);
 }
 
 const wordsOf = (text: string) => new Set(text.match(/\w+/g));
@@ -75,7 +76,7 @@ export function findDroppedInModule(reader: Reader, build: Build<Replacer>, modu
   const onDisk = reader.accepts(module) && markupFileOf(id) === undefined ? readSource(id) : undefined;
   if (!onDisk || !MAY_HOLD_DIRECTIVE.test(onDisk) || isSameText(code, onDisk))
     return reader.findDropped(module);
-  if (isUrlOfFile(code)) return [];
+  if (isUrlOfFile(module)) return [];
 
   // Another plugin of ours may have had its turn at this position. It keeps the lines where they are.
   const instances = instancesIn(host.plugins()) as Replacer[];

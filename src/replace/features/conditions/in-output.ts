@@ -7,6 +7,7 @@ import { posix } from 'node:path';
 import type { OutputBundle } from 'rollup';
 import { type Context, warn } from '../../../host/context.js';
 import type { Build } from '../../../host/features.js';
+import type { Host } from '../../../host/host.js';
 import { decodeDataUrls } from '../../../utils/data-urls.js';
 import { decodeTextFile } from '../../../utils/encoding.js';
 import { isInNodeModules, listFiles, readSource } from '../../../utils/files.js';
@@ -24,10 +25,10 @@ export interface Inputs {
   listProject(): string[];
 }
 
-const AS_MODULE = 'Import the file as a module, or with `?worker&url` if it is a script and you need its URL';
-const OR_EXCLUDE = 'If it is meant to stay, name the file in `exclude`.';
+const AS_MODULE =
+  'Import it as a module, with `?raw` for its text, or with `?worker&url` for the URL of a script';
 
-const isMarkupOrStyle = (name: string) => /^(?:html|xml|css)$/.test(languageOfFile(name) ?? '');
+const isPlainFile = (name: string) => /^(?:html|xml|css|js)$/.test(languageOfFile(name) ?? '');
 
 /**
  * Returns keys by which to know a text again: one for all of it, then one for each block. They leave out what changes
@@ -57,100 +58,116 @@ function createSourceFinder({ modules, listProject }: Inputs): (text: string) =>
   };
 }
 
+/** A file that may ship with its directives. `fix` says how it got into the output, and what to do. */
+interface Suspect {
+  file: File;
+  fix: string;
+  /** The directives themselves are in a page, stylesheet or script, which is a fault even if no branch is dropped. */
+  isPlain?: boolean;
+}
+
+// As an asset, a file counts even if `include` leaves it out.
+const sourceAt = (id: string): File => ({ kind: 'asset', id, code: readSource(id) ?? '' });
+
+function findInBundle(
+  reader: Reader,
+  { instance, host }: Build<Replacer>,
+  bundle: OutputBundle,
+  inputs: Inputs,
+): Suspect[] {
+  let finder: ReturnType<typeof createSourceFinder> | undefined;
+  const sourcesOf = (text: string) =>
+    MAY_HOLD_DIRECTIVE.test(text) ? (finder ??= createSourceFinder(inputs))(text) : [];
+
+  /** A module keeps its directives in a bundle or a map only where the user has narrowed the plugin. */
+  function inCode(text: string, fileName: string): Suspect[] {
+    const fix = `A plugin has put its text into ${fileName}. Have that plugin read it through \`api.preprocess(code, path)\``;
+    return sourcesOf(text)
+      .filter((id) => !isAmong(inputs.modules, id) && reader.accepts({ id }))
+      .map((id) => ({ file: sourceAt(id), fix }));
+  }
+
+  function inAsset(text: string, fileName: string, isCopied: boolean): Suspect[] {
+    const asset: File = { kind: 'asset', id: fileName, code: text };
+    if (!reader.accepts(asset) || !MAY_HOLD_DIRECTIVE.test(text)) return [];
+    const isPlain = isPlainFile(fileName);
+    // Vite rewrites the tags of a page, so we know it by its name, which is the one that it has below the root.
+    const page = posix.join(host.root, fileName);
+    const sources = languageOfFile(page) === 'html' && inputs.modules.has(page) ? [page] : sourcesOf(text);
+    if (sources.length === 0) return [{ file: asset, fix: 'Name the file in `assets`', isPlain }];
+    return sources.map((id) => {
+      const isLeftOut = !isCopied && isAmong(inputs.modules, id) && !reader.accepts({ id });
+      const fix = `It is in ${fileName}. ${isCopied ? `${AS_MODULE}. Or name` : 'Name'} that output file in \`assets\``;
+      return {
+        file: sourceAt(id),
+        fix: isLeftOut ? '`include` leaves this file out, so add it there' : fix,
+        isPlain,
+      };
+    });
+  }
+
+  function inDataUrls(text: string, fileName: string): Suspect[] {
+    return decodeDataUrls(text).flatMap(({ offset, mediaType, text: code }) => {
+      if (text.endsWith('sourceMappingURL=', offset)) return inCode(code, fileName);
+      const fix = `The file is inlined as a data URL in ${fileName}. ${AS_MODULE}`;
+      const sources = sourcesOf(code).map(sourceAt);
+      // The source may lie outside the project. The position is then one in the URL's content.
+      const id = `${fileName}/data-url.${/javascript|mp2t/.test(mediaType) ? 'js' : mediaType.split(/\W/).at(-1)}`;
+      return (sources.length > 0 ? sources : [{ kind: 'asset', id, code } as const]).map((file) => ({
+        file,
+        fix,
+      }));
+    });
+  }
+
+  return Object.values(bundle).flatMap((file) => {
+    const { fileName } = file;
+    if ('code' in file) return [...inCode(file.code, fileName), ...inDataUrls(file.code, fileName)];
+    const text = decodeTextFile(Buffer.from(file.source))?.text ?? '';
+    // Vite also gives an original name to the pages and stylesheets that it has built.
+    const isCopied = file.originalFileNames?.length > 0 && !/\.(?:html|css)$/.test(fileName);
+    // A script that was not copied is a finished bundle, such as a worker's.
+    const isBundled = !isCopied && (languageOfFile(fileName) === 'js' || fileName.endsWith('.map'));
+    if (isBundled && !instance.options.workers) return [];
+    return [
+      ...(isBundled ? inCode(text, fileName) : inAsset(text, fileName, isCopied)),
+      ...inDataUrls(text, fileName),
+    ];
+  });
+}
+
+function findInPublicFolder({ vite }: Host, bundle: OutputBundle): Suspect[] {
+  const { publicDir, build } = vite?.config ?? {};
+  if (!publicDir || !build?.copyPublicDir || vite?.worker || !existsSync(publicDir)) return [];
+  return listFiles(publicDir).flatMap((name) => {
+    const [id, isPlain] = [posix.join(publicDir, name), isPlainFile(name)];
+    const code = name in bundle ? '' : isPlain ? (readSource(id) ?? '') : readListed(id);
+    if (!MAY_HOLD_DIRECTIVE.test(code)) return [];
+    return { file: { kind: 'public file', id, code }, fix: 'Name the file in `publicFiles`', isPlain };
+  });
+}
+
 /** Returns the files that it has warned about. They may be another project's, so a mistake in one passes. */
 export function checkOutput(
   reader: Reader,
-  { instance, host: { vite, root } }: Build<Replacer>,
+  build: Build<Replacer>,
   context: Context,
   bundle: OutputBundle,
   inputs: Inputs,
 ): Set<string> {
   const warned = new Set<string>();
-  let finder: ReturnType<typeof createSourceFinder> | undefined;
-  const sourcesOf = (text: string) =>
-    MAY_HOLD_DIRECTIVE.test(text) ? (finder ??= createSourceFinder(inputs))(text) : [];
-
-  function check(file: File, fix: string, needsBranch = false): void {
+  const suspects = [
+    ...findInBundle(reader, build, bundle, inputs),
+    ...findInPublicFolder(build.host, bundle),
+  ];
+  for (const { file, fix, isPlain } of suspects) {
     const dropped = warned.has(file.id) ? [] : reader.tryFindDropped(file);
-    if (!dropped[0] || (needsBranch && droppedLines(file.code, dropped).branches.length === 0)) return;
+    if (!dropped[0] || !(isPlain || droppedLines(file.code, dropped).branches.length > 0)) continue;
     warned.add(file.id);
     warn(
       context,
-      `This #if was not read, so all its branches are in the output. ${fix}`,
+      `This #if was not read, so all its branches are in the output. ${fix}. If it is meant to stay, name the file in \`exclude\`.`,
       positionAt(file.id, file.code, dropped[0].start),
-    );
-  }
-
-  // As an asset, a file counts even if `include` leaves it out.
-  const sourceAt = (id: string): File => ({ kind: 'asset', id, code: readSource(id) ?? '' });
-
-  /** A module keeps its directives in code only if the user has narrowed the plugin. */
-  function checkCode(text: string, fileName: string): void {
-    for (const id of sourcesOf(text).filter(
-      (path) => !isAmong(inputs.modules, path) && reader.accepts({ id: path }),
-    ))
-      check(
-        sourceAt(id),
-        `A plugin has put the file's text into ${fileName}. Have that plugin read it through \`api.preprocess(code, path)\` of this one. ${OR_EXCLUDE}`,
-        true,
-      );
-  }
-
-  function checkAsset(text: string, fileName: string, isCopied: boolean): void {
-    const asset: File = { kind: 'asset', id: fileName, code: text };
-    if (!reader.accepts(asset) || !MAY_HOLD_DIRECTIVE.test(text)) return;
-    const isPlain = isMarkupOrStyle(fileName) || (isCopied && languageOfFile(fileName) === 'js');
-    // Vite rewrites the tags of a page, and gives it the name that it has below the root.
-    const page = posix.join(root, fileName);
-    const sources =
-      languageOfFile(fileName) === 'html' && inputs.modules.has(page) ? [page] : sourcesOf(text);
-    for (const id of sources) {
-      const isLeftOut = !isCopied && isAmong(inputs.modules, id) && !reader.accepts({ id });
-      const fix = isLeftOut
-        ? '`include` leaves this file out, so add it there'
-        : `It is in ${fileName}. ${languageOfFile(id) === 'html' || !isCopied ? 'Name that file' : `${AS_MODULE}, or give the copy a name without a hash and list that`} in \`assets\``;
-      check(sourceAt(id), `${fix}. ${OR_EXCLUDE}`, !isPlain);
-    }
-    if (sources.length === 0)
-      check(asset, 'Name the file in `assets`, or in `exclude` if it is meant to stay.', !isPlain);
-  }
-
-  function checkDataUrls(text: string, fileName: string): void {
-    for (const { mediaType, text: inlined } of decodeDataUrls(text)) {
-      if (mediaType === 'application/json') checkCode(inlined, fileName);
-      else
-        for (const id of sourcesOf(inlined))
-          check(
-            sourceAt(id),
-            `The file is inlined as a data URL in ${fileName}. ${AS_MODULE}, or with \`?raw\` for its text. ${OR_EXCLUDE}`,
-            true,
-          );
-    }
-  }
-
-  for (const file of Object.values(bundle)) {
-    const { fileName } = file;
-    const text = 'code' in file ? file.code : (decodeTextFile(Buffer.from(file.source))?.text ?? '');
-    const isCopied =
-      !('code' in file) && file.originalFileNames?.length > 0 && !/\.(?:html|css)$/.test(fileName);
-    // A script among the assets is a finished bundle, such as a worker's, unless it was copied from a file.
-    const isBundle = !isCopied && (languageOfFile(fileName) === 'js' || fileName.endsWith('.map'));
-    if (!('code' in file) && isBundle && !instance.options.workers) continue;
-    if ('code' in file || isBundle) checkCode(text, fileName);
-    else checkAsset(text, fileName, isCopied);
-    checkDataUrls(text, fileName);
-  }
-
-  const { publicDir, build } = vite?.config ?? {};
-  if (!publicDir || !build?.copyPublicDir || !existsSync(publicDir)) return warned;
-  for (const name of listFiles(publicDir).filter((one) => !(one in bundle))) {
-    const id = posix.join(publicDir, name);
-    const isPlain = isMarkupOrStyle(name) || languageOfFile(name) === 'js';
-    const code = isPlain ? (readSource(id) ?? '') : readListed(id);
-    check(
-      { kind: 'public file', id, code },
-      'Name the file in `publicFiles`, or in `exclude` if it is meant to stay.',
-      !isPlain,
     );
   }
   return warned;

@@ -5,7 +5,8 @@ import type { NormalizedOutputOptions, OutputBundle } from 'rollup';
 import type { Host } from '../../../host/host.js';
 import { isFile, readSource } from '../../../utils/files.js';
 
-/** A larger file is media or data, and not one that somebody writes directives in. */
+/** Nobody writes directives in media or in a large file of data, and to read them all would take long. */
+const MEDIA = /\.(?:png|jpe?g|gif|webp|avif|ico|woff2?|[ot]tf|mp[34]|web[am]|ogg|wav|pdf|zip|gz|wasm)$/i;
 const MOST_BYTES = 2_000_000;
 
 const isPackage = (folder: string) => isFile(join(folder, 'package.json'));
@@ -60,7 +61,7 @@ export function createFileList(
 
 /** Returns the text of a listed file. */
 export function readListed(path: string): string {
-  return (isFile(path) && statSync(path).size <= MOST_BYTES && readSource(path)) || '';
+  return (!MEDIA.test(path) && isFile(path) && statSync(path).size <= MOST_BYTES && readSource(path)) || '';
 }
 
 /** A bundler names a module by its real path, which differs from the listed one below a linked root. */

@@ -14,6 +14,7 @@ import type { Source } from '../../../host/source.js';
 import { readRawImport } from '../../../host/vite/requests.js';
 import { digestOf } from '../../../utils/digest.js';
 import { isFile, readSource, withoutQuery } from '../../../utils/files.js';
+import { languageOfFile } from '../../../utils/languages.js';
 import type { Replacer } from '../../instance.js';
 import { MAY_HOLD_DIRECTIVE } from './candidates.js';
 import { preprocessedFiles } from './preprocess.js';
@@ -44,6 +45,7 @@ function cleanMap(reader: Reader, findOwner: FindOwner, map: SourceMap, folder: 
   map.sourcesContent = contents.map((content, index) => {
     if (typeof content !== 'string') return content;
     const name = String(sources?.[index]);
+    // The source of a `?raw` import is a module that exports the file's text.
     const raw = readRawImport(content, '?raw');
     const code = raw && MAY_HOLD_DIRECTIVE.test(raw.code) ? raw.code : content;
     const id = MAY_HOLD_DIRECTIVE.test(code) && findOwner(normalizePath(resolve(folder, name)), code);
@@ -52,6 +54,12 @@ function cleanMap(reader: Reader, findOwner: FindOwner, map: SourceMap, folder: 
     return code === content ? emptied : `export default ${JSON.stringify(emptied)}`;
   });
   return map.sourcesContent.some((content, index) => content !== contents[index]);
+}
+
+/** A script among Vite's assets is the bundle of a worker, which keeps its branches under `workers: false`. */
+function isOfWorker(fileName: string, bundle: OutputBundle): boolean {
+  const script = fileName.replace(/\.map$/, '');
+  return languageOfFile(script) === 'js' && bundle[script]?.type === 'asset';
 }
 
 function parseMap(json: string): SourceMap {
@@ -93,14 +101,7 @@ export function createMapCleaner(reader: Reader, { instance, host }: Build<Repla
 
       for (const file of Object.values(bundle)) {
         const { fileName } = file;
-        // A script among Vite's assets is the bundle of a worker, which keeps its branches under `workers: false`.
-        const isScript = /\.[cm]?js(?:\.map)?$/.test(fileName);
-        if (
-          !instance.options.workers &&
-          isScript &&
-          !('code' in (bundle[fileName.replace(/\.map$/, '')] ?? { code: 0 }))
-        )
-          continue;
+        if (!instance.options.workers && isOfWorker(fileName, bundle)) continue;
         const folder = resolve(output.dir ?? dirname(output.file ?? ''), dirname(fileName));
         const cleanJson = (json: string) => {
           const map = parseMap(json);

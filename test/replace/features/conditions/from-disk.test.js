@@ -24,7 +24,7 @@ import {
   viteConfig,
   viteServe,
 } from '../../../support/hosts.js';
-import { createProject, runTool, writeFiles } from '../../../support/project.js';
+import { createProject, execute, repository, runTool, writeFiles } from '../../../support/project.js';
 import { saveUntil } from '../../../support/watch.js';
 
 const plugin = (options) => replace({ values: {}, conditions: { PRO: false }, ...options });
@@ -48,6 +48,11 @@ describe('a plugin that compiles in `load`', () => {
     [
       'drops the directives before types',
       `out(1);\n// #if PRO\ntype A = 1;\nout("PAID_A");\n// #endif\ntype B = 1;`,
+    ],
+    [
+      'leaves one line that looks like a URL',
+      lines('// #if PRO', 'export default "PAID_A";', '// #endif'),
+      { removeComments: true },
     ],
     ['drops an #else', `${block(LINE, 'out("PAID_A");', 'type A = 1;\nout("FREE_A");')}out(1);`],
     [
@@ -95,7 +100,7 @@ describe('a plugin that compiles in `load`', () => {
   });
 
   test('is no fault where no branch is dropped, or in an excluded file', async () => {
-    const code = FAULTS[3][1];
+    const code = FAULTS.at(-1)[1];
     for (const options of [{ conditions: { PRO: true } }, { exclude: '**/main.ts' }]) {
       const built = await build(code, [plugin(options), compiler()]);
       expect([built.run(), built.logs]).toEqual([[['constructor', 'a', 'PAID_A']], []]);
@@ -202,6 +207,19 @@ describe('api.preprocess', () => {
       expect(markersIn([written[name]])).toEqual(['FREE_TYPE']);
   });
 
+  test("the manual's script type-checks one edition", () => {
+    const manual = readFileSync(join(repository, 'docs/conditions.md'), 'utf8');
+    const files = filesIn(sectionsIn(manual).find(({ title }) => title === 'api.preprocess').body);
+    const root = createProject({
+      ...files,
+      'tsconfig.json': files['tsconfig.json'].replace('"declaration"', '"lib": ["es5"], $&'),
+      'src/seats.ts': lines('// #if PRO', 'const seats = 10;', '// #endif', 'export default seats;'),
+    });
+    const check = (EDITION) => execute(process.execPath, ['check.js'], root, { EDITION }).stderr.trim();
+    expect(check('pro')).toBe('');
+    expect(() => check('free')).toThrow(/src\/seats\.ts\(4,16\): error TS2304: Cannot find name 'seats'/);
+  });
+
   test('has its type', () => {
     const compilerOptions = {
       strict: true,
@@ -283,6 +301,15 @@ describe.each(VITE)('%s', (host) => {
         markers: ['FREE_ICON', 'FREE_SCRIPT'],
         warnings: [],
       });
+    });
+
+    test('in an inlined file from outside the project gets a warning', async () => {
+      const files = {
+        'a.js': SCRIPT,
+        'app/index.html': page("console.log(new URL('../a.js', import.meta.url))")['index.html'],
+      };
+      const { warnings } = await build(files, {}, (root) => ({ root: join(root, 'app') }));
+      expect(warnings).toEqual(matching(/inlined as a data URL in assets\/index/));
     });
 
     test('in a file that a worker inlines gets a warning', async () => {
