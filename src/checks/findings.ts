@@ -1,5 +1,5 @@
 import type { ReportPosition } from '../../types/api.cjs';
-import type { Changes } from '../host/changes.js';
+import type { CountedChanges, CountedUse } from '../host/counted-changes.js';
 import type { Instance } from '../host/instance.js';
 import type { Source } from '../host/source.js';
 import { createLocator } from '../utils/position.js';
@@ -8,6 +8,8 @@ import { createLocator } from '../utils/position.js';
 export interface Use extends ReportPosition {
   /** The key's index. */
   key: number;
+  /** The key was not replaced: it stands somewhere in this file's text that `conditions` has dropped. */
+  isDropped?: true;
 }
 
 /** What the checks remember of the changes. It must survive JSON, as hosts cache it. */
@@ -22,16 +24,19 @@ export function countsUses({ options }: Instance): boolean {
 }
 
 /** Returns what the checks of `owner` must remember of the changes to one text. */
-export function toFindings(owner: Instance, { id: file, code }: Source, { edits, uses }: Changes): Findings {
+export function toFindings(owner: Instance, { id: file, code }: Source, changes: CountedChanges): Findings {
+  const { edits } = changes;
+  const uses: CountedUse[] = changes.counted ?? changes.uses;
   const locate = createLocator(code);
   // An object of one plugin may hold the keys of another.
   const own = countsUses(owner) ? uses.filter(({ key }) => owner.keys[key.index]?.label === key.label) : [];
   return {
-    uses: own.map(({ key, start, isWhole }) => ({
+    uses: own.map(({ key, start, isWhole, isDropped }) => ({
       key: key.index,
       file,
       ...locate(start),
       ...(isWhole && { isWhole }),
+      ...(isDropped && { isDropped }),
     })),
     inserted: owner.options.forbid ? [...new Set(edits.map((edit) => edit.unescaped ?? edit.text))] : [],
   };

@@ -23,7 +23,16 @@ export function text(source: TextSource): Text {
       `the value is ${kindOf(source)}. Pass a string, another primitive, or a function that gives one.`,
     );
   }
-  return Object.freeze({ [TEXT]: true, text: isThenable(source) ? () => source : source });
+  const mark = { [TEXT]: true, text: isThenable(source) ? () => source : source };
+  // A test or a script may share the constants with the build, and read one as `${NAME}`.
+  const toString = () => {
+    if (typeof mark.text !== 'function') return String(mark.text);
+    throw optionError(
+      'text',
+      'the value is a function or a promise, so it has no text outside a build. Call or await it, and pass the result to text().',
+    );
+  };
+  return Object.freeze(Object.defineProperty(mark, 'toString', { value: toString }));
 }
 
 export function isRaw(value: object): value is Raw {

@@ -1,8 +1,9 @@
 import type { FilterPattern, ReplaceSettings } from '../../types/api.cjs';
 import type { NamedKey } from '../host/instance.js';
 import type { FileFilter } from '../options/filter.js';
-import { isText } from '../options/marks.js';
+import { isRaw, isText } from '../options/marks.js';
 import {
+  isPlainObject,
   isRecord,
   kindOf,
   optionError,
@@ -61,7 +62,7 @@ const ESTABLISHED = [
   'sourcemap',
   'sourceMap',
 ];
-/** These are options only beside `values` or `patterns`. An older config may use any of the names as a flat key. */
+/** An older config may use any of these names as a flat key, so `separate` looks for a sign that they are options. */
 const NEWER = [
   'phase',
   'hires',
@@ -80,6 +81,7 @@ const NEWER = [
 const ALL_OPTIONS = [...ESTABLISHED, ...NEWER];
 
 const quoteAll = (names: readonly string[]) => names.map((name) => `\`${name}\``).join(', ');
+const hasOnlyOptions = (input: Unchecked) => Object.keys(input).every((name) => ALL_OPTIONS.includes(name));
 
 /**
  * `patterns` may be an older config's flat key, as in `{ patterns: '[]' }` or `{ A: 1, patterns: ['a', 'b'] }`. Without
@@ -89,7 +91,13 @@ function isPatternsOption(input: Unchecked): boolean {
   if (!('patterns' in input)) return false;
   const { patterns } = input;
   if (patterns == null || (Array.isArray(patterns) && patterns.length === 0)) return true;
-  return typeof patterns === 'object' && Object.keys(input).every((name) => ALL_OPTIONS.includes(name));
+  return typeof patterns === 'object' && hasOnlyOptions(input);
+}
+
+/** A plain object cannot be the value of a flat key, unless it is a mark or says what its text is. */
+function isConditionsOption({ conditions }: Unchecked): boolean {
+  if (!isPlainObject(conditions) || isText(conditions) || isRaw(conditions)) return false;
+  return !Object.hasOwn(conditions, 'toString') && !(Symbol.toPrimitive in conditions);
 }
 
 /** Sorts the names in the user's object into options and keys. `table` is the object that holds the keys' values. */
@@ -104,8 +112,13 @@ function separate(input: Unchecked) {
     );
   }
   const hasPatternEntries = Array.isArray(patterns) && patterns.some(isRecord);
-  const readsNewer = 'values' in input || hasPatternEntries || isPatternsOption(input);
-  const optionNames = readsNewer ? ALL_OPTIONS : ESTABLISHED;
+  const hasConditions = isConditionsOption(input);
+  const readsNewer =
+    'values' in input ||
+    hasPatternEntries ||
+    isPatternsOption(input) ||
+    (hasConditions && hasOnlyOptions(input));
+  const optionNames = readsNewer ? ALL_OPTIONS : [...ESTABLISHED, ...(hasConditions ? ['conditions'] : [])];
   const options = Object.fromEntries(optionNames.map((name) => [name, input[name]]));
   const flatKeys = Object.keys(input).filter((name) => !optionNames.includes(name));
 

@@ -6,7 +6,8 @@
  * The longest key comes first, and no letter or dot may follow it. `delimiters` take the place of that boundary, and
  * `preventAssignment` adds a lookahead. What stands to the left of a key is tested only after it has matched, because
  * a RegExp that starts with a lookbehind tries it at every character, and cannot skip ahead to the keys. A neighbour
- * from U+00A0 up counts as a letter too. That is also tested afterwards, so that the search can report the near miss.
+ * from U+00A0 up counts as a letter too. That is also tested afterwards, so that the search can report the near miss,
+ * and so is the dot after a key that ends as a placeholder does.
  */
 import { compileNarrowed } from '../utils/narrowing.js';
 import { anyOf, fitsOneRegExp, groupBy } from '../utils/search.js';
@@ -26,7 +27,7 @@ export type RuleTest = (rule: Rule) => boolean;
 export interface ScanOptions {
   /** Leaves out some of the rules. */
   applies?: RuleTest;
-  /** Called for a key that a character from U+00A0 up keeps from matching, as in `«KEY»`. */
+  /** Called for a key that only its neighbour keeps from matching, as in `«KEY»` or `KEY.length`. */
   onNearMiss?(miss: Match): void;
 }
 
@@ -45,7 +46,9 @@ export type Boundaries = Pick<ResolvedOptions, 'delimiters' | 'preventAssignment
 export type RulesByWord = Map<string, { word: string; rule: Rule }[]>;
 
 const WORD_OR_DOT = '[$\\w.\\xA0-\\uFFFF]';
-const ASCII_WORD_OR_DOT = '[$\\w.]';
+/** What bars a key without being a near miss. The dot of `process.env.A` does, and that of `__VERSION__.length` does not. */
+const PLAINLY_BARRED = '[$\\w]|\\.(?<![A-Z\\d_]\\.)';
+const DOT = 0x2e;
 const FIRST_WIDE_CHARACTER = 0xa0;
 /** `=`, `+=` and the like. It leaves out `++` and `--`, which also occur in `<!--KEY-->` and `KEY--wide`. */
 const ASSIGNMENT = String.raw`\s*(?:\*\*|<<|>>>?|&&|\|\||\?\?|[-+*/%&|^])?=[^=]`;
@@ -57,6 +60,11 @@ const BEFORE_ASSIGNMENT = new RegExp(ASSIGNMENT, 'y');
 function matchesAt(sticky: RegExp, code: string, offset: number): boolean {
   sticky.lastIndex = offset;
   return sticky.test(code);
+}
+
+/** `__TIER__`, `__buildMode__` or `APP_MODE`, also at the end of a path. A key such as `fetch` is a name instead. */
+export function isPlaceholder(key: string): boolean {
+  return /(?:^|\.)(?:__\w+__|[A-Z][A-Z\d_]+)$/.test(key);
 }
 
 export function isAssigned(code: string, { start, end }: Match): boolean {
@@ -112,9 +120,9 @@ export function compileWords(
   function compile(some: readonly string[]) {
     let exact: RegExp | undefined;
     return {
-      regExp: new RegExp(sourceFor(some, boundaries, ASCII_WORD_OR_DOT), 'g'),
+      regExp: new RegExp(sourceFor(some, boundaries, PLAINLY_BARRED), 'g'),
       anyWord: new RegExp(anyOf(some)),
-      /** Where the longest key ends before a wide character, a shorter one may still match: `A` in `A-Bé`. */
+      /** Where the longest key ends before a dot or a wide character, a shorter one may still match: `A` in `A-Bé`. */
       retry({ input, index }: RegExpExecArray): RegExpExecArray | null {
         exact ??= new RegExp(sourceFor(some, boundaries), 'y');
         exact.lastIndex = index;
@@ -132,11 +140,13 @@ export function compileWords(
       const compiled = compiledFor(code);
       if (!compiled) return () => undefined;
       const { regExp, retry } = compiled;
-      const isWide = (offset: number) => !delimiters && code.charCodeAt(offset) >= FIRST_WIDE_CHARACTER;
 
       function accept(found: RegExpExecArray): Match | undefined {
         const { index } = found;
-        const whole = isWide(index - 1) ? null : isWide(index + found[0].length) ? retry(found) : found;
+        const next = code.charCodeAt(index + found[0].length);
+        let whole: RegExpExecArray | null = found;
+        if (!delimiters && code.charCodeAt(index - 1) >= FIRST_WIDE_CHARACTER) whole = null;
+        else if (!delimiters && (next === DOT || next >= FIRST_WIDE_CHARACTER)) whole = retry(found);
         if (whole) return toMatch(whole[wordGroup]!, whole, applies);
         const miss = onNearMiss && toMatch(found[0], found, applies);
         if (miss) onNearMiss(miss);

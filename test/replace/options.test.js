@@ -1,6 +1,6 @@
 import { basename, isAbsolute } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { raw, replace } from '../../src/index.ts';
+import { define, raw, replace, text } from '../../src/index.ts';
 import { bundle, ROLLUP_LIKE, startBuild } from '../support/hosts.js';
 import { createProject, run } from '../support/project.js';
 
@@ -64,6 +64,64 @@ test.each(['phase', 'patterns', 'workers'])('a flat `%s` is a key, with one warn
   const built = await bundle(`out("${name}")`, [replace({ [name]: 'x' })]);
   expect(built.run()).toEqual(['x']);
   expect(messages(built)).toEqual([expect.stringContaining(`\`${name}\` is read as a key`)]);
+});
+
+describe('`conditions`', () => {
+  const CODE = '// #if PRO\nout("paid");\n// #endif\nout("A conditions");';
+  const conditions = { PRO: false };
+
+  test.each(ROLLUP_LIKE)('%s: a plain object is the option, alone and beside flat keys', async (host) => {
+    const alone = await bundle(CODE, [replace({ conditions })], { host });
+    const beside = await bundle(CODE, [replace({ A: 1, conditions, include: '**' })], { host });
+    expect([alone.run(), beside.run(), alone.logs, beside.logs]).toEqual([
+      ['A conditions'],
+      ['1 conditions'],
+      [],
+      [],
+    ]);
+  });
+
+  test('without flat keys, the other options count too', async () => {
+    await expect(bundle(CODE, [replace({ conditions, forbid: /conditions/ })])).rejects.toThrow(
+      'still in the output',
+    );
+  });
+
+  test('beside flat keys, the other names are still keys, with a warning', async () => {
+    const built = await bundle('out("A phase")', [replace({ conditions, A: 1, phase: 'beta' })]);
+    expect([built.run(), messages(built)]).toEqual([
+      ['1 beta'],
+      [expect.stringContaining('`phase` is read as a key')],
+    ]);
+  });
+
+  test.each([['x'], [['x']], [() => 'x'], [text('x')], [{ toString: () => 'x' }]])(
+    '%o is a flat key',
+    async (value) => {
+      expect((await bundle(CODE, [replace({ conditions: value })])).run()).toEqual(['paid', 'A x']);
+    },
+  );
+});
+
+describe('text() outside a build', () => {
+  test('is its text', () => {
+    expect([String(text('Acme')), `${text(1)}`, text('a') + '!', text(null).toString()]).toEqual([
+      'Acme',
+      '1',
+      'a!',
+      'null',
+    ]);
+  });
+
+  test.each([() => 'secret', Promise.resolve('secret')])(
+    'has none for %o, which both plugins still take',
+    async (source) => {
+      const value = text(source);
+      expect(() => String(value)).toThrow(/^text\(\): the value is a function or a promise/);
+      const built = await bundle('out("A", B)', [replace({ A: value }), define({ B: value })]);
+      expect(built.run()).toEqual(['secret', 'secret']);
+    },
+  );
 });
 
 test('warnings also reach the user of an output plugin', async () => {

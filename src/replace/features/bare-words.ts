@@ -14,11 +14,10 @@ import { isOverflow, parseScript } from '../../syntax/parser.js';
 import type { Site } from '../../syntax/walk.js';
 import { editedText } from '../../utils/edits.js';
 import { isScript, type ScriptLanguage } from '../../utils/languages.js';
+import { isPlaceholder } from '../regexp.js';
 import type { ReplaceFeature } from '../steps.js';
 
 const ENVIRONMENT_VARIABLE = /(?:^|\.)(?:process|import\.meta)\.env\.[\w$]+$/;
-/** `__TIER__`, `__buildMode__` or `APP_MODE`. A key such as `fetch` is a name, and so its value is one too. */
-const PLACEHOLDER = /(?:^|\.)(?:__\w+__|[A-Z][A-Z\d_]+)$/;
 const ENVIRONMENT_NAME = /^(?:production|development|staging)$/i;
 const NOT_A_VARIABLE = /^(?:true|false|null|this|arguments)$/;
 const HOST_GLOBAL = /^(?:window|self|document|location|navigator|module|exports|require)$/;
@@ -29,12 +28,12 @@ const FIELDS_OF_NAMES = new Set(['callee', 'tag', 'superClass', 'name']);
 
 /** Returns whether a word is more likely text that lacks its quotes than the name of a global. */
 function looksLikeText(key: string, word: string): boolean {
-  if (ENVIRONMENT_NAME.test(word)) return ENVIRONMENT_VARIABLE.test(key) || PLACEHOLDER.test(key);
+  if (ENVIRONMENT_NAME.test(word)) return ENVIRONMENT_VARIABLE.test(key) || isPlaceholder(key);
   // Names such as `API_URL` and `__runtime` hand the key on to another tool.
   if (!/^[a-z]\w*$/i.test(word) || !/[a-z]/.test(word)) return false;
   if (NOT_A_VARIABLE.test(word) || HOST_GLOBAL.test(word) || word in globalThis) return false;
   if (ENVIRONMENT_VARIABLE.test(key)) return true;
-  return PLACEHOLDER.test(key) && /^[a-z][a-z\d]*$/.test(word) && !MAYBE_GLOBAL.test(word);
+  return isPlaceholder(key) && /^[a-z][a-z\d]*$/.test(word) && !MAYBE_GLOBAL.test(word);
 }
 
 function isUsedAsName(site: Site): boolean {

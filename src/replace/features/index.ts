@@ -12,6 +12,8 @@ import { watch } from '../../watch/index.js';
 import type { ResolvedOptions } from '../options.js';
 import type { ReplaceFeature } from '../steps.js';
 import { bareWords } from './bare-words.js';
+import { beforeDropping } from './conditions/before-dropping.js';
+import { droppedKeys } from './conditions/dropped-keys.js';
 import { conditions } from './conditions/index.js';
 import { dependencies } from './dependencies.js';
 import { files } from './files/index.js';
@@ -25,11 +27,13 @@ import { undefinedValues } from './undefined-values.js';
 
 /** Returns the features to run. Each one wraps those above it. There is no `host` yet when the plugin is made. */
 export function featuresFor(options: ResolvedOptions, host?: Host): ReplaceFeature[] {
+  const hasConditions = options.conditions !== undefined;
   return [
     (options.assets || options.publicFiles) && files,
     options.patterns != null && patterns,
     host?.isDevServer && dependencies,
-    options.conditions !== undefined && conditions,
+    hasConditions && beforeDropping,
+    hasConditions && conditions,
     options.mayHaveText && textValues,
     // This must come after the features that set `earlyIds`, because it runs the early pass for them.
     replacedOnce,
@@ -38,7 +42,9 @@ export function featuresFor(options: ResolvedOptions, host?: Host): ReplaceFeatu
     host?.mayBeOldRollup && options.phase !== 'modules' && oldHashes,
     options.phase !== 'chunks' && pages,
     options.watch.length > 0 && watch,
-    (hasChecks(options) || host?.vite?.worker) && checks,
+    // The checks also carry what `droppedKeys` finds to the build's other plugins.
+    (hasChecks(options) || host?.vite?.worker || hasConditions) && checks,
+    hasConditions && droppedKeys,
     ...(options.onUndefined === 'ignore' ? [] : [onUndefined, undefinedValues]),
     separateCompilers,
     host?.isDevServer && undoneEdits,

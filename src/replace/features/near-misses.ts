@@ -1,19 +1,23 @@
 /**
- * @rollup/plugin-replace counts every character from U+00A0 up as a letter, so it does not replace the key in
- * `«__VERSION__»`, or one beside a no-break space. We give the same result, but say why the key has stayed.
+ * @rollup/plugin-replace does not replace a key before a dot, as in `__VERSION__.split('.')`. It also counts every
+ * character from U+00A0 up as a letter, so it leaves the key in `«__VERSION__»`, or one beside a no-break space. We give
+ * the same result, but say why the key has stayed.
  */
 import type { Build } from '../../host/features.js';
 import type { Source } from '../../host/source.js';
 import { stateOfApp } from '../../host/state.js';
+import { lex } from '../../syntax/lexer.js';
+import { isScript } from '../../utils/languages.js';
 import { escapeRegExp } from '../../utils/search.js';
 import type { Replacer } from '../instance.js';
-import type { Match } from '../regexp.js';
+import { isReplacedByAny } from '../other-keys.js';
+import { isPlaceholder, type Match } from '../regexp.js';
 import type { ReplaceFeature } from '../steps.js';
 
-const IDENTIFIER_PART = /[\u200C\u200D\p{ID_Continue}]/u;
 const DEPENDENCY = /(?:^|[\\/])node_modules[\\/]/;
 /** The default boundaries for ASCII alone, as they are written in a config. */
 const DELIMITERS = String.raw`['(?<![$\\w])', '(?![$\\w.])']`;
+const DELIMITERS_FOR_DOT = String.raw`['(?<![$\\w])', '(?![$\\w])']`;
 
 const createWarnedKeys = () => new Set<string>();
 const warnedByBuild = new WeakMap<Build, Set<string>>();
@@ -55,20 +59,39 @@ function isInsideValue(text: string, replacer: Replacer): boolean {
 export const nearMisses: ReplaceFeature = {
   onNearMisses(misses, matches, source, build) {
     if (!isOwnText(source, build)) return;
+    const { code } = source;
     const warned = warnedKeysOf(build);
+    let lexed: { tokens: ReturnType<typeof lex> } | undefined;
+
+    function isInComment(offset: number): boolean {
+      lexed ??= { tokens: isScript(source.language()) ? lex(code) : undefined };
+      return lexed.tokens?.spanAt(offset)?.kind === 'comment';
+    }
+
+    /** In `window.__STATE__.user` the key is a property, and nobody wants a value in its place. */
+    function isMeantBeforeDot({ rule: { label }, start }: Match): boolean {
+      const isProperty = code[start - 1] === '.' && /[$\w)\]?]/.test(code[start - 2] ?? '');
+      return (
+        isPlaceholder(label) && !isProperty && !isReplacedByAny(build, label, '.') && !isInComment(start)
+      );
+    }
+
     for (const miss of misses) {
       const { label } = miss.rule;
-      if (warned.has(label)) continue;
-      const { before, after } = wideNeighbours(source.code, miss);
-      if (IDENTIFIER_PART.test(before + after)) continue;
+      const isBeforeDot = code[miss.end] === '.';
+      if (warned.has(label) || (isBeforeDot && !isMeantBeforeDot(miss))) continue;
+      const { before, after } = wideNeighbours(code, miss);
+      if (/[\u200C\u200D\p{ID_Continue}]/u.test(before + after)) continue;
+      // With two causes, neither fix would be enough.
+      if (isBeforeDot && before) continue;
       // A pattern may have matched where the key did not.
       if (matches.some(({ start, end }) => start < miss.end && miss.start < end)) continue;
-      if (isInsideValue(before + label + after, build.instance)) continue;
+      if (isInsideValue(before + label + (isBeforeDot ? '.' : after), build.instance)) continue;
       warned.add(label);
-      source.warn(
-        `"${label}" does not match here, because it touches ${describe(before || after)}, and every character from U+00A0 up counts as a letter. To replace it, set \`delimiters: ${DELIMITERS}\`.`,
-        source.locate(miss.start),
-      );
+      const reason = isBeforeDot
+        ? `a dot follows it. To replace it, set \`delimiters: ${DELIMITERS_FOR_DOT}\`, or use define() for a constant in code.`
+        : `it touches ${describe(before || after)}, and every character from U+00A0 up counts as a letter. To replace it, set \`delimiters: ${DELIMITERS}\`.`;
+      source.warn(`"${label}" does not match here, because ${reason}`, source.locate(miss.start));
     }
   },
 };

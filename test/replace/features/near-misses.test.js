@@ -2,7 +2,7 @@ import { nodeResolve } from '@rollup/plugin-node-resolve';
 import incumbent from '@rollup/plugin-replace';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { replace } from '../../../src/index.ts';
+import { define, replace } from '../../../src/index.ts';
 import { bundle, MODERN, VITE, viteBuild } from '../../support/hosts.js';
 import { createProject, run } from '../../support/project.js';
 
@@ -83,4 +83,53 @@ test('beside wide characters, the result is that of @rollup/plugin-replace', () 
     }),
     { seed: 1, numRuns: 3000 },
   );
+});
+
+describe('a key before a dot', () => {
+  test.each([...MODERN, ...VITE])('%s: stays, with one warning whose advice works', async (host) => {
+    const code = "// Reads __VERSION__.\nout(__VERSION__.split('.'), __VERSION__.length);";
+    const options = { values: { __VERSION__: '"1.4"' }, preventAssignment: true };
+    const built = await bundle(code, [replace(options)], { host });
+    expect(built.run).toThrow('__VERSION__ is not defined');
+    expect(messages(built)).toEqual([
+      expect.stringMatching(/main\.js \(2:4\).*"__VERSION__".*a dot follows/),
+    ]);
+
+    const [delimiters] = run(`out(${/`delimiters: (.*)`/.exec(messages(built)[0])[1]})`);
+    const mended = await bundle(code, [replace({ ...options, delimiters })], { host });
+    expect([mended.run(), mended.logs]).toEqual([[['1', '4'], 3], []]);
+  });
+
+  test.each([
+    ['APP_NAME', 'out([...APP_NAME.split("")])', 1],
+    ['process.env.API_URL', 'out(process.env.API_URL.length)', 1],
+    ['__lang__', 'out("/help/__lang__.json")', 1],
+    ['process.env', 'out(process.env.HOME)', 0],
+    ['base64', 'out(base64.length)', 0],
+    ['__STATE__', 'out(window.__STATE__.user, a?.__STATE__.user)', 0],
+    ['DEBUG', 'out(NO_DEBUG.a, DEBUGS.a) /* See DEBUG. */', 0],
+  ])('%s in %s gets %i warnings', async (key, code, count) => {
+    expect((await bundle(code, [replace({ [key]: '"a"' })])).logs).toHaveLength(count);
+  });
+
+  test('gets none in a dependency or a value, or where something else replaces it', async () => {
+    const logsOf = async (files, ...plugins) => (await bundle(files, plugins)).logs;
+    const files = { 'main.js': 'import "./node_modules/a.js"', 'node_modules/a.js': 'out(__A__.b)' };
+    expect(await logsOf(files, replace({ __A__: 1 }))).toEqual([]);
+    expect(await logsOf('out(__A__)', replace({ values: { __A__: '__A__.b' }, phase: 'both' }))).toEqual([]);
+    expect(await logsOf('out(__A__.b)', replace({ __A__: 1, '__A__.b': 2 }))).toEqual([]);
+    expect(await logsOf('out(__A__.length)', replace({ __A__: 1 }), define({ __A__: '"a"' }))).toEqual([]);
+  });
+
+  test('gives the result of @rollup/plugin-replace', () => {
+    const values = { A: 1, 'A.B': 2, 'A-B': 3, 'A.': 4, _: 5, 'a.B': 6, preventAssignment: false };
+    const [ours, theirs] = [replace(values), incumbent(values)];
+    fc.assert(
+      fc.property(fc.array(fc.constantFrom(...'AAB_a-... é'), { maxLength: 8 }), (parts) => {
+        const code = parts.join('');
+        expect(ours.transform(code, 'a.js')?.code).toBe(theirs.transform(code, 'a.js')?.code);
+      }),
+      { seed: 1, numRuns: 3000 },
+    );
+  });
 });

@@ -1,5 +1,5 @@
 import { DirectiveError } from './error.js';
-import { evaluate } from './grammar.js';
+import { evaluate, tokensOf } from './grammar.js';
 import type { Candidate, Range } from './candidates.js';
 import type { Conditions } from './options.js';
 
@@ -35,11 +35,11 @@ export function readDirective({ keyword, offset, line }: Candidate, conditions: 
   if (keyword === 'if' || keyword === 'elif')
     return { keyword, offset, line, holds: evaluate(line.argument, argumentOffset, conditions) };
 
-  const extra = line.argument.search(/\S/);
-  if (extra === -1) return { keyword, offset, line, holds: true };
+  const [extra] = tokensOf(line.argument, argumentOffset);
+  if (!extra) return { keyword, offset, line, holds: true };
   const advice = keyword === 'else' ? 'Remove the text, or write #elif for a condition.' : 'Remove the text.';
   throw new DirectiveError(
-    argumentOffset + extra,
-    `Nothing may follow #${keyword} in its comment. ${advice}`,
+    extra.offset,
+    `Nothing may follow #${keyword} in its comment. ${advice} To keep it as a remark, put // before it.`,
   );
 }

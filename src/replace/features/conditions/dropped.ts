@@ -7,23 +7,38 @@
  * 4. nesting.ts matches the directives with each other, and collects the ranges to remove.
  */
 import { firstMode } from './scanner/languages.js';
-import { Cursor, LITERAL, type Mode } from './scanner/mode.js';
+import { Cursor, LITERAL, type Mode, type Place } from './scanner/mode.js';
 import { readDirective } from './directive.js';
 import { DirectiveError } from './error.js';
 import { type Candidate, findCandidates, type Range } from './candidates.js';
-import { Nesting } from './nesting.js';
+import { isSentence } from './grammar.js';
+import { type DroppedText, Nesting } from './nesting.js';
 import type { Conditions } from './options.js';
 import { cannotTell, checkPlace, isText } from './places.js';
 
-/** The ranges to remove from a file, or its first mistake. */
-type Reading = Range[] | DirectiveError;
+/** What the directives of a file come to. */
+export interface Blocks {
+  /** The sorted ranges to remove: the dropped branches, and the lines of the directives. */
+  dropped: Range[];
+  droppedTexts: DroppedText[];
+  /** The comments that start with a keyword, and that were passed over as prose. */
+  sentences: Candidate[];
+  /** One for each offset that the caller has asked about. */
+  surroundings: { place: Place; isInBlock: boolean }[];
+}
+
+/** The blocks of a file, or its first mistake. */
+type Reading = Blocks | DirectiveError;
 
 interface File {
   code: string;
   firstMode: Mode;
   candidates: readonly Candidate[];
   conditions: Conditions;
+  askedOffsets: readonly number[];
 }
+
+const isOpening = ({ keyword }: Candidate) => /^if/i.test(keyword);
 
 /**
  * Reads a file from top to bottom. Where a dropped branch seems to hold a directive's line inside a literal,
@@ -31,39 +46,63 @@ interface File {
  */
 function read(file: File, isDirective: (disputed: Candidate) => boolean): Reading {
   const nesting = new Nesting<Mode>();
+  const sentences: Candidate[] = [];
+  const surroundings: Blocks['surroundings'] = [];
   let mode = file.firstMode;
   let at = 0;
   /** The first candidate whose meaning depends on the file's literals being closed. */
   let firstInLiteral: Candidate | undefined;
 
-  function readTo(limit: number): void {
+  function readTo(limit: number): Place {
     const cursor = new Cursor(file.code, at, limit);
     mode = cursor.run(mode);
     at = cursor.at;
+    return at > limit ? LITERAL : mode.place;
   }
+
+  function answerBefore(limit: number): void {
+    while ((file.askedOffsets[surroundings.length] ?? limit) < limit) {
+      const place = readTo(file.askedOffsets[surroundings.length]!);
+      surroundings.push({ place, isInBlock: nesting.isInBlock });
+    }
+  }
+
+  /**
+   * Taking a directive for prose must leave a trace. An `#if` leaves its `#endif` behind, but nothing would show that
+   * `#else for free users` was meant. So inside a block, only an `#if` may be prose.
+   */
+  const isProse = (candidate: Candidate) =>
+    (isOpening(candidate) || !nesting.isInBlock) && isSentence(candidate.rest, file.conditions);
 
   try {
     let lineEnd = 0;
     for (const candidate of file.candidates) {
       // This candidate is part of the directive before it, as in `// #if A === '// #else'`.
       if (candidate.start < lineEnd) continue;
-      readTo(candidate.start);
-      const place = at > candidate.start ? LITERAL : mode.place;
+      answerBefore(candidate.start);
+      const place = readTo(candidate.start);
+      if (isProse(candidate)) {
+        if (!isText(candidate, place)) sentences.push(candidate);
+        continue;
+      }
       if (isText(candidate, place)) {
         if (candidate.line) firstInLiteral ??= candidate;
         if (!candidate.line || !nesting.isDropping || !isDirective(candidate)) continue;
       } else if (!nesting.isDropping) {
         checkPlace(candidate, place);
       }
-      const directive = readDirective(candidate, file.conditions);
+      // This directive has no #if, so one that read as prose was meant after all. Reading it throws its mistake.
+      const meant = !nesting.isInBlock && !isOpening(candidate) && sentences.findLast(isOpening);
+      const directive = readDirective(meant || candidate, file.conditions);
       mode = nesting.add(directive, mode);
       at = lineEnd = directive.line.end;
     }
 
-    const dropped = nesting.finish();
-    if (!firstInLiteral) return dropped;
+    answerBefore(file.code.length);
+    const blocks = { dropped: nesting.finish(), droppedTexts: nesting.droppedTexts, sentences, surroundings };
+    if (!firstInLiteral) return blocks;
     readTo(file.code.length);
-    if (!mode.isUnfinished) return dropped;
+    if (!mode.isUnfinished) return blocks;
     return cannotTell(
       firstInLiteral,
       'it seems to be inside a string or comment, but the file leaves a quote, comment, bracket or tag open',
@@ -85,10 +124,9 @@ function read(file: File, isDirective: (disputed: Candidate) => boolean): Readin
  * The file is read both ways. Nearly always one way leaves a block or a literal open, and the other is the answer.
  */
 function settle(disputed: Candidate, asText: Reading, asDirective: Reading): Reading {
-  if (Array.isArray(asText) !== Array.isArray(asDirective))
-    return Array.isArray(asText) ? asText : asDirective;
-  // As JSON, a range and an error each come down to their offsets.
-  if (JSON.stringify(asText) === JSON.stringify(asDirective)) return asText;
+  if ('dropped' in asText !== 'dropped' in asDirective) return 'dropped' in asText ? asText : asDirective;
+  const offsetsIn = (one: Reading) => JSON.stringify('dropped' in one ? one.dropped : one.offset);
+  if (offsetsIn(asText) === offsetsIn(asDirective)) return asText;
   return cannotTell(
     disputed,
     'the dropped branch above it opens a string, comment or tag that is still open here',
@@ -97,13 +135,17 @@ function settle(disputed: Candidate, asText: Reading, asDirective: Reading): Rea
 }
 
 /**
- * Returns the sorted ranges to remove from a file: its dropped branches, and the lines of its directives. The extension
- * of `path` gives the language, and a path without one is JavaScript. Throws a `DirectiveError` for a mistake.
+ * Returns the blocks of a file, or its first mistake. The extension of `path` gives the language, and a path without one
+ * is JavaScript. `askedOffsets` must ascend.
  */
-export function findDropped(code: string, path: string, conditions: Conditions): Range[] {
+export function readBlocks(
+  code: string,
+  path: string,
+  conditions: Conditions,
+  askedOffsets: readonly number[] = [],
+): Reading {
   const candidates = findCandidates(code);
-  if (candidates.length === 0) return [];
-  const file = { code, firstMode: firstMode(code, path), candidates, conditions };
+  const file = { code, firstMode: firstMode(code, path), candidates, conditions, askedOffsets };
 
   const disputed: Candidate[] = [];
   const asText = read(file, (candidate) => {
@@ -111,7 +153,12 @@ export function findDropped(code: string, path: string, conditions: Conditions):
     return false;
   });
   const readAsDirectives = () => read(file, () => true);
-  const result = disputed[0] ? settle(disputed[0], asText, readAsDirectives()) : asText;
-  if (result instanceof DirectiveError) throw result;
-  return result;
+  return disputed[0] ? settle(disputed[0], asText, readAsDirectives()) : asText;
+}
+
+/** Returns the sorted ranges to remove from a file. Throws a `DirectiveError` for a mistake. */
+export function findDropped(code: string, path: string, conditions: Conditions): Range[] {
+  const reading = readBlocks(code, path, conditions);
+  if (reading instanceof DirectiveError) throw reading;
+  return reading.dropped;
 }

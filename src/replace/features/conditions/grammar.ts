@@ -3,7 +3,7 @@ import { didYouMean } from '../../../utils/nearest.js';
 import { DirectiveError } from './error.js';
 import type { Conditions, ConditionValue } from './options.js';
 
-interface Token {
+export interface Token {
   text: string;
   offset: number;
 }
@@ -22,16 +22,47 @@ const BINARY = new Map<string, BinaryOperator>([
   ['==', { precedence: 3, apply: (left, right) => left == right }],
   ['!=', { precedence: 3, apply: (left, right) => left != right }],
   // oxlint-enable eqeqeq
+  ['<', { precedence: 4, apply: (left, right) => left! < right! }],
+  ['<=', { precedence: 4, apply: (left, right) => left! <= right! }],
+  ['>', { precedence: 4, apply: (left, right) => left! > right! }],
+  ['>=', { precedence: 4, apply: (left, right) => left! >= right! }],
 ]);
 
 const STRING = String.raw`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'`;
 const NUMBER = String.raw`-?(?:0[xX][\da-fA-F]+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)`;
-const TOKENS = new RegExp(String.raw`${STRING}|${NUMBER}|${IDENTIFIER_SOURCE}|[=!]==?|&&|\|\||\S`, 'gu');
+const REMARK = String.raw`//[^]*|/\*.*?\*/`;
+let tokenPattern: RegExp | undefined;
 const GRAMMAR =
-  'A condition is made of names from `conditions`, strings, numbers, true and false, with !, &&, ||, ==, ===, !=, !== and parentheses. Work out anything else in the config, and give it a name in `conditions`.';
+  'A condition is made of names from `conditions`, strings, numbers, true and false, with !, &&, ||, ==, ===, !=, !==, <, <=, >, >= and parentheses. Work out anything else in the config, and give it a name in `conditions`.';
 
 const isString = (text: string) => text.length > 1 && /^["']/.test(text);
 const isNumber = (text: string) => /^-?\.?\d/.test(text);
+
+/** Divides what follows a keyword into tokens, and leaves out the remarks. `offset` is where it starts in the file. */
+export function tokensOf(source: string, offset = 0): Token[] {
+  tokenPattern ??= new RegExp(
+    String.raw`(${REMARK})|${STRING}|${NUMBER}|${IDENTIFIER_SOURCE}|[=!]==?|[<>]=|&&|\|\||\S`,
+    'gu',
+  );
+  return [...source.matchAll(tokenPattern)].flatMap(({ 0: text, 1: remark, index }) =>
+    remark ? [] : { text, offset: offset + index },
+  );
+}
+
+/**
+ * Tells whether the text after a keyword reads as a sentence, like `lines are matched here`. No condition has two words
+ * in a row. An operator or one of the user's names among the first words, as in `not PRO`, shows that one was meant.
+ */
+export function isSentence(source: string, conditions: Conditions): boolean {
+  let followsWord = false;
+  for (const { text } of tokensOf(source)) {
+    if (conditions.has(text) || BINARY.has(text) || text === '=') return false;
+    const isWord = IDENTIFIER.test(text);
+    if (isWord && followsWord) return true;
+    followsWord = isWord;
+  }
+  return false;
+}
 
 function unexpected({ text, offset }: Token): DirectiveError {
   if (text === '"' || text === "'")
@@ -92,8 +123,7 @@ export function evaluate(source: string, offset: number, conditions: Conditions)
   }
 
   let expectsOperand = true;
-  for (const match of source.matchAll(TOKENS)) {
-    const token = { text: match[0], offset: offset + match.index };
+  for (const token of tokensOf(source, offset)) {
     if (expectsOperand && (token.text === '!' || token.text === '(')) {
       waiting.push(token);
     } else if (expectsOperand) {

@@ -2,9 +2,17 @@ import type { Directive } from './directive.js';
 import { DirectiveError } from './error.js';
 import type { Range } from './candidates.js';
 
+/** The dropped text between two directives. */
+export interface DroppedText extends Range {
+  /** The innermost block around it, from its `#if` to its `#endif`. */
+  block: Range;
+}
+
 /** An `#if` whose `#endif` is still to come. */
 interface Block<State> {
   offset: number;
+  /** Its end is known once the `#endif` has come. */
+  range: Range;
   /** Whether the block as a whole lies in a dropped branch. */
   isInDropped: boolean;
   hasElse: boolean;
@@ -20,6 +28,11 @@ interface Block<State> {
 export class Nesting<State extends object> {
   private readonly open: Block<State>[] = [];
   private readonly dropped: Range[] = [];
+  readonly droppedTexts: DroppedText[] = [];
+
+  get isInBlock(): boolean {
+    return this.open.length > 0;
+  }
 
   /** Whether the text after the last directive is dropped. */
   get isDropping(): boolean {
@@ -34,6 +47,7 @@ export class Nesting<State extends object> {
     if (keyword === 'if') {
       this.open.push({
         offset,
+        range: { start: directive.line.start, end: directive.line.end },
         isInDropped: this.isDropping,
         hasElse: false,
         isChosen: holds,
@@ -48,6 +62,7 @@ export class Nesting<State extends object> {
     if (block.isChosen) block.afterChosen = state;
     if (keyword === 'endif') {
       this.open.pop();
+      block.range.end = directive.line.end;
       return block.afterChosen ?? block.before;
     }
     if (block.hasElse) {
@@ -75,6 +90,8 @@ export class Nesting<State extends object> {
   /** Drops a directive's line, together with the branch above it if that is dropped. */
   private drop({ start, end }: Range): void {
     const last = this.dropped.at(-1);
+    if (last && this.isDropping)
+      this.droppedTexts.push({ start: last.end, end: start, block: this.open.at(-1)!.range });
     if (last && (this.isDropping || last.end === start)) last.end = end;
     else this.dropped.push({ start, end });
   }

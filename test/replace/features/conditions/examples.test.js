@@ -216,6 +216,80 @@ describe('a look-alike', () => {
   });
 });
 
+test.each([
+  ['a.js', '// #if OFF // why', '// #else /* why */', '// #endif // #if OFF'],
+  ['a.js', "// #if ON /* why */ && TARGET === '//'", "// #else // it's free", '// #endif// OFF'],
+  ['a.js', '/* #if OFF // why */', '/* #else */ // why', '/* #endif */ /* OFF */'],
+  ['a.html', '<!-- #if LEVEL > 2 // why -->', '<!-- #elif LEVEL <= 2-->', '<!-- #endif --> <!-- OFF -->'],
+  ['a.mdx', '{/* #if OFF // why */}', '{/* #else */}', '{/* #endif */} {/* OFF */}'],
+])('a remark may follow a directive in %s: %s', (path, opening, middle, closing) => {
+  expect(kept(lines(opening, 'no', middle, 'yes', closing), path)).toBe('yes\n');
+});
+
+describe('prose', () => {
+  const ANYWHERE = [
+    '// #ifdef/#ifndef lines are matched here',
+    '// #ifdef/ifndef',
+    '// #else/#endif are matched too',
+    '// #if, #elif, and #else open a branch',
+    '/* #else and #endif take no condition */',
+    "// #if blocks aren't nested, not even for PRO",
+    '// #ifdef (from C) is not supported',
+    '/* #if lines start\n   a block */',
+    'a(); // #ifdef is gone by now',
+  ];
+  test.each([...ANYWHERE, '// #else branches are rare', '// #endif closes a block'])('%j stays', (text) => {
+    expect(kept(lines(text) + blockIn(FORMS.line) + lines(text))).toBe(lines(text, 'yes', text));
+  });
+
+  test.each(ANYWHERE)('%j goes with its branch', (text) => {
+    expect(kept(lines('// #if OFF', text, '// #else', text, '// #endif'))).toBe(lines(text));
+  });
+});
+
+describe('indentation in Markdown', () => {
+  const indented = (indent, text) => text.replace(/^(?=.)/gm, indent);
+
+  test.each([
+    ['', '    '],
+    ['Text\n\n', '\t'],
+    ['# Title\n', '    '],
+    ['Title\n---\n', '    '],
+    ['Text\n\n    ```\n    <!--\n\n', '    '],
+    ['- item\n\n', '      '],
+    ['- item\n\nText\n\n', '    '],
+    ['* * *\n\n', '    '],
+    ['```\n- item\n```\n', '    '],
+    ['> Text\n>\n', '>     '],
+    ['<p>a</p>\n\n', '    '],
+  ])('after %j, %j makes code', (before, indent) => {
+    const sample = `${before}${indented(indent, lines('<!-- #ifdef A -->', '// #if OFF') + blockIn(FORMS.html))}\n`;
+    expect(kept(sample + blockIn(FORMS.html), 'a.md')).toBe(`${sample}yes\n`);
+    const onWindows = sample.replaceAll('\n', '\r\n');
+    expect(kept(onWindows, 'a.md')).toBe(onWindows);
+  });
+
+  test.each([
+    ['', '   ', 'a.md'],
+    ['', '    ', 'a.mdx'],
+    ['Text\n', '    ', 'a.md'],
+    ['1. item\n\n', '    ', 'a.md'],
+    ['- item\nlazy\n\n', '\t', 'a.md'],
+    ['- a\n  - b\n\n', '      ', 'a.md'],
+    ['[^1]: note\n\n', '    ', 'a.md'],
+    ['<div>\n', '    ', 'a.md'],
+  ])('after %j, %j does not, in %s', (before, indent, path) => {
+    expect(kept(before + indented(indent, blockIn(FORMS.html)), path)).toBe(`${before}${indent}yes\n`);
+  });
+
+  test('a block may be indented inside another, and inside a script', () => {
+    const inner = indented('    ', blockIn(FORMS.html));
+    expect(kept(`<!-- #if ON -->\n${inner}<!-- #endif -->\n`, 'a.md')).toBe('    yes\n');
+    const script = `<script>\n\n${indented('    ', blockIn(FORMS.line))}</script>`;
+    expect(kept(script, 'a.md')).toBe('<script>\n\n    yes\n</script>');
+  });
+});
+
 describe('mistakes', () => {
   test.each([
     [['// #if PRP', '// #endif'], '1:8 PRP is not a name in `conditions`. Did you mean PRO?'],
@@ -266,7 +340,31 @@ describe('mistakes', () => {
       ['// #if UNSET === undefined'],
       '1:18 A condition cannot hold undefined. To test for no value, write !NAME.',
     ],
-    [['// #if LEVEL > 1'], '1:14 The condition cannot have ">" here. A condition is made of'],
+    [['// #if LEVEL + 1'], '1:14 The condition cannot have "+" here. A condition is made of'],
+    [['// #if LEVEL >> 1'], '1:15 The condition cannot have ">" here.'],
+    [['// #if LEVEL => 1'], '1:14 A condition cannot assign.'],
+    [['// #if // PRO'], '1:7 The condition is missing.'],
+    [['// #if ON /* why'], '1:11 The condition cannot have "/" here.'],
+    [['// #if ON // #else', '// #endif'], '1:4 This #if is not alone on its line.'],
+    [['/* #if ON */ /* #elif OFF */', '/* #endif */'], '1:4 This #if is not alone on its line.'],
+    [['/* #if ON */ /* why */ a();', '/* #endif */'], '1:4 This #if is not alone on its line.'],
+    [
+      ['// #if ON', '// #endif ON'],
+      '2:11 Nothing may follow #endif in its comment. Remove the text. To keep',
+    ],
+    // Each of these has two words in a row, as prose does.
+    [['// #if PRO and ON'], '1:12 The condition cannot have "and" here.'],
+    [['// #if not PRO'], '1:8 not is not a name'],
+    [['// #ifdef PRO builds only'], '1:4 #ifdef is not a directive.'],
+    [['// #if TARGTE === web app'], '1:8 TARGTE is not a name'],
+    [['// #if paid edition', 'a();', '// #endif'], '1:8 paid is not a name'],
+    [['// #ifdef paid edition', 'a();', '// #else'], '1:4 #ifdef is not a directive.'],
+    [['// #if ON', '// #if paid edition', '// #endif', '// #endif'], '2:8 paid is not a name'],
+    [['// #if ON', '// #else for free users', '// #endif'], '2:10 Nothing may follow #else'],
+    [['// #if ON', '// #else/if PRO', '// #endif'], '2:9 Nothing may follow #else'],
+    [['// #if ON', '// #else, if PRO', '// #endif'], '2:9 Nothing may follow #else'],
+    [['// #if ON', '// #elif paid edition', '// #endif'], '2:10 paid is not a name'],
+    [['// #if ON', '// #endif of the block'], '2:11 Nothing may follow #endif'],
     [['// #if TARGET.length'], '1:14 The condition cannot have "." here.'],
     [['// #if ON()'], '1:10 The condition cannot have "(" here.'],
     [['// #if `${ON}`'], '1:8 The condition cannot have "`" here.'],
@@ -276,7 +374,7 @@ describe('mistakes', () => {
     expect(code).toMatch(MAY_HOLD_DIRECTIVE);
   });
 
-  test.each(["KEY 's3cret'", "KEY === 's3cret", 'KEY 31337', 'KEX', 'KEY.a', 'PIN > 31337'])(
+  test.each(["KEY 's3cret'", "KEY === 's3cret", 'KEY 31337', 'KEX', 'KEY.a', 'PIN >> 31337'])(
     'never print a value: %s',
     (condition) => {
       const message = mistakeIn(lines(`// #if ${condition}`, '// #endif'), 'a.js', {

@@ -32,7 +32,7 @@ const { condition } = fc.letrec((tie) => ({
     fc
       .tuple(
         tie('condition'),
-        fc.constantFrom('&&', '||', '==', '===', '!=', '!=='),
+        fc.constantFrom('&&', '||', '==', '===', '!=', '!==', '<', '<=', '>', '>='),
         tie('condition'),
         fc.constantFrom('', ' '),
       )

@@ -2,7 +2,8 @@ import { withoutQuery } from '../../../../utils/files.js';
 import type { Dialect } from '../../../../syntax/markup.js';
 import { type Language, languageOfExtension } from '../../../../utils/languages.js';
 import { createJsxReader } from './jsx.js';
-import { MARKDOWN } from './markdown.js';
+import { findIndentedCode } from './indented-code.js';
+import { markdownMode } from './markdown.js';
 import { markupMode } from './markup.js';
 import type { Mode } from './mode.js';
 import { scriptMode } from './script.js';
@@ -28,7 +29,7 @@ export function firstMode(code: string, path: string): Mode {
   const readElement = createJsxReader(code);
 
   /** `name` is an extension without its dot, or the `lang` of a block. */
-  function modeOf(name: string): Mode {
+  function modeOf(name: string, isBlock = true): Mode {
     const extension = name.toLowerCase();
     const language = extension === 'typescript' ? 'ts' : languageOfExtension(extension);
     switch (language) {
@@ -46,7 +47,9 @@ export function firstMode(code: string, path: string): Mode {
       case 'unknown':
         // Shaders have the comments of SCSS, and no literal that spans lines.
         if (SHADER_EXTENSION.test(extension)) return styleMode({ hasLineComments: true });
-        return MARKDOWN_EXTENSION.test(extension) ? MARKDOWN : UNKNOWN_LANGUAGE;
+        if (!MARKDOWN_EXTENSION.test(extension)) return UNKNOWN_LANGUAGE;
+        // Indentation means nothing in MDX, and in a component's block it may be that of the component.
+        return markdownMode(extension === 'mdx' || isBlock ? [] : findIndentedCode(code));
       default:
         // A block of markup is not read as markup again, since blocks could then nest until the call stack overflows.
         return UNKNOWN_LANGUAGE;
@@ -55,5 +58,5 @@ export function firstMode(code: string, path: string): Mode {
 
   const extension = /\.([^./\\]+)$/.exec(withoutQuery(path))?.[1] ?? 'js';
   const language = languageOfExtension(extension);
-  return isDialect(language) ? markupMode(language, modeOf) : modeOf(extension);
+  return isDialect(language) ? markupMode(language, modeOf) : modeOf(extension, false);
 }

@@ -22,7 +22,7 @@ export type Place =
   /** Between the tokens of a script or stylesheet, or between attributes. */
   | { kind: 'code' }
   /** In a string, another comment, a `<textarea>` or the like, where it is only text. */
-  | { kind: 'literal' }
+  | { kind: 'literal'; isBlockComment?: boolean }
   /** Between tags, where only `comments` are comments. `showsCode` is set inside `<pre>` and `<code>`. */
   | { kind: 'markup'; comments: readonly CommentStyle[]; showsCode: boolean }
   /** The scanner lost track at `cause`, which is worded to follow "it comes after". */
@@ -38,6 +38,7 @@ export interface Mode {
 
 export const CODE: Place = { kind: 'code' };
 export const LITERAL: Place = { kind: 'literal' };
+const IN_BLOCK_COMMENT: Place = { kind: 'literal', isBlockComment: true };
 
 export class Cursor {
   readonly code: string;
@@ -85,9 +86,9 @@ export class Cursor {
 }
 
 /** Text that lasts until a match of the global pattern `stops`. A match that starts with a backslash is an escape. */
-export function literal(stops: RegExp, after: Mode, isUnfinished = true): Mode {
+export function literal(stops: RegExp, after: Mode, isUnfinished = true, place = LITERAL): Mode {
   const mode: Mode = {
-    place: LITERAL,
+    place,
     isUnfinished,
     step(cursor) {
       const stop = cursor.skipPast(stops);
@@ -102,7 +103,7 @@ const BLOCK_COMMENT_END = /\*\//g;
 const STRING_STOPS = { '"': /\\\r\n|\\[^]|["\n\r]/g, "'": /\\\r\n|\\[^]|['\n\r]/g };
 
 export const lineComment = (after: Mode): Mode => literal(LINE_END, after, after.isUnfinished);
-export const blockComment = (after: Mode): Mode => literal(BLOCK_COMMENT_END, after);
+export const blockComment = (after: Mode): Mode => literal(BLOCK_COMMENT_END, after, true, IN_BLOCK_COMMENT);
 /** A string of JavaScript or CSS. One that is never closed ends with its line, so it hides nothing below. */
 export const oneLineString = (quote: '"' | "'", after: Mode): Mode => literal(STRING_STOPS[quote], after);
 

@@ -31,7 +31,7 @@ export interface Script {
 
 const SPACE = /\s+/y;
 const LINE_END = /[\n\r\u2028\u2029]/;
-const WORD = /\d[\w.]*|#?(?:[\w$\\]|[^\s\p{ASCII}])+/uy;
+const WORD = /\d[\w.]*|#?(?:[\w$\\]|[^\s\0-\x7F])+/y;
 const PUNCTUATOR = /\/[/*]|#!|(?<=[\n\r])---|\.\.\.|=>|\+\+|--|<<|[^]/y;
 /** Always matches. The groups are the RegExp's source, and its closing slash with the flags if the line has one. */
 const REGEXP_REST = /((?:[^\\/[\n\r]|\\.|\[(?:[^\\\]\n\r]|\\.)*\]?)*)(\/[a-z]*)?/y;
