@@ -8,12 +8,14 @@ import {
   type ResolvedSharedOptions,
   resolveSharedOptions,
 } from '../options/read.js';
+import { type GivenTypes, readTypes } from './dts/types.js';
 import { createKeyTable, type KeyTable } from './keys/table.js';
 import { describeMistakes } from './keys/mistakes.js';
 
 export interface ResolvedOptions extends ResolvedSharedOptions {
   table: KeyTable;
   dts: string | undefined;
+  types: GivenTypes;
   /** When this is unset, only an object that holds the build's environment variables gets a warning. */
   onWhole: DefineOptions['onWhole'];
   warnings: string[];
@@ -31,6 +33,7 @@ const OPTIONS = [
   'report',
   'workers',
   'dts',
+  'types',
   'onWhole',
   'watch',
 ];
@@ -49,5 +52,6 @@ export function resolveOptions(values: unknown, input: unknown = {}): ResolvedOp
   const shared = resolveSharedOptions('define', options);
   const table = createKeyTable(values, shared.objectGuards);
   const onWhole = readChoice('define', 'onWhole', options.onWhole, ['ignore', 'warn', 'error']);
-  return { ...shared, table, dts, onWhole, warnings: describeMistakes(table.keys, OPTIONS) };
+  const types = readTypes(options.types, dts);
+  return { ...shared, table, dts, types, onWhole, warnings: describeMistakes(table.keys, OPTIONS) };
 }

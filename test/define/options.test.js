@@ -90,6 +90,8 @@ test.each([
   [() => define({}, { exlcude: [] }), /`exlcude` is not an option\. Did you mean exclude\?/],
   [() => define({}, { sourceMap: false }), /Did you mean sourcemap\?/],
   [() => define({}, { dts: true }), /`dts` must be the path/],
+  [() => define({ A: 1 }, { types: { A: 'number' } }), /`types` has no file to go into\. Set `dts`/],
+  [() => define({}, { dts: 'a.d.ts', types: ['node'] }), /`types` is an array/],
   [() => define({ 'a.b': 1, 'a["b"]': 2 }), /are the same path/],
   [() => define({ 'a?.b': 1, 'a.b': 2 }), /"a\?\.b" and "a\.b" are the same path, but have different values/],
   [() => raw(1), /code is a number/],

@@ -2,8 +2,9 @@ import { IMPORT_META } from '../../syntax/globals.js';
 import { IDENTIFIER } from '../../syntax/words.js';
 import { worksInTemplates } from '../find/vue-template.js';
 import { analyse, type Parse } from '../keys/expression.js';
-import type { KeyNode } from '../keys/table.js';
+import type { KeyTable } from '../keys/table.js';
 import { createConstants, type Constant } from '../keys/constants.js';
+import { assertAllDeclared, type GivenType, type GivenTypes, spell } from './types.js';
 
 /** TypeScript's libraries declare these, and a second declaration is an error. */
 const PLATFORM_GLOBALS = new Set(
@@ -40,8 +41,8 @@ function declareForVue(names: readonly string[]): string[] {
   ];
 }
 
-/** Returns ambient declarations for the keys. They hold widened types and the names of members, but never a value. */
-export function printDeclarations(root: KeyNode, parse: Parse): string {
+/** Returns ambient declarations for the keys. They hold types and the names of members, but never a value. */
+export function printDeclarations({ root, keys }: KeyTable, types: GivenTypes, parse: Parse): string {
   const constants = createConstants(
     { own: root, earlier: [], later: [] },
     // A function's result is not known before it is called for a module.
@@ -52,17 +53,26 @@ export function printDeclarations(root: KeyNode, parse: Parse): string {
     parse,
   );
 
-  function membersOf(constant: Constant): [name: string, type: string][] {
+  const labels = keys.map(({ label }) => label);
+  const declared = new Set<string>();
+
+  function membersOf(constant: Constant, isInArray = false): [name: string, type: string][] {
     return constants
       .memberNames(constant)
-      .map((name) => [propertyName(name), typeOf(constants.member(constant, name)!)]);
+      .map((name) => [propertyName(name), typeOf(constants.member(constant, name)!, isInArray)]);
   }
 
-  function typeOf(constant: Constant): string {
-    const { value } = constant;
+  /** The items of an array share one type, so `types` cannot name one of them. */
+  function typeOf(constant: Constant, isInArray = false): string {
+    const { value, path } = constant;
+    if (types.size > 0 && !isInArray) {
+      declared.add(spell(path));
+      const given = types.get(spell(path));
+      if (given) return given.text;
+    }
     if (value?.kind === 'literal') return value.type;
     if (value?.kind === 'expression') return analyse(value, parse).type ?? 'unknown';
-    const members = membersOf(constant);
+    const members = membersOf(constant, isInArray || value?.kind === 'array');
     if (value?.kind === 'array')
       return `Array<${[...new Set(members.map(([, type]) => type))].join(' | ') || 'unknown'}>`;
     return members.length === 0
@@ -76,8 +86,19 @@ export function printDeclarations(root: KeyNode, parse: Parse): string {
     return constant ? membersOf(constant) : [];
   }
 
+  function isDefined({ label, path }: GivenType): boolean {
+    const found = path.reduce<Constant | undefined>(
+      (parent, name) => parent && constants.member(parent, name),
+      constants.at(root),
+    );
+    return found?.value !== undefined || labels.includes(label);
+  }
+
+  // With only the key `APP.mode`, `APP` is a real object that the user may have declared. So the file
+  // declares it only if `types` names that key.
+  const typedRoots = new Set([...types.values()].filter(isDefined).map(({ path }) => path[0]));
   const identifiers = [...(root.children?.values() ?? [])].filter(
-    ({ key, name }) => key && name !== IMPORT_META && !isKnownGlobal(name),
+    ({ key, name }) => (key || typedRoots.has(name)) && name !== IMPORT_META && !isKnownGlobal(name),
   );
   const metaMembers = environmentOf(IMPORT_META).map(([name, type]) => `${name}: ${type};`);
   const processMembers = environmentOf('process').flatMap(([name, type]) => [
@@ -111,5 +132,6 @@ export function printDeclarations(root: KeyNode, parse: Parse): string {
     ],
     declareForVue(identifiers.map(({ name }) => name).filter(worksInTemplates)),
   ];
+  assertAllDeclared(types, declared, labels, isDefined);
   return sections.flatMap((lines) => (lines && lines.length > 0 ? `\n${lines.join('\n')}\n` : [])).join('');
 }
