@@ -1,10 +1,11 @@
+import { spawn } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { define, raw, replace, text } from '../src/index.ts';
 import { commentsIn, filesIn, generatedIn, sectionsIn, snippetsIn } from './support/docs.js';
 import { bundle } from './support/hosts.js';
-import { createProject, execute, repository, run, runTool, writeFiles } from './support/project.js';
+import { createProject, execute, repository, run, runTool, TOOLS, writeFiles } from './support/project.js';
 
 const read = (path, root = repository) => readFileSync(join(root, path), 'utf8');
 const node = (root, file) => execute(process.execPath, [file], root).stdout.trim();
@@ -100,6 +101,14 @@ describe('projects', () => {
       });
       runTool('tsc', [], root);
     },
+    types(root) {
+      const [free, paid] = ['free', 'pro'].map((EDITION) => {
+        runTool('vite', ['build'], root, { EDITION });
+        return read('src/constants.d.ts', root);
+      });
+      expect(free).toBe(paid);
+      expect(free).toContain("__EDITION__: 'free' | 'pro';\ndeclare const LIMITS: { seats: number | null };");
+    },
     text(root, generated) {
       buildEach(root, () => {
         expectGenerated(root, generated);
@@ -159,7 +168,7 @@ describe('projects', () => {
         expect(output(root, '.js')).not.toMatch(/process\.env|react\.development/);
       });
     },
-    'Version and git hash'(root) {
+    async 'Version and git hash'(root) {
       const git = (...args) =>
         execute(
           'git',
@@ -170,6 +179,28 @@ describe('projects', () => {
       git('commit', '--allow-empty', '--no-gpg-sign', '-m', 'Start');
       build(root);
       expect(node(root, 'dist/main.js')).toBe(`2.0.0 (${git('rev-parse', '--short', 'HEAD')})`);
+
+      rmSync(join(root, 'dist'), { recursive: true });
+      const watcher = spawn(process.execPath, [TOOLS.rollup, '-c', '--watch'], { cwd: root });
+      onTestFinished(() => void watcher.kill());
+      const expectCurrentHash = () =>
+        expect
+          .poll(() => read('dist/main.js', root), { timeout: 30_000 })
+          .toContain(git('rev-parse', '--short', 'HEAD'));
+      await expectCurrentHash();
+      git('commit', '--allow-empty', '--no-gpg-sign', '-m', 'Next');
+      await expectCurrentHash();
+    },
+    // test/frameworks/create-vue.test.js runs the config for ESLint.
+    'One module of constants'(root) {
+      writeFiles(root, {
+        'src/main.js': 'console.log(__NAME__, __SEATS__);',
+        'name.test.js': `import { expect, test } from 'vitest'; import { constants } from './constants.js';
+          test('name', () => expect([__NAME__, String(constants.__NAME__)]).toEqual(['Acme', 'Acme']));`,
+      });
+      buildEach(root, () => expect(logsOf(root)).toEqual(['Acme', 10]));
+      expect(node(root, 'announce.js')).toBe('Acme has 10 seats');
+      expect(runTool('vitest', ['run', '--config', 'vite.config.js'], root).stdout).toContain('1 passed');
     },
     'Variables from the environment'(root) {
       expect(() => build(root)).toThrow('process.env.APP_URL is undefined');
@@ -185,13 +216,7 @@ describe('projects', () => {
       build(root);
       expect(node(root, 'dist/main.js')).toBe('Say "hi"');
     },
-    'A free and a paid edition'(root) {
-      build(root);
-      runTool('rollup', ['-c', '--environment', 'EDITION:pro'], root);
-      expect(readdirSync(join(root, 'dist/free'))).toEqual(['main.js']);
-      expect(node(root, 'dist/free/main.js')).toBe('Editor');
-      expect(node(root, 'dist/pro/main.js')).toBe('Editor\nPDF export');
-    },
+
     "From Vite's define"(root) {
       writeFiles(root, { 'src/main.js': 'console.log(__VERSION__, __DEV__)' });
       buildEach(root, () => expect(logsOf(root)).toEqual(['1.4.0', false]));
@@ -203,14 +228,27 @@ describe('projects', () => {
         'http://localhost:8080',
       ]);
     },
+    // test/browser/deploy.test.js runs this app.
     'Build once, set values at deploy time'(root) {
-      build(root);
-      for (const API_URL of ['/one', '/two']) {
-        execute(process.execPath, ['deploy.js'], root, { API_URL });
-        expect(
-          execute(process.execPath, ['--import', './dist/settings.js', 'dist/main.js'], root).stdout,
-        ).toBe(`${API_URL}\n`);
-      }
+      runTool('vite', ['build'], root);
+      for (const API_URL of [undefined, ''])
+        expect(() => execute(process.execPath, ['deploy.js'], root, { API_URL })).toThrow('not set: API_URL');
+      expect(existsSync(join(root, 'dist/settings.js'))).toBe(false);
+
+      const compilerOptions = {
+        strict: true,
+        noEmit: true,
+        skipLibCheck: true,
+        module: 'Preserve',
+        types: ['vite/client'],
+      };
+      writeFiles(root, {
+        'src/wrong.ts': 'export const wrong: number = import.meta.env.API_URL;',
+        'tsconfig.json': JSON.stringify({ compilerOptions }),
+      });
+      expect(() => runTool('tsc', [], root)).toThrow(
+        /failed\nsrc\/wrong\.ts\(1,14\): error TS2322[^\n]*\s*$/,
+      );
     },
     'Strip debug blocks'(root) {
       build(root, { DEBUG: '' });
@@ -239,8 +277,10 @@ describe('projects', () => {
     },
   };
 
+  // The file under "Vue" belongs in that starter, where test/frameworks/create-vue.test.js runs it.
   const projects = SECTIONS.filter(
-    ({ body }) => Object.keys({ ...filesIn(body), ...generatedIn(body) }).length > 0,
+    ({ title, body }) =>
+      title !== 'Vue' && Object.keys({ ...filesIn(body), ...generatedIn(body) }).length > 0,
   );
 
   test.each(projects)('$page: $title', ({ title, body }) => {

@@ -7,6 +7,10 @@
  *
  * A block in another language is used only if it names a file. A `diff` stands for the file after the change.
  */
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { repository } from './project.js';
+
 const FILE_NAME = /^(?:\/\/|\/\*|<!--) (\S+\.\w+)( \(generated\))?(?: \*\/| -->)?\n/;
 const CASE = /^\/\/ before: (.*)\n\/\/ (after|error): +(.*)\n/gm;
 
@@ -43,6 +47,12 @@ export function snippetsIn(text) {
 export function filesIn(text) {
   const files = blocksIn(text).filter(({ name, isGenerated }) => name && !isGenerated);
   return Object.fromEntries(files.map(({ name, code }) => [name, code]));
+}
+
+/** The source files that one section of a page shows, by name. */
+export function filesOfSection(page, title) {
+  const sections = sectionsIn(readFileSync(join(repository, page), 'utf8'));
+  return filesIn(sections.find((section) => section.title === title).body);
 }
 
 /** What the text shows of the files that the build writes, by name. */
