@@ -1,6 +1,6 @@
 import type { ReportPosition } from '../../types/api.cjs';
-import type { CountedChanges, CountedUse } from '../host/counted-changes.js';
-import type { Instance } from '../host/instance.js';
+import type { Changes, CountedUse } from '../host/changes.js';
+import { countsUses, type Instance } from '../host/instance.js';
 import type { Source } from '../host/source.js';
 import { createLocator } from '../utils/position.js';
 
@@ -19,12 +19,8 @@ export interface Findings {
   inserted: string[];
 }
 
-export function countsUses({ options }: Instance): boolean {
-  return options.onUnused !== 'ignore' || options.report !== false;
-}
-
 /** Returns what the checks of `owner` must remember of the changes to one text. */
-export function toFindings(owner: Instance, { id: file, code }: Source, changes: CountedChanges): Findings {
+export function toFindings(owner: Instance, { id: file, code }: Source, changes: Changes): Findings {
   const { edits } = changes;
   const uses: CountedUse[] = changes.counted ?? changes.uses;
   const locate = createLocator(code);

@@ -40,7 +40,7 @@ function rulesOfVite(definer: Definer, vite: ViteBuild): HostRules {
     ...ofTests,
     keeps: ofTests ? (site, code) => isReadOfStub(site) || !!keeps?.(site, code) : keeps,
     // Rolldown drops dead code before it resolves anything.
-    resolvesDeadImports: config.command === 'serve' || !('rolldownOptions' in config.build),
+    resolvesDeadImports: config.command === 'serve' || !vite.usesRolldown,
   };
 }
 

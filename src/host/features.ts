@@ -86,12 +86,12 @@ export interface Feature<Owner extends Instance = Instance, Steps = LastStep> {
     plugins: readonly Plugin[],
     context: Context,
   ): UserConfig;
-  /** Under Vitest, `viteConfig` must run before the `config` hook of Vitest itself. It is skipped where it cannot. */
-  precedesVitest?: boolean;
+  /** `viteConfig` must run before the `config` hooks of a tool that runs Vite. It is skipped where it cannot. */
+  needsEarlyConfig?: boolean;
   /** Returns Vite plugins for the app, which go right after the listed one. Worker bundles do not get them. */
   vitePlugins?(app: ViteApp<Owner>): Plugin[];
-  /** Returns false if Vitest must not keep a module that holds a key for its next run. */
-  allowsVitestCache?(instance: Owner, config: ResolvedConfig): boolean;
+  /** Returns false if a module that holds a key must not be kept on disk for the next run. */
+  allowsDiskCache?(instance: Owner, config: ResolvedConfig): boolean;
 }
 
 export interface Helper extends HelperHooks {

@@ -58,3 +58,8 @@ export interface Instance {
   /** Returns a digest of everything that decides the edits, values included. */
   fingerprint(): string;
 }
+
+/** Returns whether a check needs to know where the plugin's keys are used. */
+export function countsUses({ options }: Instance): boolean {
+  return options.onUnused !== 'ignore' || options.report !== false;
+}

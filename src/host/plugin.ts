@@ -122,7 +122,7 @@ export function createPlugin(parts: PluginParts): SubstitutePlugin {
     ...Object.fromEntries(hookNames.map((name) => [name, toBuild(name)])),
     ...Object.fromEntries(VITE_HOOKS.map((name) => [name, toVite(name)])),
   };
-  if (process.env.VITEST && features.some((feature) => feature.precedesVitest))
+  if (features.some((feature) => feature.needsEarlyConfig))
     Object.assign(plugin, createEarlyConfig(toVite('config'), toVite('earlyConfig')));
   return plugin as SubstitutePlugin;
 }

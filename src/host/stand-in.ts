@@ -206,4 +206,3 @@ export function installBuildPlugins(
   list[list.indexOf(replaced)] = standIn;
   for (const { position, plugin } of helpers) insertHelper(list, position, plugin);
 }
-export { callHook } from './plugin-list.js';

@@ -115,6 +115,17 @@ export function ownedStateOfApp<State>(build: ViteBuild, owner: unknown, create:
   return entryOf(entryOf(stateOfApp(build, createStore), create, createStore), owner, create);
 }
 
+/**
+ * Returns state that all the plugins in one config share. It hangs on the global object, because a config may hold both
+ * the ESM and the CJS build of this package. It is released with the config.
+ */
+export function sharedStateOfConfig<State>(config: ResolvedConfig, name: string, create: () => State): State {
+  const registry = globalThis as Record<symbol, WeakMap<object, State> | undefined>;
+  const byConfig = (registry[Symbol.for(`rollup-plugin-substitute.${name}`)] ??= new WeakMap());
+  if (!byConfig.has(config)) byConfig.set(config, create());
+  return byConfig.get(config)!;
+}
+
 const storeOfProcess: Store = new Map();
 
 /** Returns the state that `create` has made for this process, and calls it at the first need. */

@@ -19,7 +19,15 @@ test.each([
   [
     'replace with assets',
     () => replace({ values: {}, assets: 'a' }),
-    [...FOR_MODULES, ...FOR_CHUNKS, 'watchChange', 'generateBundle', 'writeBundle', 'closeBundle'],
+    [
+      ...FOR_MODULES,
+      ...FOR_CHUNKS,
+      'watchChange',
+      'outputOptions',
+      'generateBundle',
+      'writeBundle',
+      'closeBundle',
+    ],
   ],
   [
     'replace with checks',

@@ -175,12 +175,11 @@ export function rulesOfTests(definer: Definer, { config, topLevel }: ViteBuild, 
 }
 
 export const vitest: DefineFeature = {
-  precedesVitest: true,
+  needsEarlyConfig: true,
   viteConfig(definer, userConfig, { command }, plugins) {
     const isTestRun = command === 'serve' && process.env.VITEST && isVitest({ plugins });
     return isTestRun ? configureTests(definer, userConfig, plugins) : {};
   },
   // The code that we print for the other keys depends on the variables that were set when the run started.
-  allowsVitestCache: (definer, config) =>
-    new Set(readNote(definer, config).taken).size === definer.keys.length,
+  allowsDiskCache: (definer, config) => new Set(readNote(definer, config).taken).size === definer.keys.length,
 };

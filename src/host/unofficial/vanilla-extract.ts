@@ -1,6 +1,6 @@
 import type { Plugin, ResolvedConfig, Rollup } from 'vite';
 import type { Site } from '../../syntax/walk.js';
-import { callHook } from '../stand-in.js';
+import { callHook } from '../plugin-list.js';
 import { editablePlugins, hasPlugin } from './vite.js';
 
 const PLUGIN_NAME = /^vite-plugin-vanilla-extract$/;

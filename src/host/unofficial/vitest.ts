@@ -91,6 +91,7 @@ export function isVitestInBrowser(config: ResolvedConfig & BrowserSettings): boo
  * Test: test/ecosystem/vitest.test.js, test/host/hooks.test.js
  */
 export function createEarlyConfig(late: AnyHook, early: AnyHook) {
+  if (!process.env.VITEST) return {};
   const config = Object.assign(late, { handler: early });
   function apply(this: { config?: unknown } | undefined): true {
     if (this?.config !== config) return true;

@@ -90,7 +90,7 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
     return [
       { worker: { plugins: () => forWorker({ options: ownOptions, ...listed } as Plugin) } },
       ...features
-        .filter(({ precedesVitest }) => isEarly || !precedesVitest)
+        .filter(({ needsEarlyConfig }) => isEarly || !needsEarlyConfig)
         .map((feature) => feature.viteConfig?.(instance, userConfig, env, plugins, context)),
     ].reduce<unknown>(merge, {}) as UserConfig;
   }
@@ -146,7 +146,7 @@ export function createViteSide(parts: PluginParts, own: RollupPlugin, callFor: B
 
     configureVitest(vitest) {
       const allowsCache = (config: ResolvedConfig) =>
-        features.every((feature) => feature.allowsVitestCache?.(instance, config) ?? true);
+        features.every((feature) => feature.allowsDiskCache?.(instance, config) ?? true);
       addToVitestCacheKey(vitest, instance, allowsCache);
     },
 

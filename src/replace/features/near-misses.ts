@@ -8,7 +8,7 @@ import type { Source } from '../../host/source.js';
 import { stateOfApp } from '../../host/state.js';
 import { lex } from '../../syntax/lexer.js';
 import { isScript } from '../../utils/languages.js';
-import { escapeRegExp } from '../../utils/search.js';
+import { escapeRegExp, lazyRegExp } from '../../utils/search.js';
 import type { Replacer } from '../instance.js';
 import { isReplacedByAny } from '../other-keys.js';
 import { isPlaceholder, type Match } from '../regexp.js';
@@ -46,9 +46,12 @@ function wideNeighbours(code: string, { start, end }: Match): { before: string; 
   };
 }
 
+const VISIBLE_SIGN = lazyRegExp(String.raw`[\p{P}\p{S}]`, 'u');
+const PART_OF_NAME = lazyRegExp(String.raw`[\u200C\u200D\p{ID_Continue}]`, 'u');
+
 function describe(character: string): string {
   const number = `U+${character.codePointAt(0)!.toString(16).toUpperCase().padStart(4, '0')}`;
-  return /[\p{P}\p{S}]/u.test(character) ? `${character} (${number})` : number;
+  return VISIBLE_SIGN().test(character) ? `${character} (${number})` : number;
 }
 
 /** With `{ Atlas: 'Atlas™' }`, a page's script comes by a second time, with the value in it. */
@@ -81,7 +84,7 @@ export const nearMisses: ReplaceFeature = {
       const isBeforeDot = code[miss.end] === '.';
       if (warned.has(label) || (isBeforeDot && !isMeantBeforeDot(miss))) continue;
       const { before, after } = wideNeighbours(code, miss);
-      if (/[\u200C\u200D\p{ID_Continue}]/u.test(before + after)) continue;
+      if (PART_OF_NAME().test(before + after)) continue;
       // With two causes, neither fix would be enough.
       if (isBeforeDot && before) continue;
       // A pattern may have matched where the key did not.

@@ -1,3 +1,4 @@
+import { lazyRegExp } from '../../../utils/search.js';
 import type { CommentStyle } from './scanner/mode.js';
 
 export interface Range {
@@ -35,7 +36,10 @@ export const MAY_HOLD_DIRECTIVE = new RegExp(String.raw`(?:${OPENER})\s*#(?:${KE
 
 /** A comment that goes on to another keyword, as in `#if/#else` or `#if, #else and #endif`, only speaks of them. */
 const NEXT_IN_LIST = String.raw`(?:/(?!if\b)|[ \t]*(?:[/,]|(?:,[ \t]*)?(?:and|or)\b)[ \t]*#)(?:${KEYWORD})\b`;
-let candidatePattern: RegExp | undefined;
+const CANDIDATE = lazyRegExp(
+  String.raw`(${OPENER})(\s*)#(else[ \t]+if|${KEYWORD})(?![$\p{ID_Continue}]|-\w|${NEXT_IN_LIST})`,
+  'giu',
+);
 const LINE_END = /[\n\r]/;
 const BLANK = /[^\S\n\r]/;
 const IN_BLOCK = String.raw`(?:(?!\*/).)*`;
@@ -77,12 +81,8 @@ function findLine(code: string, start: number, style: CommentStyle, keywordEnd: 
 
 /** Finds everything that looks like a directive, in order, without regard to the language. */
 export function findCandidates(code: string): Candidate[] {
-  candidatePattern ??= new RegExp(
-    String.raw`(${OPENER})(\s*)#(else[ \t]+if|${KEYWORD})(?![$\p{ID_Continue}]|-\w|${NEXT_IN_LIST})`,
-    'giu',
-  );
   const candidates: Candidate[] = [];
-  for (const match of code.matchAll(candidatePattern)) {
+  for (const match of code.matchAll(CANDIDATE())) {
     const [whole, opener = '', gap = '', keyword = ''] = match;
     const keywordEnd = match.index + whole.length;
     const beforeBlanks = skipBlanksBefore(code, match.index) - 1;

@@ -2,10 +2,10 @@
  * A key that only a dropped block uses is there for another edition, so `onUnused` must not list it. That also goes for
  * the keys of the build's other plugins, such as a `define` beside the `replace` that has the conditions.
  */
-import type { CountedChanges, CountedUse } from '../../../host/counted-changes.js';
+import type { Changes, CountedUse } from '../../../host/changes.js';
 import type { Build, LastStep } from '../../../host/features.js';
 import type { HookResult } from '../../../host/hooks.js';
-import type { Instance, NamedKey } from '../../../host/instance.js';
+import { countsUses, type Instance, type NamedKey } from '../../../host/instance.js';
 import { instancesIn } from '../../../host/plugin-list.js';
 import type { Source } from '../../../host/source.js';
 import { lowerBound } from '../../../utils/search.js';
@@ -42,7 +42,6 @@ function usesIn({ droppedTexts }: Blocks, owner: Instance, source: Source): Coun
   return keysIn(droppedTexts, owner, source).map((key) => ({ key, start: 0, isDropped: true }));
 }
 
-const countsUses = ({ options }: Instance) => options.onUnused !== 'ignore' || options.report !== false;
 /** A worker is checked by the options of the app's plugin. */
 const isCounted = ({ instance, host }: Build) => countsUses(host.vite?.worker?.owner?.instance ?? instance);
 
@@ -58,7 +57,7 @@ export function noteDroppedKeys(build: Build, source: Source, blocks: Blocks, un
   const owners = isCounted(build) ? [instance, ...otherOwners] : otherOwners;
   const counted = owners.flatMap((owner) => usesIn(blocks, owner, source));
   if (counted.length === 0) return null;
-  const changes: CountedChanges = { edits: [], uses: [], isLive: false, counted, otherOwners };
+  const changes: Changes = { edits: [], uses: [], isLive: false, counted, otherOwners };
   // With `map: null`, a bundler knows that no position has moved.
   const wrap = () => ({ code: unchanged, map: null as never });
   // A module has one note for each position. An early pass may need that of `first`, so this one takes none.
@@ -80,7 +79,7 @@ export const droppedKeys: ReplaceFeature = {
         if (!blocks || !('dropped' in blocks)) return inner.apply(changes, source);
         const isDropped = createRangeTest(blocks.dropped);
         const kept = changes.uses.filter(({ key, start }) => !key.isDerived || !isDropped(start));
-        const all: CountedChanges = { ...changes, counted: [...kept, ...usesIn(blocks, instance, source)] };
+        const all: Changes = { ...changes, counted: [...kept, ...usesIn(blocks, instance, source)] };
         return inner.apply(all, source);
       },
     };

@@ -23,7 +23,7 @@ import { IDENTIFIER_SOURCE, offsetsOfWords } from '../../../syntax/words.js';
 import { editedText } from '../../../utils/edits.js';
 import { isScript, type ScriptLanguage } from '../../../utils/languages.js';
 import { displayPosition } from '../../../utils/position.js';
-import { groupBy } from '../../../utils/search.js';
+import { groupBy, lazyRegExp } from '../../../utils/search.js';
 import type { Range } from './candidates.js';
 import type { Blocks } from './dropped.js';
 import type { Warning } from './look-alikes.js';
@@ -36,8 +36,7 @@ const MOST_NAMES_REPORTED = 20;
 const KEYWORD =
   /^(?:const|let|var|function|class|import|export|default|return|if|else|new|this|true|false|null)$/;
 
-let identifierPattern: RegExp | undefined;
-const identifiers = () => (identifierPattern ??= new RegExp(IDENTIFIER_SOURCE, 'gu'));
+const identifiers = lazyRegExp(IDENTIFIER_SOURCE, 'gu');
 
 /** Most files need no parse, because `log(` and `log.` can declare a name only after one of three keywords. */
 function wordsThatMayDeclare(text: string): string[] {

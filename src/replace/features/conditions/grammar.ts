@@ -1,5 +1,6 @@
 import { IDENTIFIER, IDENTIFIER_SOURCE } from '../../../syntax/words.js';
 import { didYouMean } from '../../../utils/nearest.js';
+import { lazyRegExp } from '../../../utils/search.js';
 import { DirectiveError } from './error.js';
 import type { Conditions, ConditionValue } from './options.js';
 
@@ -31,7 +32,10 @@ const BINARY = new Map<string, BinaryOperator>([
 const STRING = String.raw`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'`;
 const NUMBER = String.raw`-?(?:0[xX][\da-fA-F]+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)`;
 const REMARK = String.raw`//[^]*|/\*.*?\*/`;
-let tokenPattern: RegExp | undefined;
+const TOKEN = lazyRegExp(
+  String.raw`(${REMARK})|${STRING}|${NUMBER}|${IDENTIFIER_SOURCE}|[=!]==?|[<>]=|&&|\|\||\S`,
+  'gu',
+);
 const GRAMMAR =
   'A condition is made of names from `conditions`, strings, numbers, true and false, with !, &&, ||, ==, ===, !=, !==, <, <=, >, >= and parentheses. Work out anything else in the config, and give it a name in `conditions`.';
 
@@ -40,11 +44,7 @@ const isNumber = (text: string) => /^-?\.?\d/.test(text);
 
 /** Divides what follows a keyword into tokens, and leaves out the remarks. `offset` is where it starts in the file. */
 export function tokensOf(source: string, offset = 0): Token[] {
-  tokenPattern ??= new RegExp(
-    String.raw`(${REMARK})|${STRING}|${NUMBER}|${IDENTIFIER_SOURCE}|[=!]==?|[<>]=|&&|\|\||\S`,
-    'gu',
-  );
-  return [...source.matchAll(tokenPattern)].flatMap(({ 0: text, 1: remark, index }) =>
+  return [...source.matchAll(TOKEN())].flatMap(({ 0: text, 1: remark, index }) =>
     remark ? [] : { text, offset: offset + index },
   );
 }

@@ -3,7 +3,7 @@
  * author wrote it, because compilers remove comments, so it runs in a helper before every other plugin.
  *
  * reader.ts says which files are read, and dropped.ts finds the lines to remove from one. source-maps.ts removes them
- * from the maps too, and vite.ts covers the parts of the dev server that do not call `transform`.
+ * from the maps too, and optimizer.ts and hot-updates.ts cover the parts of the dev server that do not call `transform`.
  *
  * A tool that reads a file from disk would ship its dropped branches. out-of-reach.ts refuses the cases that are certain,
  * and preprocess.ts offers such a tool a way in. Three questions find the rest, whatever the tool:
@@ -20,13 +20,14 @@ import type { Match } from '../../regexp.js';
 import type { ReplaceFeature } from '../../steps.js';
 import { createOutputChecks, followBuilder } from './after-build.js';
 import { assertNoneLost, findDroppedInModule } from './compiled-first.js';
+import { forHotUpdates } from './hot-updates.js';
+import { forOptimizer } from './optimizer.js';
 import { readConditions } from './options.js';
 import { checkImports, checkOtherFiles } from './out-of-reach.js';
 import { createPreprocess } from './preprocess.js';
 import { createReader, fillerFor } from './reader.js';
 import { createMapCleaner } from './source-maps.js';
 import { MAY_IMPORT_STYLES } from './stylesheets.js';
-import { forHotUpdates, forScanner } from './vite.js';
 
 const LABEL = '#if';
 
@@ -98,7 +99,7 @@ export const conditions: ReplaceFeature = {
       find(source, applies) {
         const matches = inner.find(source, applies);
         if (!skipsHelper(source)) return matches;
-        // In a pre-bundled file, the plugin of vite.ts has read the directives already.
+        // In a pre-bundled file, the plugin of optimizer.ts has read the directives already.
         if (source.kind === 'module' && !source.isPrebundled) assertNoneLost(reader, build, source);
         const dropped = reader.findDropped(source).map((range): Match => ({ ...range, rule }));
         return dropped.length > 0 ? merge(dropped, matches) : matches;
@@ -113,10 +114,8 @@ export const conditions: ReplaceFeature = {
     };
   },
 
-  viteConfig: (replacer, config, { command }, _plugins, context) =>
-    command === 'serve' ? forScanner(replacer, config, context) : {},
   vitePlugins: (app) =>
-    app.config.command === 'serve' ? forHotUpdates(app.instance, app.config.root) : followBuilder(app),
+    app.config.command === 'serve' ? [forOptimizer(app.config), ...forHotUpdates()] : followBuilder(app),
 };
 
 /** Returns the dropped ranges and the matches that lie outside them, in order. Both lists ascend. */

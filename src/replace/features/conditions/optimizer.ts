@@ -9,7 +9,7 @@ import type { OnLoadResult, Plugin as EsbuildPlugin, PluginBuild } from 'esbuild
 import type { Plugin as RolldownPlugin } from 'rolldown';
 import type { DepOptimizationOptions, Plugin, ResolvedConfig } from 'vite';
 import { type Context, environmentOf, isRolldown } from '../../../host/context.js';
-import { callHook } from '../../../host/stand-in.js';
+import { callHook } from '../../../host/plugin-list.js';
 import { withFileText } from '../../../host/unofficial/file-reads.js';
 import { wrapScanner } from '../../../host/unofficial/vite-scanner.js';
 import { MAY_HOLD_DIRECTIVE } from './candidates.js';

@@ -15,7 +15,7 @@ import type { WrittenFile } from '../../../host/written/reader.js';
 import { digestOf } from '../../../utils/digest.js';
 import { isFile, withoutQuery } from '../../../utils/files.js';
 import type { Language } from '../../../utils/languages.js';
-import { offsetsOf } from '../../../utils/search.js';
+import { offsetsOf, lazyRegExp } from '../../../utils/search.js';
 import type { Replacer } from '../../instance.js';
 import type { Match } from '../../regexp.js';
 import { finishedLength, noteResult, valuesWithKeys } from './earlier-results.js';
@@ -24,9 +24,10 @@ import { finishedLength, noteResult, valuesWithKeys } from './earlier-results.js
 type Neighbours = [before: string, after: string];
 
 const REACH = 100;
+const WORDS = lazyRegExp(String.raw`[\p{L}\p{N}_$]+`, 'gu');
 
 function neighboursOf(code: string, start: number, end: number): Neighbours {
-  const words = (text: string) => text.replace(/\\+[nrt]/g, ' ').match(/[\p{L}\p{N}_$]+/gu) ?? [];
+  const words = (text: string) => text.replace(/\\+[nrt]/g, ' ').match(WORDS()) ?? [];
   return [
     words(code.slice(Math.max(0, start - REACH), start)).at(-1) ?? '',
     words(code.slice(end, end + REACH))[0] ?? '',

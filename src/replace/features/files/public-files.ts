@@ -4,6 +4,7 @@ import type { NormalizedOutputOptions, OutputBundle } from 'rollup';
 import type { Plugin, ResolvedConfig, ViteDevServer } from 'vite';
 import { type Context, warn } from '../../../host/context.js';
 import type { Build, ViteApp } from '../../../host/features.js';
+import { sharedStateOfConfig } from '../../../host/state.js';
 import { publicFilesInNuxt } from '../../../host/unofficial/nuxt.js';
 import { etagOfFile } from '../../../host/unofficial/vite.js';
 import { publicFilesInWxt } from '../../../host/unofficial/wxt.js';
@@ -20,13 +21,8 @@ interface SharedByPlugins {
   emitted: Set<string>;
 }
 
-/** The state lives on the global object, because one config may hold both the ESM and the CJS build of this package. */
-function sharedIn(config: ResolvedConfig): SharedByPlugins {
-  const registry = globalThis as Record<symbol, WeakMap<object, SharedByPlugins> | undefined>;
-  const byConfig = (registry[Symbol.for('rollup-plugin-substitute.publicFiles')] ??= new WeakMap());
-  if (!byConfig.has(config)) byConfig.set(config, { served: [], emitted: new Set() });
-  return byConfig.get(config)!;
-}
+const sharedIn = (config: ResolvedConfig) =>
+  sharedStateOfConfig<SharedByPlugins>(config, 'publicFiles', () => ({ served: [], emitted: new Set() }));
 
 function selectorOf({ options }: Replacer, { publicDir, root }: ResolvedConfig) {
   return createPathMatcher(options.publicFiles, publicDir, root);

@@ -15,6 +15,7 @@ import {
   STAR,
   warningsIn,
 } from '../../../support/conditions.js';
+import { filesIn, sectionsIn } from '../../../support/docs.js';
 import {
   bundle,
   loadVite,
@@ -77,7 +78,7 @@ describe('a plugin that compiles in `load`', () => {
       const read = (id) => edition.api.preprocess(readFileSync(id, 'utf8'), id);
       const built = await build(code, [edition, compiler(options, read)]);
       const oracle = await build(emptied([code])[0], [compiler(options)]);
-      expect([built.code, built.logs]).toEqual([oracle.code, []]);
+      expect([built.code, built.logs]).toEqual([oracle.code, oracle.logs]);
     },
   );
 

@@ -168,7 +168,8 @@ test("a worker's name holds a hash, though Vite emits it as a fixed one", async 
     'w.js': 'console.log("KEY");',
   });
   const plugin = withKey('**/*.js', 'value', { workers: false });
-  await expect(build('Vite 8', root, [plugin])).rejects.toThrow('holds a hash');
+  // Vite 8 writes the temporary folder's name into the worker, which would give another hash at each run.
+  await expect(build('Vite 7', root, [plugin])).rejects.toThrow('holds a hash');
 });
 
 test('a file that stays open is left whole, with a warning, and one that is only read is not', async () => {

@@ -1,9 +1,10 @@
 import { CODE_ELEMENT } from '../../../../syntax/elements.js';
+import { lazyRegExp } from '../../../../utils/search.js';
 import { blockComment, broken, CODE, lineComment, literal, type Mode } from './mode.js';
 import { type ElementReader, scriptMode } from './script.js';
 
-const NAME = /\s*([$_\p{L}][$\p{ID_Continue}.:-]*|(?=>|\/[/*]))/uy;
-const END_TAG_NAMES = /<\s*\/\s*([$\p{ID_Continue}.:-]*)/gu;
+const NAME = lazyRegExp(String.raw`\s*([$_\p{L}][$\p{ID_Continue}.:-]*|(?=>|/[/*]))`, 'uy');
+const END_TAG_NAMES = lazyRegExp(String.raw`<\s*/\s*([$\p{ID_Continue}.:-]*)`, 'gu');
 /** `<T,>`, `<T = U>`, `<T extends U>`, `<const T>`, Flow's `<T: U>`, and `<T>(a) =>`, since JSX text holds no `>`. */
 const TYPE_PARAMETERS = /\s*(?:const\s+[$\w]|[$\w]+\s*(?:[,=]|:\s|\sextends\s+[^\s=/>]|>\s*\([^<>{}]*[>}]))/y;
 const NO_ATTRIBUTES = /\s*[$\w]+\s*>/y;
@@ -19,7 +20,7 @@ export function createJsxReader(code: string): ElementReader {
   let endTags: Set<string | undefined> | undefined;
 
   function hasEndTag(name: string): boolean {
-    endTags ??= new Set(Array.from(code.matchAll(END_TAG_NAMES), (match) => match[1]));
+    endTags ??= new Set(Array.from(code.matchAll(END_TAG_NAMES()), (match) => match[1]));
     return endTags.has(name);
   }
 
@@ -33,7 +34,7 @@ export function createJsxReader(code: string): ElementReader {
         const stop = cursor.skipPast(CHILD_STOPS);
         if (stop === undefined) return mode;
         if (stop === '{') return inBraces(mode);
-        if (stop === '<') return tag(showsCode || CODE_ELEMENT.test(cursor.take(NAME) ?? ''), mode);
+        if (stop === '<') return tag(showsCode || CODE_ELEMENT.test(cursor.take(NAME()) ?? ''), mode);
         return stop.startsWith('<') ? after : broken(`a "${stop}" in what looks like JSX text`);
       },
     };
@@ -62,7 +63,7 @@ export function createJsxReader(code: string): ElementReader {
   }
 
   const readElement: ElementReader = (cursor, after, mayCompare) => {
-    const name = cursor.peek(NAME)?.[1];
+    const name = cursor.peek(NAME())?.[1];
     if (name === undefined || cursor.peek(TYPE_PARAMETERS)) return undefined;
     // `<T>` and `a < b` are no elements in a file that never closes a `T` or a `b`.
     const isAmbiguous = mayCompare ? !cursor.peek(ONLY_IN_TAG) : cursor.peek(NO_ATTRIBUTES);
