@@ -80,7 +80,13 @@ export function addBuildPlugins(
 
     // Rollup 1 caches no module at all beside a plugin with a cache key, so the plugin keeps one only where it must.
     if (isOldRollup && given.filter(({ name }) => name === listed.name).length === 1) {
-      for (const plugin of plugins) if (!given.includes(plugin)) delete plugin.cacheKey;
+      const added = plugins.filter((plugin) => !given.includes(plugin));
+      for (const [index, plugin] of added.entries()) {
+        delete plugin.cacheKey;
+        // Without that key, it denies `this.cache` to the second plugin of a name.
+        const isRepeated = added.slice(0, index).some(({ name }) => name === plugin.name);
+        if (isRepeated && plugin.transform && !isStandIn(plugin)) plugin.name += `:${index}`;
+      }
     }
     const options = { ...input, plugins };
     for (const feature of rolldown ? features : [])
