@@ -94,6 +94,12 @@ function withoutSpelled(entries: Entry[], instances: readonly Instance[]): Entry
 const isLate = ({ enforce, transform }: Plugin) =>
   enforce === 'post' || (typeof transform === 'object' && transform.order === 'post');
 
+/** In a build, a `pre` hook gets the page after us, so only Vite itself can replace a `%NAME%` that it adds. */
+function mayAddPlaceholders({ transformIndexHtml: hook, apply }: Plugin): boolean {
+  const { order, enforce } = (hook ?? {}) as { order?: string; enforce?: string };
+  return apply !== 'serve' && (order ?? enforce) === 'pre';
+}
+
 function findKeysToHandOver(definer: Definer, userConfig: UserConfig, plugins: readonly Plugin[]) {
   const { keys, options } = definer;
   if (!options.workers || keys.length > MOST_MEMBERS || !appliesEverywhere(definer, plugins)) return {};
@@ -133,7 +139,8 @@ export const handOver: DefineFeature = {
     const handed = findKeysToHandOver(definer, userConfig, plugins);
     // Vite 5 has no environments to take keys out of, and would publish these in a bare `import.meta.env`. This hook
     // cannot tell it from Vite 6, so both get them only when Vite's own `define` has read the option.
-    const mustWait = (name: string) => !isVite7OrLater(context) && name.startsWith(`${IMPORT_META}.env.`);
+    const mayWait = !isVite7OrLater(context) && !plugins.some(mayAddPlaceholders);
+    const mustWait = (name: string) => mayWait && name.startsWith(`${IMPORT_META}.env.`);
     const select = (waits: boolean) =>
       Object.fromEntries(Object.entries(handed).filter(([name]) => mustWait(name) === waits));
     const note: Note = { handed: select(false), waiting: select(true) };
