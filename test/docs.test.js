@@ -263,6 +263,24 @@ describe('projects', () => {
         expect(output(root, '.html')).toMatch(/^(?![^]*Charts)[^]*Upgrade/);
       });
     },
+    'A free and a paid edition'(root) {
+      buildEach(root, () => expect(logsOf(root)).toEqual(['free']));
+      runTool('vite', ['build', '--assetsDir', '.'], root, { EDITION: 'pro' });
+      expect(logsOf(root)).toEqual(['pro', '/api/pro']);
+      writeFiles(root, {
+        'src/main.js': "console.log(1); if (__EDITION__ === 'pro') console.log('/api/pro');",
+      });
+      expect(() => runTool('vite', ['build'], root)).toThrow('A map holds each source');
+    },
+    'api.preprocess'(root, generated) {
+      writeFiles(root, {
+        'src/main.ts': `// #if PRO\nexport * from './paid';\n// #endif\n${read('src/main.ts', root)}`,
+        'src/paid.ts': 'export const paid = 1;',
+      });
+      build(root);
+      expectGenerated(root, generated);
+      expect(output(root, '')).not.toContain('paid');
+    },
     'A value for each output'(root) {
       build(root);
       expect([node(root, 'dist/main.js'), node(root, 'dist/main.cjs')]).toEqual([

@@ -12,7 +12,7 @@ import type { Leftover } from './leftovers.js';
 
 const MOST_LISTED = 100;
 const ABOUT_MAPS =
-  ' A map holds each source as it was written. Set `output.sourcemapExcludeSources`, or do not ship the map and leave it out of `forbid.files`.';
+  " A map holds each source as it was written, dead code included. Take the text out of the source, or put it in an #if block of `conditions`. Otherwise set `output.sourcemapExcludeSources`, for Vite's workers in `worker.rollupOptions`, or do not ship the map and leave it out of `forbid.files`.";
 
 const isInDependency = ({ source }: Leftover) => isInNodeModules(source ?? '');
 

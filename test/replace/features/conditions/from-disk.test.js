@@ -214,6 +214,7 @@ describe('api.preprocess', () => {
     const root = createProject({
       ...files,
       'tsconfig.json': files['tsconfig.json'].replace('"declaration"', '"lib": ["es5"], $&'),
+      'src/main.ts': "export { default } from './seats';",
       'src/seats.ts': lines('// #if PRO', 'const seats = 10;', '// #endif', 'export default seats;'),
     });
     const check = (EDITION) => execute(process.execPath, ['check.js'], root, { EDITION }).stderr.trim();
