@@ -304,6 +304,10 @@ export interface HookOutput {
  */
 export interface SubstitutePlugin {
   name: string;
+  // oxlint-disable typescript/no-explicit-any -- Rollup declares it so
+  /** With `conditions`, this is the `api` of `ConditionsPlugin`. It is optional, so that any two plugins fit one list. */
+  api?: any;
+  // oxlint-enable typescript/no-explicit-any
   transform?(this: unknown, code: string, id: string): HookOutput | null | Promise<HookOutput | null>;
   renderChunk?(
     this: unknown,
@@ -312,7 +316,7 @@ export interface SubstitutePlugin {
   ): HookOutput | null | Promise<HookOutput | null>;
 }
 
-/** What `replace` returns when it has `conditions`. */
+/** What `replace` returns when it has `conditions` and no `values`. */
 export interface ConditionsPlugin extends SubstitutePlugin {
   api: {
     /**

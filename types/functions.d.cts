@@ -13,7 +13,8 @@ import type {
 
 /** Replaces text wherever it stands, and keeps or drops the lines between `#if` and `#endif` comments. */
 export declare function replace(
-  options: RollupReplaceOptions & Required<Pick<ReplaceSettings, 'conditions'>>,
+  options: RollupReplaceOptions &
+    Required<Pick<ReplaceSettings, 'conditions'>> & { values?: undefined; patterns?: undefined },
 ): ConditionsPlugin;
 /**
  * Replaces text wherever it stands, in strings and comments too. A drop-in for `@rollup/plugin-replace`.

@@ -150,6 +150,7 @@ function checkOutputs(
   const hooks: Hooks = { renderStart: () => void state().startedOutputs++ };
   if (!forbid && !assets) return { hooks, at: { 'read output': { generateBundle } } };
   const onDisk = followWrittenFiles(build, {
+    name: 'forbid',
     position: 'read output',
     hooks: { generateBundle },
     names: namesIn(forbid?.files, assets),

@@ -25,8 +25,21 @@ export type TransformArguments = [code: string, id: string, meta?: TransformMeta
 
 /** The modules that have reached our hook. They are kept by file, because a change to a file concerns every build. */
 const reached = new WeakMap<Instance, Map<string, WeakMap<Host, Set<string>>>>();
-/** The trials that are under way, by the context of their call. */
-const trials = new WeakMap<object, StartedBuild>();
+
+interface Trial {
+  context: object;
+  mark: string;
+  build: StartedBuild;
+}
+
+/** The trials that are under way, and how many there have been. */
+const trialsByInstance = new WeakMap<Instance, { open: Set<Trial>; count: number }>();
+
+/**
+ * Returns white space that no other trial's code ends with. A wrapper that caches by the code then does not give the
+ * trial's result to the real call, and we know the trial again if a wrapper passes another context.
+ */
+const markFor = (count: number) => `\n \t \t${count.toString(2).replaceAll('0', ' ').replaceAll('1', '\t')}`;
 
 function reachedIn({ instance, host }: Build, id: string): Set<string> {
   const byFile = reached.get(instance) ?? new Map<string, WeakMap<Host, Set<string>>>();
@@ -52,10 +65,11 @@ function withTransform(build: StartedBuild, transform: Hooks['transform']): Star
 export function watchingCall(
   build: StartedBuild,
   context: Context,
-  [, id, meta]: TransformArguments,
+  [code, id, meta]: TransformArguments,
 ): StartedBuild {
-  const trial = trials.get(context!);
-  if (trial) return trial;
+  const open = [...(trialsByInstance.get(build.instance)?.open ?? [])];
+  const trial = open.find((one) => one.context === context) ?? open.find(({ mark }) => code.endsWith(mark));
+  if (trial) return trial.build;
   const name = nameOf(build, context, id, meta);
   reachedIn(build, id).delete(name);
   return withTransform(build, function (...args) {
@@ -109,9 +123,12 @@ export async function wouldReach(
   if (!passesFilter(filterOf(standIn.transform), args)) return false;
   let isReached = false;
   const note = () => ((isReached = true), null);
-  trials.set(context, withTransform(build, note));
+  const trials = trialsByInstance.get(build.instance) ?? { open: new Set(), count: 0 };
+  const trial = { context, mark: markFor(++trials.count), build: withTransform(build, note) };
+  trialsByInstance.set(build.instance, trials);
+  trials.open.add(trial);
   try {
-    await callHook(standIn.transform, context, args);
+    await callHook(standIn.transform, context, [args[0] + trial.mark, ...args.slice(1)]);
     return isReached;
   } catch (error) {
     // The wrapper may expect compiled code, or a member of `this` that only a bundler has.
@@ -122,6 +139,6 @@ export async function wouldReach(
       );
     return true;
   } finally {
-    trials.delete(context);
+    trials.open.delete(trial);
   }
 }

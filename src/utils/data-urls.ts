@@ -20,6 +20,7 @@ function endOfContent(text: string, start: number, isBase64: boolean): RegExp {
 }
 
 function decodeContent(content: string, isBase64: boolean): Buffer {
+  if (isBase64 && !content.includes('%')) return Buffer.from(content, 'base64');
   const bytes = Buffer.from(content)
     .toString('latin1')
     .replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));

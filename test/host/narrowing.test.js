@@ -274,3 +274,50 @@ test.each(['Rollup 4', 'Rolldown', 'Vite 8'])(
     expect((await bundle(files, [wrapped], { host })).run()).toEqual(['wrapped', 'out']);
   },
 );
+
+describe.each(['Rolldown', 'Vite 7', 'Vite 8'])(
+  '%s: `conditions` reads a module that gets through',
+  (host) => {
+    const create = () => replace({ values: { __KEY__: '1' }, conditions: { PRO: false } });
+    const code = "out(__KEY__);\n// #if PRO\nout('paid');\n// #endif\nout(2);";
+
+    function caching(plugin) {
+      const cache = new Map();
+      function transform(text, id) {
+        if (!cache.has(id + text)) cache.set(id + text, plugin.transform.call(this, text, id));
+        return cache.get(id + text);
+      }
+      return { ...plugin, transform };
+    }
+
+    function withProxy(plugin) {
+      function transform(...args) {
+        const get = (target, name) => target[name]?.bind?.(target) ?? target[name];
+        return plugin.transform.apply(new Proxy(this, { get }), args);
+      }
+      return { ...plugin, transform };
+    }
+
+    test.each([
+      ['a wrapper that caches', caching],
+      ['a wrapper with a context of its own', withProxy],
+    ])('%s', async (_way, wrap) => {
+      const files = { 'main.js': `import './a.js';\n${code}`, 'a.js': 'out(__KEY__);' };
+      expect((await bundle(files, [wrap(create())], { host })).run()).toEqual([1, 1, 2]);
+    });
+
+    test('a filter that matches only after a compiler, or else it fails', async () => {
+      const build = (compile) =>
+        bundle(
+          code,
+          [
+            { name: 'compiler', transform: (text) => `${compile(text)}\n'compiled';` },
+            withFilter(create(), { transform: { code: 'compiled' } }),
+          ],
+          { host },
+        );
+      expect((await build((text) => text)).run()).toEqual([1, 2]);
+      await expect(build((text) => text.replace(/\/\/.*/g, ''))).rejects.toThrow('only after its compiler');
+    });
+  },
+);

@@ -8,6 +8,8 @@ import { editablePlugins } from '../../host/unofficial/vite.js';
 import { HTML_PAGE } from '../../host/vite/requests.js';
 import { evaluateValue } from '../../options/evaluate.js';
 import { IMPORT_META } from '../../syntax/globals.js';
+import { lex } from '../../syntax/lexer.js';
+import { type Markup, readMarkup, regionAt } from '../../syntax/markup.js';
 import { errorAt } from '../../utils/position.js';
 import type { Definer } from '../instance.js';
 import { isKept, type Key } from '../keys/table.js';
@@ -51,6 +53,18 @@ function holdsCode(value: Value): boolean {
 async function changesInPage(definer: Definer, page: Source): Promise<DefineChanges> {
   const { onWhole } = definer.options;
   const values = new Map<Key, Value>();
+  const warned = new Set<Key>();
+  let markup: Markup | undefined;
+
+  /** Where a script reads the placeholder as code, the value does run. */
+  function isInScript(offset: number): boolean {
+    const region = regionAt((markup ??= readMarkup(page.code, 'html')), offset);
+    if (region?.kind !== 'script') return false;
+    const before = `${page.code.slice(region.start, offset)} 0`;
+    const tokens = lex(before);
+    return tokens !== undefined && !tokens.spanAt(before.length - 1);
+  }
+
   const changes: DefineChanges = { edits: [], uses: [], isLive: false };
   for (const { key, start, end } of findPlaceholders(definer, page.code)) {
     const position = () => page.locate(start);
@@ -66,11 +80,13 @@ async function changesInPage(definer: Definer, page: Source): Promise<DefineChan
     const isWhole = isStructure(value);
     if (isWhole && onWhole === 'error') throw errorAt(position(), describeWhole(key.path, false));
     if (isWhole && onWhole === 'warn') page.warn(describeWhole(key.path, false), position());
-    if (holdsCode(value) && !changes.uses.some((use) => use.key === key))
+    if (holdsCode(value) && !warned.has(key) && !isInScript(start)) {
+      warned.add(key);
       page.warn(
         `The value of "${key.label}" holds code, and a page does not run it: ${page.code.slice(start, end)} becomes plain text. Read the key in a script instead, or wrap its value in text() if it is meant as text.`,
         position(),
       );
+    }
     changes.edits.push({ start, end, text: textOf(value) });
     changes.uses.push({ key, start, isWhole });
   }

@@ -18,7 +18,7 @@ import { otherOutputFolders } from '../unofficial/sveltekit.js';
 import { CLOCK_TICK, readFileClock } from './clock.js';
 import { trackOutputs } from './outputs.js';
 import type { Reader } from './reader.js';
-import { historyOf, listProjectFiles, type Start } from './sources.js';
+import { historyOf, readProjectFiles, type Start } from './sources.js';
 
 const folderOf = ({ dir, file }: Pick<OutputOptions, 'dir' | 'file'>) => resolve(dir ?? dirname(file ?? ''));
 
@@ -143,7 +143,7 @@ export function followWrittenFiles(build: Build, reader: Reader): AddedHooks {
 
       // Rollup names its folder only when it writes. The dates of the files must then tell which are new.
       const time = readFileClock();
-      const projectFiles = listProjectFiles(known.size > 0 ? projectPaths.slice(0, 1) : projectPaths);
+      const projectFiles = readProjectFiles(known.size > 0 ? projectPaths.slice(0, 1) : projectPaths, reader);
       run.start = { time: time ?? Date.now() + 1, projectFiles };
       return time === undefined && known.size === 0 ? sleep(CLOCK_TICK) : undefined;
     },

@@ -6,16 +6,17 @@
  * read, so news that no build can still need are garbage.
  */
 import { stateOfProcess } from '../state.js';
+import type { Reader } from './reader.js';
 
 export interface Facts {
   /** The files of bundles, which every plugin has seen. `stamp` is unset while the bundler is writing the file. */
   bundled: Map<string, { isChunk: boolean; stamp: string | undefined }>;
   /** The readers that have had a file as it was at `stamp`. */
   read: Map<string, { stamp: string | undefined; readers: Set<string> }>;
-  /** The output folders of the builds that are at work. */
-  busyFolders: Set<string>;
-  /** The files that a build has finished, with its output folder. */
-  finished: Map<string, { stamp: string | undefined; folder: string }>;
+  /** The readers of the builds that are at work, with their output folders. */
+  busy: Map<Reader, string[]>;
+  /** The files that builds have finished, with their readers as in `busy`. */
+  finished: Map<string, { stamp: string | undefined; readers: Facts['busy'] }>;
   /** What a file held before the build with this output folder changed it. It may turn out to be another build's. */
   originals: Map<string, { bytes: Buffer; folder: string }>;
 }
@@ -39,7 +40,7 @@ export function openJournal(): Journal {
   const facts: Facts = {
     bundled: new Map(),
     read: new Map(),
-    busyFolders: new Set(),
+    busy: new Map(),
     finished: new Map(),
     originals: new Map(),
   };

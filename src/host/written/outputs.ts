@@ -1,6 +1,6 @@
 /** The output folders of one build, and which of the files that change in them are that build's to read. */
 import { readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { normalizePath } from '@rollup/pluginutils';
 import type { NormalizedOutputOptions } from 'rollup';
 import { readTextFile } from '../../utils/encoding.js';
@@ -35,7 +35,9 @@ export function trackOutputs({ instance, host }: Build, reader: Reader, history:
   const postponed = new Map<string, ChangedFile>();
   const oldTexts = new Map<string, string>();
   const warned = new Set<string>();
-  let waitLimit = LONG_WAIT;
+  const isEditor = reader.name === 'assets';
+  const isAdvice = reader.name === 'conditions';
+  let waitLimit = isAdvice ? SHORT_WAIT : LONG_WAIT;
 
   function open(path: string, projectPaths: readonly string[], start?: Start): void {
     if (folders.has(path)) return;
@@ -44,8 +46,8 @@ export function trackOutputs({ instance, host }: Build, reader: Reader, history:
   }
 
   function setBusy(isBusy: boolean): void {
-    for (const path of folders.keys())
-      journal.tell(({ busyFolders }) => void (isBusy ? busyFolders.add(path) : busyFolders.delete(path)));
+    const paths = [...folders.keys()];
+    journal.tell(({ busy }) => void (isBusy ? busy.set(reader, paths) : busy.delete(reader)));
   }
 
   function noteBundled(files: ReadonlyMap<string, boolean>, isOnDisk: boolean): void {
@@ -65,14 +67,19 @@ export function trackOutputs({ instance, host }: Build, reader: Reader, history:
     return true;
   }
 
-  /** With two builds into `dist` and `dist/pro`, the files in `dist/pro` are the second one's. */
+  /** With two builds into `dist` and `dist/pro`, a file in `dist/pro` is the second one's, if that one wants it. */
   function isOfInnerBuild({ folder, fileName, path }: ChangedFile): boolean {
-    const { busyFolders, finished } = journal.facts();
+    if (reader.names.includes(fileName)) return false;
+    const { busy, finished } = journal.facts();
     const done = finished.get(path);
-    const others = [...busyFolders, ...(done && done.stamp === stampOf(path) ? [done.folder] : [])];
+    const others = [...busy, ...(done && done.stamp === stampOf(path) ? done.readers : [])];
     const isInner = (other: string) =>
       !folders.has(other) && isWithin(other, folder) && isWithin(path, other);
-    return others.some(isInner) && !reader.names.includes(fileName);
+    return others.some(
+      ([other, paths]) =>
+        (other.name === 'assets' || other.name === reader.name) &&
+        paths.some((one) => isInner(one) && other.wants(normalizePath(relative(one, path)), path)),
+    );
   }
 
   /** Rollup names its folder only when it writes. By then, a build into a folder around ours may have changed our file. */
@@ -102,7 +109,6 @@ export function trackOutputs({ instance, host }: Build, reader: Reader, history:
     if (unfinished) waitLimit = SHORT_WAIT;
     postponed.clear();
     const taken = new Map<string, ChangedFile>();
-    const isEditor = reader.position === 'edit output';
     let ids: Set<string> | undefined;
 
     function take(file: ChangedFile): boolean {
@@ -114,7 +120,7 @@ export function trackOutputs({ instance, host }: Build, reader: Reader, history:
       if (ids.has(normalizePath(path)) || ids.has(path) || !isFile(path) || isOfInnerBuild(file))
         return false;
       if (history.sources.has(path) && !bundled) {
-        if (reader.holdsKey(readTextFile(path)) && isFirstRead(path, 'warning'))
+        if (reader.holdsKey?.(readTextFile(path)) && isFirstRead(path, 'warning'))
           warn(
             context,
             `${displayPath(path)} has changed during the build. It was there before and seems to be a source, so \`assets\` and \`forbid\` leave it alone. If a plugin writes it, delete it before the build${folders.get(file.folder)?.holdsProject ? `, or add "${file.fileName}" to \`assets\`` : ''}.`,
@@ -126,7 +132,7 @@ export function trackOutputs({ instance, host }: Build, reader: Reader, history:
         if (isEditor) return false;
       }
       if (isEditor) undoOuterBuild(file);
-      if (!isFirstRead(path, `${reader.position}:${instanceKey(instance, host.plugins())}`)) return false;
+      if (!isFirstRead(path, `${reader.name}:${instanceKey(instance, host.plugins())}`)) return false;
       taken.set(path, file);
       return true;
     }
@@ -172,7 +178,11 @@ export function trackOutputs({ instance, host }: Build, reader: Reader, history:
     } finally {
       for (const file of changed.filter((one) => !isOfInnerBuild(one))) {
         const stamp = stampOf(file.path);
-        journal.tell(({ finished }) => void finished.set(file.path, { stamp, folder: file.folder }));
+        journal.tell(({ finished }) => {
+          const earlier = finished.get(file.path);
+          const readers = new Map(earlier?.stamp === stamp ? earlier?.readers : []);
+          finished.set(file.path, { stamp, readers: readers.set(reader, [file.folder]) });
+        });
         history.written.set(file.path, stamp);
       }
       for (const path of options.keys()) {
@@ -181,7 +191,7 @@ export function trackOutputs({ instance, host }: Build, reader: Reader, history:
       }
       setBusy(false);
     }
-    for (const path of isLast ? postponed.keys() : []) {
+    for (const path of isLast && !isAdvice ? postponed.keys() : []) {
       if (warned.has(path)) continue;
       warned.add(path);
       const outcome = isEditor ? '`assets` has left it as it is' : '`forbid` has searched only a part of it';

@@ -30,15 +30,18 @@ export interface Look {
   rewrite(rewrites: readonly Rewrite[]): void;
 }
 
-/** A feature that works on the files that plugins write: `assets` or `forbid`. */
+/** A feature that works on the files that plugins write: `assets`, `forbid` or `conditions`. */
 export interface Reader {
+  /** The option that it serves. */
+  name: 'assets' | 'forbid' | 'conditions';
   position: 'edit output' | 'read output';
   /** The reader's other hooks at that position. */
   hooks: Hooks;
   /** The strings in its options. One that equals a file's name is no glob. */
   names: readonly string[];
   wants(fileName: string, path: string): boolean;
-  holdsKey(text: string): boolean;
+  /** Tells a source in the output folder from a result. A reader that only warns need not. */
+  holdsKey?(text: string): boolean;
   needsOldTexts?(): boolean;
   read(context: Context, look: Look): Promise<void>;
   /** Called when the build is over, also if it has written nothing. `isRebuild` says that one has succeeded before. */

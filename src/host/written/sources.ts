@@ -29,10 +29,10 @@ export interface History {
 /** Rollup's watcher makes the list of plugins anew for each rebuild, so only the instance lasts as long as it does. */
 const historiesOfWatchers = new WeakMap<Instance, Record<string, History>>();
 
-export function historyOf(instance: Instance, { position }: Reader, isWatched: boolean): History {
+export function historyOf(instance: Instance, { name }: Reader, isWatched: boolean): History {
   const histories = (isWatched && historiesOfWatchers.get(instance)) || {};
   if (isWatched) historiesOfWatchers.set(instance, histories);
-  return (histories[position] ??= {
+  return (histories[name] ??= {
     folders: new Set(),
     written: new Map(),
     sources: new Set(),
@@ -44,13 +44,25 @@ export function historyOf(instance: Instance, { position }: Reader, isWatched: b
 /** The moment at which a build began, for a folder that the bundler names only later. */
 export interface Start {
   time: number;
-  /** The files beside the entries and in the root. Some editors save by making a new file, which hides its age. */
-  projectFiles: ReadonlySet<string>;
+  /** The wanted files beside the entries and in the root, and whether each held a key. A save may hide even their age. */
+  projectFiles: ReadonlyMap<string, boolean>;
 }
 
-export function listProjectFiles([root, ...entries]: readonly string[]): Set<string> {
-  const folders = [...new Set([root!, ...entries.map((entry) => dirname(entry))])];
-  return new Set(folders.flatMap((folder) => entriesOf(folder).map(({ name }) => join(folder, name))));
+/** Each build would pay for reading such a file, so it counts as a source unread. */
+const isLarge = (path: string) => (lstatSync(path, { throwIfNoEntry: false })?.size ?? 0) > 1_000_000;
+
+export function readProjectFiles(
+  [root, ...entries]: readonly string[],
+  reader: Reader,
+): Start['projectFiles'] {
+  const files = new Map<string, boolean>();
+  for (const folder of reader.holdsKey ? new Set([root!, ...entries.map((entry) => dirname(entry))]) : []) {
+    for (const { name } of entriesOf(folder)) {
+      const path = join(folder, name);
+      if (reader.wants(name, path)) files.set(path, isLarge(path) || reader.holdsKey!(readTextFile(path)));
+    }
+  }
+  return files;
 }
 
 /** Notes the folder's sources, and returns the old texts that the reader needs. Pass `start` if the build has begun. */
@@ -68,16 +80,17 @@ export function noteOldFiles(
   for (const [fileName, stamp] of folder.remember(start?.time)) {
     const path = join(folder.path, fileName);
     const isOurs = wasRewritten(path) || (stamp !== undefined && history.written.get(path) === stamp);
-    const mayBeSource = !isOurs && (isRebuild || (folder.holdsProject && !reader.names.includes(fileName)));
+    const mayBeSource =
+      reader.holdsKey && !isOurs && (isRebuild || (folder.holdsProject && !reader.names.includes(fileName)));
     if (!(mayBeSource || needsOldTexts) || !reader.wants(fileName, path)) continue;
     if (stamp !== undefined) {
       const text = readTextFile(path);
       if (needsOldTexts) oldTexts.set(path, text);
-      if (mayBeSource && reader.holdsKey(text)) history.sources.add(path);
+      if (mayBeSource && reader.holdsKey!(text)) history.sources.add(path);
     } else if (mayBeSource && start) {
-      // It is too late to read what the file held, so it is enough that it was there.
+      // It is too late to read what the file held. Unless we did at the start, it is enough that it was there.
       const born = lstatSync(path, { throwIfNoEntry: false })?.birthtimeMs ?? Infinity;
-      if (born < start.time || start.projectFiles.has(path)) history.sources.add(path);
+      if (start.projectFiles.get(path) ?? born < start.time) history.sources.add(path);
     }
   }
   return oldTexts;

@@ -15,6 +15,7 @@ import { bareWords } from './bare-words.js';
 import { beforeDropping } from './conditions/before-dropping.js';
 import { droppedKeys } from './conditions/dropped-keys.js';
 import { conditions } from './conditions/index.js';
+import { writtenCopies } from './conditions/written-copies.js';
 import { dependencies } from './dependencies.js';
 import { files } from './files/index.js';
 import { nearMisses } from './near-misses.js';
@@ -34,6 +35,7 @@ export function featuresFor(options: ResolvedOptions, host?: Host): ReplaceFeatu
     host?.isDevServer && dependencies,
     hasConditions && beforeDropping,
     hasConditions && conditions,
+    hasConditions && writtenCopies,
     options.mayHaveText && textValues,
     // This must come after the features that set `earlyIds`, because it runs the early pass for them.
     replacedOnce,

@@ -67,8 +67,14 @@ export const nearMisses: ReplaceFeature = {
     let lexed: { tokens: ReturnType<typeof lex> } | undefined;
 
     function isInComment(offset: number): boolean {
-      lexed ??= { tokens: isScript(source.language()) ? lex(code) : undefined };
-      return lexed.tokens?.spanAt(offset)?.kind === 'comment';
+      const language = source.language();
+      // A component is a script by now, unless the plugin runs `pre`. The lexer then gives up, and we warn.
+      lexed ??= {
+        tokens: isScript(language) || /^(?:css|vue|svelte)$/.test(language) ? lex(code) : undefined,
+      };
+      const span = lexed.tokens?.spanAt(offset);
+      // In a stylesheet, `//` also starts the host of a URL.
+      return span?.kind === 'comment' && (language !== 'css' || code[span.start + 1] === '*');
     }
 
     /** In `window.__STATE__.user` the key is a property, and nobody wants a value in its place. */

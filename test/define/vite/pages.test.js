@@ -64,6 +64,15 @@ describe.each(EVERY_VITE)('%s', (host) => {
     }
   });
 
+  test.each([
+    ['window.a = %A%;', 0],
+    ['window.a = "%A%";', 1],
+  ])('in the script %s, code gets %i warnings', async (script, count) => {
+    const root = createProject({ 'index.html': `<script>${script}</script>` });
+    const { logs } = await viteBuild(host, root, [define({ 'import.meta.env.A': 'location.href' })]);
+    expect(logs.filter(({ message }) => message.includes('holds code'))).toHaveLength(count);
+  });
+
   test('`onWhole` holds for an object', async () => {
     const plugins = () => [define({ 'import.meta.env.A': { a: 1 } }, { onWhole: 'error' })];
     await expect(show('%A%', plugins)).rejects.toThrow(/index\.html \(1:3\).*needed whole/);

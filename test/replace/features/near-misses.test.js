@@ -121,6 +121,18 @@ describe('a key before a dot', () => {
     expect(await logsOf('out(__A__.length)', replace({ __A__: 1 }), define({ __A__: '"a"' }))).toEqual([]);
   });
 
+  test.each(VITE)(
+    '%s: gets none in the comment of a stylesheet, or for a key that Vite fills in',
+    async (host) => {
+      const files = {
+        'main.js': 'import "./a.css"; out(import.meta.env.MODE.length);',
+        'a.css': '/* The build fills in __CDN__. */\na { top: 0 }',
+      };
+      const plugin = replace({ __CDN__: 'a', 'import.meta.env.MODE': '"production"' });
+      expect((await bundle(files, [plugin], { host })).logs).toEqual([]);
+    },
+  );
+
   test('gives the result of @rollup/plugin-replace', () => {
     const values = { A: 1, 'A.B': 2, 'A-B': 3, 'A.': 4, _: 5, 'a.B': 6, preventAssignment: false };
     const [ours, theirs] = [replace(values), incumbent(values)];

@@ -15,7 +15,7 @@ import type { ViteBuild } from '../../../host/vite/build.js';
 import { warnThrough } from '../../../host/vite/requests.js';
 import { withoutQuery } from '../../../utils/files.js';
 import type { Replacer } from '../../instance.js';
-import { checkOutput } from './in-output.js';
+import { checkOutput, keysOf } from './in-output.js';
 import {
   createImportTest,
   describeNeverRead,
@@ -26,7 +26,7 @@ import {
   isStylesheet,
 } from './never-read.js';
 import { preprocessedFiles } from './preprocess.js';
-import { createFileList, isAmong } from './project-files.js';
+import { createFileList, isAmong, readListed } from './project-files.js';
 import type { Reader } from './reader.js';
 
 /** What the bundles of one app have seen. */
@@ -34,6 +34,8 @@ interface App {
   modules: Set<string>;
   /** The files that were copied to the output. in-output.ts answers for those. */
   copied: Set<string>;
+  /** The keys of the blocks that `assets` has read. A plugin may have made such an asset from a file of another name. */
+  inAssets: Set<string>;
   /** The stylesheets that a compiler has read from disk, whether or not they are also modules. */
   readByCompiler: Set<string>;
   /** Set if a builder builds several environments: those that are still to come. */
@@ -42,7 +44,12 @@ interface App {
   ask?: (() => string | undefined) | undefined;
 }
 
-const createApp = (): App => ({ modules: new Set(), copied: new Set(), readByCompiler: new Set() });
+const createApp = (): App => ({
+  modules: new Set(),
+  copied: new Set(),
+  inAssets: new Set(),
+  readByCompiler: new Set(),
+});
 const createApps = () => new Map<string, App>();
 /** A framework may run its server build just before the client's. The keys are a root and a plugin's identity. */
 const createServerFiles = () => new Map<string, string[]>();
@@ -79,9 +86,14 @@ function askNeverRead(reader: Reader, { instance, host }: Build<Replacer>, app: 
   );
   const isImported = unseen.size > 0 ? createImportTest(project) : () => false;
   // `assets` reads the copy that a plugin makes of a file.
-  const unread = [...unseen].filter(
-    ([path]) => !isImported(path) && !endsOf(path).some((end) => instance.isAsset(end)),
-  );
+  function isAsset(path: string): boolean {
+    const [, ...blocks] = keysOf(readListed(path));
+    return (
+      endsOf(path).some((end) => instance.isAsset(end)) ||
+      (blocks.length > 0 && blocks.every((key) => app.inAssets.has(key)))
+    );
+  }
+  const unread = [...unseen].filter(([path]) => !isImported(path) && !isAsset(path));
   const positions = new Map([...unread, ...findBranches(reader, app.readByCompiler)]);
   app.readByCompiler.clear();
   return positions.size > 0 ? describeNeverRead([...positions.values()]) : undefined;
@@ -122,6 +134,9 @@ export function createOutputChecks(reader: Reader, build: Build<Replacer>) {
 
   return {
     generateBundle,
+    noteAsset(code: string): void {
+      if (code.includes('#if')) for (const key of keysOf(code).slice(1)) current().app.inAssets.add(key);
+    },
     noteReadByCompiler(paths: readonly string[]): void {
       for (const path of paths) current().app.readByCompiler.add(path);
     },

@@ -102,8 +102,12 @@ export function findDroppedInModule(reader: Reader, build: Build<Replacer>, modu
   return [];
 }
 
-/** Without helpers, any compiler may precede the plugin. Throws if that has removed a directive's comment. */
-export function assertNoneLost(reader: Reader, { instance }: Build<Replacer>, { id, code }: Source): void {
+/** Where no helper has read a module, any compiler may precede us. Throws if that has removed a directive's comment. */
+export function assertNoneLost(
+  reader: Reader,
+  { instance, host }: Build<Replacer>,
+  { id, code }: Source,
+): void {
   const isDue =
     !id.includes('?') && reader.accepts({ id }) && !preprocessedFiles(instance).has(normalizePath(id));
   const onDisk = isDue ? readSource(id) : undefined;
@@ -112,6 +116,8 @@ export function assertNoneLost(reader: Reader, { instance }: Build<Replacer>, { 
     reader,
     id,
     onDisk,
-    "another plugin holds this one, so it ran only after the file's compiler. List replace() directly in `plugins`. To choose environments, list a copy of it with your own `applyToEnvironment`.",
+    host.hasHelpers
+      ? 'a hook filter or a wrapper has let the file in only after its compiler. Choose the files by their ids, or with `include`.'
+      : "another plugin holds this one, so it ran only after the file's compiler. List replace() directly in `plugins`. To choose environments, list a copy of it with your own `applyToEnvironment`.",
   );
 }

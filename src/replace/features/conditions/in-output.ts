@@ -34,7 +34,7 @@ const isPlainFile = (name: string) => /^(?:html|xml|css|js)$/.test(languageOfFil
  * Returns keys by which to know a text again: one for all of it, then one for each block. They leave out what changes
  * when a file is put into a string or a data URL, which is white space, quotes and escapes.
  */
-function keysOf(text: string): string[] {
+export function keysOf(text: string): string[] {
   const bare = text.replace(/\\[nrt]|[\s"'\\]/g, '');
   const blocks = bare.split('#endif').slice(0, -1);
   return [
@@ -48,7 +48,7 @@ function createSourceFinder({ modules, listProject }: Inputs): (text: string) =>
   // Where several files have the same block, a module is the likeliest to have brought it.
   const byKey = new Map<string, string>();
   for (const path of new Set([...listProject(), ...[...modules].filter((id) => !isInNodeModules(id))])) {
-    const text = readListed(path);
+    const text = readListed(path, '#endif');
     for (const key of MAY_HOLD_DIRECTIVE.test(text) ? new Set(keysOf(text)) : [])
       if (!byKey.has(key) || modules.has(path)) byKey.set(key, path);
   }
@@ -141,10 +141,14 @@ function findInPublicFolder({ vite }: Host, bundle: OutputBundle): Suspect[] {
   if (!publicDir || !build?.copyPublicDir || vite?.worker || !existsSync(publicDir)) return [];
   return listFiles(publicDir).flatMap((name) => {
     const [id, isPlain] = [posix.join(publicDir, name), isPlainFile(name)];
-    const code = name in bundle ? '' : isPlain ? (readSource(id) ?? '') : readListed(id);
+    const code = name in bundle ? '' : isPlain ? (readSource(id) ?? '') : readListed(id, '#endif');
     if (!MAY_HOLD_DIRECTIVE.test(code)) return [];
     return { file: { kind: 'public file', id, code }, fix: 'Name the file in `publicFiles`', isPlain };
   });
+}
+
+export function describeUnread(fix: string): string {
+  return `This #if was not read, so all its branches are in the output. ${fix}. If it is meant to stay, name the file in \`exclude\`.`;
 }
 
 /** Returns the files that it has warned about. They may be another project's, so a mistake in one passes. */
@@ -164,11 +168,7 @@ export function checkOutput(
     const dropped = warned.has(file.id) ? [] : reader.tryFindDropped(file);
     if (!dropped[0] || !(isPlain || droppedLines(file.code, dropped).branches.length > 0)) continue;
     warned.add(file.id);
-    warn(
-      context,
-      `This #if was not read, so all its branches are in the output. ${fix}. If it is meant to stay, name the file in \`exclude\`.`,
-      positionAt(file.id, file.code, dropped[0].start),
-    );
+    warn(context, describeUnread(fix), positionAt(file.id, file.code, dropped[0].start));
   }
   return warned;
 }

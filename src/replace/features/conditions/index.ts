@@ -15,6 +15,7 @@
 import { applyChanges } from '../../../host/result.js';
 import type { Source } from '../../../host/source.js';
 import { optionError } from '../../../options/read.js';
+import type { Replacer } from '../../instance.js';
 import type { Rule } from '../../options.js';
 import type { Match } from '../../regexp.js';
 import type { ReplaceFeature } from '../../steps.js';
@@ -30,6 +31,9 @@ import { createMapCleaner } from './source-maps.js';
 import { MAY_IMPORT_STYLES } from './stylesheets.js';
 
 const LABEL = '#if';
+
+/** The modules that our helper has read. A filter on `moduleType` or the code may let in others, once they are compiled. */
+const readEarly = new WeakMap<Replacer, Set<string>>();
 
 export const conditions: ReplaceFeature = {
   /** Adds a rule that no search finds. It stands for a dropped range where there is no helper to remove that. */
@@ -60,7 +64,10 @@ export const conditions: ReplaceFeature = {
     const maps = createMapCleaner(reader, build);
     const checks = createOutputChecks(reader, build);
     const rule = replacer.rules.findLast(({ label, isDerived }) => isDerived && label === LABEL)!;
-    const skipsHelper = ({ kind }: Source) => (kind === 'module' ? !host.hasHelpers : kind !== 'chunk');
+    const read = readEarly.get(replacer) ?? new Set<string>();
+    readEarly.set(replacer, read);
+    const skipsHelper = ({ kind, id }: Source) =>
+      kind === 'module' ? !host.hasHelpers || !read.has(id) : kind !== 'chunk';
 
     return {
       at: {
@@ -69,6 +76,7 @@ export const conditions: ReplaceFeature = {
           filter: {},
           transform(code, id, meta) {
             const source = host.describe({ context: this, code, id, meta, position: 'first' });
+            read.add(id);
             if (!source) return null;
             const edits = findDroppedInModule(reader, build, source).map((range) => ({
               ...range,
@@ -101,6 +109,7 @@ export const conditions: ReplaceFeature = {
         if (!skipsHelper(source)) return matches;
         // In a pre-bundled file, the plugin of optimizer.ts has read the directives already.
         if (source.kind === 'module' && !source.isPrebundled) assertNoneLost(reader, build, source);
+        if (source.kind === 'asset') checks.noteAsset(source.code);
         const dropped = reader.findDropped(source).map((range): Match => ({ ...range, rule }));
         return dropped.length > 0 ? merge(dropped, matches) : matches;
       },

@@ -30,11 +30,13 @@ async function followImports(reader: Reader, host: Host, context: Context, start
   const folders = preprocessorsOf(host)
     .flatMap(({ loadPaths, includePaths, paths }) => [loadPaths, includePaths, paths].flat())
     .flatMap((folder) => (typeof folder === 'string' ? resolve(folder) : []));
+  // Vite also inlines a public file, for `@import '/theme.css'`.
+  const roots = [resolve(host.root), host.vite?.config.publicDir || []].flat();
   const files = new Map([[withoutQuery(start.id), start.code]]);
   const otherwiseUsed: string[] = [];
   for (const [importer, code] of files) {
     for (const { specifier, isImport } of findSpecifiers(code, importer)) {
-      const id = await resolveStylesheet(context, specifier, importer, [...folders, resolve(host.root)]);
+      const id = await resolveStylesheet(context, specifier, importer, [...folders, ...roots]);
       if (id && !isImport) otherwiseUsed.push(id);
       if (!id || !isImport || files.has(id) || isOthersFile(reader, id)) continue;
       const text = readSource(id) ?? '';

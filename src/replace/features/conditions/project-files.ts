@@ -1,9 +1,9 @@
-import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { normalizePath } from '@rollup/pluginutils';
 import type { NormalizedOutputOptions, OutputBundle } from 'rollup';
 import type { Host } from '../../../host/host.js';
-import { isFile, readSource } from '../../../utils/files.js';
+import { isFile } from '../../../utils/files.js';
 
 /** Nobody writes directives in media or in a large file of data, and to read them all would take long. */
 const MEDIA = /\.(?:png|jpe?g|gif|webp|avif|ico|woff2?|[ot]tf|mp[34]|web[am]|ogg|wav|pdf|zip|gz|wasm)$/i;
@@ -59,9 +59,16 @@ export function createFileList(
   return () => (files ??= root === undefined ? [] : listBelow(resolve(root), new Set(skipped)));
 }
 
-/** Returns the text of a listed file. */
-export function readListed(path: string): string {
-  return (!MEDIA.test(path) && isFile(path) && statSync(path).size <= MOST_BYTES && readSource(path)) || '';
+/** Returns the text of a listed file, or none if it lacks `word`. To search bytes is much faster than to decode them. */
+export function readListed(path: string, word = ''): string {
+  if (MEDIA.test(path) || !isFile(path) || statSync(path).size > MOST_BYTES) return '';
+  try {
+    const bytes = readFileSync(path);
+    return bytes.includes(word) ? bytes.toString().replace(/^\uFEFF/, '') : '';
+  } catch {
+    // The build cannot have read this file either.
+    return '';
+  }
 }
 
 /** A bundler names a module by its real path, which differs from the listed one below a linked root. */

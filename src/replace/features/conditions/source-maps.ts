@@ -81,10 +81,14 @@ export function createMapCleaner(reader: Reader, { instance, host }: Build<Repla
     const untouched = new Set([...(context?.getModuleIds?.() ?? [])].map(pathOf));
     for (const id of [...all.map(({ id }) => id), ...preprocessedFiles(instance)])
       untouched.delete(pathOf(id));
+    let keptWhole: Set<string> | undefined;
+    const isKeptWhole = (key: string) =>
+      (keptWhole ??= new Set([...untouched].map((id) => keyOf(readSource(id) ?? '')))).has(key);
     return (path, content) => {
       if (untouched.has(withoutQuery(path))) return undefined;
+      const key = keyOf(content);
       // A source that is no module comes from a map that a plugin has loaded, such as `a.ts` for a compiled `a.js`.
-      return byDigest.get(keyOf(content)) ?? (isFile(path) ? path : undefined);
+      return byDigest.get(key) ?? (isFile(path) || !isKeptWhole(key) ? path : undefined);
     };
   }
 

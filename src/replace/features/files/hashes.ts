@@ -22,7 +22,7 @@ function hashIn(fileName: string, pattern: string, name: string): string | undef
     .map((part, index) => {
       if (index % 2 === 0) return escapeRegExp(part);
       if (part.startsWith('[hash')) return `([\\w$-]{${/\d+/.exec(part)?.[0] ?? 8}})`;
-      return part === '[name]' ? name : '.*';
+      return part === '[name]' ? name : part === '[extname]' ? '(?:\\..*)?' : '.*';
     });
   return new RegExp(`^${source.join('')}$`).exec(fileName)?.[1];
 }
@@ -38,8 +38,8 @@ function hasBundlerHash(asset: Asset, output: NormalizedOutputOptions): boolean 
   if (names.length === 0 && typeof assetFileNames === 'function') return false;
   const described = {
     name: names[0],
-    originalFileName: null,
-    ...asset,
+    originalFileName: originalFileNames[0] ?? null,
+    source: asset.source,
     type: 'asset' as const,
     names,
     originalFileNames,
@@ -52,7 +52,7 @@ function hasBundlerHash(asset: Asset, output: NormalizedOutputOptions): boolean 
     // An asset may have both a name and a fixed place, such as `a.json` and `settings/a.json`.
     return hash !== undefined && (looksRandom(hash) || !fileName.endsWith(name) || /[A-Z\d]/.test(hash));
   };
-  if ((names.length > 0 ? names : ['asset']).some(fitsName)) return true;
+  if ((names.length === 0 && pattern.includes('[name]') ? ['asset'] : names).some(fitsName)) return true;
   // A fixed name may still have come from another run of the bundler, as a worker's does in Vite.
   const hash = hashIn(fileName, pattern, '.*');
   return hash !== undefined && looksRandom(hash);

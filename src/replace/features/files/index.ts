@@ -63,6 +63,7 @@ function alsoOnDisk(build: Build<Replacer>, inBundle: Hooks, insertions: Inserti
   const { instance: replacer } = build;
   const patterns = trackPatterns(build);
   return followWrittenFiles(build, {
+    name: 'assets',
     position: 'edit output',
     hooks: joinHooks(inBundle, { generateBundle: (_output, bundle) => patterns.note(Object.keys(bundle)) }),
     names: namesIn(replacer.options.assets),

@@ -244,6 +244,8 @@ describe('api.preprocess', () => {
         replace({ A: (id) => id.trim(), conditions: '1' });
         replace({ values: { A: (id) => id.trim() }, conditions: undefined });
         export const own: ReturnType<typeof replace>[] = [edition, define({}), { name: 'own' }];
+        const inferred = [replace({ values: {}, conditions: { A: true } })];
+        inferred.push(replace({ B: '1' }), define({}), { name: 'own' });
         const plugins = [edition];
         export const forRollup: import('rollup').RollupOptions = { plugins };
         export const forRolldown: import('rolldown').RolldownOptions = { plugins };
@@ -494,4 +496,43 @@ describe.each(['Vite 6', ...VITE])('%s: an app of several builds', (host) => {
     await saveUntil(root, { 'edited.js': 'out("FREE_EDIT");' }, () => markers, expected);
     expect(warningsIn(logs)).toEqual([]);
   });
+});
+
+describe.each(['Rollup 2', 'Rollup 4', 'Rolldown'])(
+  '%s: a file that a plugin makes from one on disk',
+  (host) => {
+    async function build(options, createHooks) {
+      const root = createProject({ 'main.js': 'out(1);', 'src/sw.js': SCRIPT, 'src/template.html': NOTES });
+      const plugins = [plugin(options), { name: 'maker', ...createHooks(root) }];
+      const { build: built, logs } = await startBuild(host, root, plugins);
+      await built.write({ format: 'es', dir: join(root, 'dist') });
+      await built.close();
+      return warningsIn(logs);
+    }
+
+    test('a copied script gets a warning whose advice works', async () => {
+      const copy = (root) => ({ buildEnd: () => writeFiles(root, { 'dist/sw.js': SCRIPT }) });
+      const exclude = '**/template.html';
+      expect(await build({ exclude }, copy)).toEqual(matching(/Add "sw\.js" to `assets`/));
+      expect(await build({ exclude, assets: 'sw.js' }, copy)).toEqual([]);
+    });
+
+    test('a template that `assets` reads under another name gets none', async () => {
+      function generateBundle() {
+        this.emitFile({ type: 'asset', fileName: 'index.html', source: `<title></title>\n${NOTES}` });
+      }
+      expect(await build({ assets: 'index.html' }, () => ({ generateBundle }))).toEqual([]);
+    });
+  },
+);
+
+test.each(VITE)('%s: a public stylesheet that another one imports is refused', async (host) => {
+  const root = createProject({
+    ...page("import './a.css';"),
+    'a.css': "@import '/theme.css';",
+    'public/theme.css': block(STAR, '.PAID_A { top: 0 }', '.FREE_A { top: 0 }'),
+  });
+  await expect(viteBuild(host, root, [plugin({ publicFiles: 'theme.css' })])).rejects.toThrow(
+    'imports this stylesheet',
+  );
 });

@@ -109,8 +109,11 @@ test('the source behind a map that a plugin has loaded is cleaned', async () => 
     name: 'loader',
     load: (id) => ({ code: files['main.js'], map: { ...map, sourceRoot: dirname(id) } }),
   };
-  const built = await bundle(files, [loader, plugin()], withMap);
-  expect([built.map.sourcesContent, built.logs]).toEqual([[emptied(files)['main.ts']], []]);
+  // The second project lacks that source on disk.
+  for (const onDisk of [files, { 'main.js': files['main.js'] }]) {
+    const built = await bundle(onDisk, [loader, plugin()], withMap);
+    expect([built.map.sourcesContent, built.logs]).toEqual([[emptied(files)['main.ts']], []]);
+  }
 });
 
 const APP = {

@@ -307,3 +307,41 @@ describe.each(['Rollup 4', 'Rolldown', 'Vite 7', 'Vite 8'])('the watcher of %s',
       ]);
   });
 });
+
+test.each(['[hash].[ext]', '[hash][extname]'])(
+  'beside %s, a fixed name is not refused',
+  async (assetFileNames) => {
+    const root = createProject(MAIN);
+    const names = ['manifest.json', 'service-worker.js'];
+    function emit() {
+      for (const fileName of names) this.emitFile({ type: 'asset', fileName, source: 'KEY' });
+    }
+    await build('Rollup 4', root, [withKey(names), on('buildStart', emit)], 'dist', { assetFileNames });
+    expect(names.map((name) => read(root, `dist/${name}`))).toEqual(['value', 'value']);
+  },
+);
+
+test.each(['Rollup 4', 'Rolldown'])(
+  '%s: a build into a subfolder gets only the files that it wants',
+  async (host) => {
+    const root = createProject(MAIN);
+    const [isInnerBusy, isOuterDone] = [gate(), gate()];
+    const wait = on('renderChunk', async () => void (await (isInnerBusy.open(), isOuterDone)));
+    const outer = [
+      withKey('**/*.json'),
+      on('transform', async () => void (await isInnerBusy)),
+      writer(root, { 'dist/js/a.json': 'KEY' }),
+    ];
+    await Promise.all([
+      build(host, root, outer).finally(isOuterDone.open),
+      build(host, root, [withKey('*.txt', 'inner', { forbid: /KEY/ }), wait], 'dist/js'),
+    ]);
+    expect(read(root, 'dist/js/a.json')).toBe('value');
+  },
+);
+
+test("beside the entry, an earlier process's result may be written anew before Rollup names its folder", async () => {
+  const root = createProject({ ...MAIN, 'a.json': 'old value' });
+  const plugins = [withKey('*.json'), writer(root, { 'a.json': 'KEY' }, 'buildEnd')];
+  expect([await build('Rollup 4', root, plugins, '.'), read(root, 'a.json')]).toEqual([[], 'value']);
+});
