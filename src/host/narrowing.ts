@@ -115,12 +115,16 @@ export function passesFilter(filter: unknown, [code, id, meta]: TransformArgumen
 
 /** Tries the stand-in's `transform` on a module, through every wrapper, and returns whether the call gets to us. */
 export async function wouldReach(
-  standIn: Pick<Plugin, 'transform'>,
+  standIn: Pick<Plugin, 'transform'> & { enforce?: string },
   build: StartedBuild,
   context: NonNullable<Context>,
-  args: TransformArguments,
+  [code, id, given]: TransformArguments,
 ): Promise<boolean> {
-  if (!passesFilter(filterOf(standIn.transform), args)) return false;
+  // Vite will have compiled TypeScript and JSX by the time of the real call.
+  const isCompiledFirst =
+    build.host.vite && standIn.enforce !== 'pre' && /^(?:ts|[jt]sx)$/.test(given?.moduleType ?? '');
+  const meta: TransformMeta | undefined = isCompiledFirst ? { ...given, moduleType: 'js' } : given;
+  if (!passesFilter(filterOf(standIn.transform), [code, id, meta])) return false;
   let isReached = false;
   const note = () => ((isReached = true), null);
   const trials = trialsByInstance.get(build.instance) ?? { open: new Set(), count: 0 };
@@ -128,14 +132,14 @@ export async function wouldReach(
   trialsByInstance.set(build.instance, trials);
   trials.open.add(trial);
   try {
-    await callHook(standIn.transform, context, [args[0] + trial.mark, ...args.slice(1)]);
+    await callHook(standIn.transform, context, [code + trial.mark, id, meta]);
     return isReached;
   } catch (error) {
     // The wrapper may expect compiled code, or a member of `this` that only a bundler has.
     if (!isReached)
       warn(
         context,
-        `A wrapper around this plugin's \`transform\` threw a ${(error as Error)?.name} for ${args[1]}, so the file counts as one that the wrapper lets in. To keep it out, use \`exclude\`.`,
+        `A wrapper around this plugin's \`transform\` threw a ${(error as Error)?.name} for ${id}, so the file counts as one that the wrapper lets in. To keep it out, use \`exclude\`.`,
       );
     return true;
   } finally {

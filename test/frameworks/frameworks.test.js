@@ -20,7 +20,7 @@ const COMPONENTS = {
 };
 const ADDRESS = '--host $HOST --port $PORT';
 const COMPLAINT =
-  /transformIndexHtml|Unused, with|not replaced|sourcemap is likely|broken sourcemap|is not bundled|publicFiles|#if|dropped branch/i;
+  /transformIndexHtml|Unused, with|not replaced|sourcemap is likely|broken sourcemap|is not bundled|publicFiles|This "?#|dropped branch/i;
 const OUTPUT_FOLDERS = {
   sveltekit: 'build',
   'react-router': 'build',

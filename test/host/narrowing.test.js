@@ -321,3 +321,9 @@ describe.each(['Rolldown', 'Vite 7', 'Vite 8'])(
     });
   },
 );
+
+test("Vite 8: a filter on `moduleType` goes by the compiled module, as the listed hook's does", async () => {
+  const plugin = withFilter(replace({ conditions: { PRO: false } }), { transform: { moduleType: ['js'] } });
+  const files = { 'main.ts': "out(1 as number);\n// #if PRO\nout('paid');\n// #endif\n" };
+  expect((await bundle(files, [plugin], { host: 'Vite 8', input: 'main.ts' })).run()).toEqual([1]);
+});
