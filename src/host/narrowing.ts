@@ -19,7 +19,7 @@ import type { Hooks, TransformMeta } from './hooks.js';
 import type { Host } from './host.js';
 import type { Instance } from './instance.js';
 import { hasModuleMeta } from './notes.js';
-import { callHook, filterOf, instanceKey } from './plugin-list.js';
+import { callHook, filterOf, instancesIn } from './plugin-list.js';
 
 export type TransformArguments = [code: string, id: string, meta?: TransformMeta];
 
@@ -54,7 +54,9 @@ function nameOf({ host }: Build, context: Context, id: string, meta?: TransformM
   return host.isDevServer && !environmentOf(context) && meta?.ssr ? `ssr:${id}` : id;
 }
 
-const metaKeyOf = ({ instance, host }: Build) => `${instanceKey(instance, host.plugins())}:reached`;
+/** The place in the list tells instances apart, and stays the same in the next build that uses the cache. */
+const metaKeyOf = ({ instance, host }: Build) =>
+  `${instance.name}:${instancesIn(host.plugins()).indexOf(instance)}:reached`;
 const mayCacheModules = ({ host }: Build, context: Context) => !host.isDevServer && !isRolldown(context);
 
 function withTransform(build: StartedBuild, transform: Hooks['transform']): StartedBuild {

@@ -33,6 +33,8 @@ import { isStandardGlobal } from './standard-globals.js';
 const MOST_BRANCHES_TRIED = 10;
 /** Looking up a position costs a pass over the file, and nobody reads more warnings than these. */
 const MOST_NAMES_REPORTED = 20;
+/** A longer file is generated, not written, and to parse it would take seconds and hundreds of megabytes. */
+const LONGEST_CHECKED = 500_000;
 const KEYWORD =
   /^(?:const|let|var|function|class|import|export|default|return|if|else|new|this|true|false|null)$/;
 
@@ -139,6 +141,7 @@ export function describeDroppedNames(
   isReplaced: (name: string) => boolean,
 ): Warning[] {
   const { code } = source;
+  if (code.length > LONGEST_CHECKED) return [];
   const textOf = ({ start, end }: Range) => code.slice(start, end);
   const wordsIn = (range: Range) => wordsThatMayDeclare(textOf(range));
   const inDropped = new Set(droppedTexts.flatMap(wordsIn));
