@@ -5,12 +5,21 @@ const project = (name, include, exclude, testTimeout) => ({
   test: { name, include, exclude, testTimeout, hookTimeout: testTimeout },
 });
 
+/** These start tsc or a bundler's CLI for each case, or run thousands of generated programs. */
+const SLOW = ['test/{docs,package}.test.js', 'test/define/{dts,equivalence}.test.js'];
+
 export default defineConfig({
   test: {
     // Vitest would use one worker on two cores.
     maxWorkers: Math.max(2, availableParallelism() - 1),
     projects: [
-      project('unit', ['test/**/*.test.js'], ['test/{browser,ecosystem,frameworks,corpus}/**'], 60_000),
+      project(
+        'unit',
+        ['test/**/*.test.js'],
+        ['test/{browser,ecosystem,frameworks,corpus}/**', ...SLOW],
+        60_000,
+      ),
+      project('slow', SLOW, [], 120_000),
       project('browser', ['test/browser/*.test.js'], [], 120_000),
       project('corpus', ['test/corpus/*.test.js'], [], 600_000),
       project('frameworks', ['test/frameworks/*.test.js'], [], 600_000),
