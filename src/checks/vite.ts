@@ -16,6 +16,7 @@ import { type Findings, mergeFindings, type Use } from './findings.js';
 import { isInOutput, type Leftover } from './leftovers.js';
 import { followOtherRuns, isRunByTool } from './other-runs.js';
 import type { OutputFile } from './output-files.js';
+import { usesInSeparateWorker } from './separate-compilers.js';
 
 export interface OutputFindings extends Findings {
   leftovers: Leftover[];
@@ -142,7 +143,10 @@ export function concludeWithApp(build: Build, vite: ViteBuild, conclude: Conclud
   const runs = followOtherRuns(build, vite);
   return async (context, own, label) => {
     const { environments } = appOf(vite.config);
-    const used = runs.withNestedUses(own);
+    const used = [
+      ...runs.withNestedUses(own),
+      ...(await usesInSeparateWorker(build.instance, vite.topLevel)),
+    ];
     if (!environments) return conclude(context, used, label, runs.joinEarlierBuilds(used, isPartOfApp(vite)));
     const findings = ownFindings(build.instance, vite);
     findings.usesByEnvironment.set(vite.name, used);

@@ -300,6 +300,11 @@ test('SvelteKit 2: fixed values reach the service worker, and the others get a w
   const page = await openPage();
   await page.goto((await start('node build')).url);
   expect(await askServiceWorker(page)).toEqual(['/', 'b7', '/api', 'free']);
+
+  // Only the worker reads keys now, and it reads all but one.
+  writeFiles(root, { 'src/routes/+page.svelte': '<p>No key</p>' });
+  const unused = run('vite build --mode checked').match(/Unused.*/g);
+  expect(new Set(unused.join().match(/__[A-Z]+__|TIER/g))).toEqual(new Set(['__LIVE__']));
 });
 
 describe('Vitest 5 with Vite 7', () => {
