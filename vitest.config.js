@@ -1,8 +1,11 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
+/** Vite colours its messages where `CI` is set, and on Windows. Tests read those messages, so they ask for plain text. */
+const env = { NO_COLOR: '1' };
+
 const project = (name, include, exclude, testTimeout) => ({
-  test: { name, include, exclude, testTimeout, hookTimeout: testTimeout },
+  test: { name, include, exclude, env, testTimeout, hookTimeout: testTimeout },
 });
 
 /** These start tsc or a bundler's CLI for each case, or run thousands of generated programs. */
