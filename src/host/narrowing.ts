@@ -13,6 +13,8 @@
 import { createFilter } from '@rollup/pluginutils';
 import type { Plugin, StringFilter } from 'rollup';
 import { withoutQuery } from '../utils/files.js';
+import { andThen } from '../utils/promise.js';
+import type { Builds } from './builds.js';
 import { type Context, environmentOf, isRolldown, keepOutOfCache, warn } from './context.js';
 import type { Build, StartedBuild } from './features.js';
 import type { Hooks, TransformMeta } from './hooks.js';
@@ -34,6 +36,9 @@ interface Trial {
 
 /** The trials that are under way, and how many there have been. */
 const trialsByInstance = new WeakMap<Instance, { open: Set<Trial>; count: number }>();
+
+/** The code that our hook returns in a trial. A wrapper that caches by the id alone hands it back in the real call. */
+const TRIAL_RESULT = '/* The result of a trial call by rollup-plugin-substitute. */';
 
 /**
  * Returns white space that no other trial's code ends with. A wrapper that caches by the code then does not give the
@@ -63,14 +68,18 @@ function withTransform(build: StartedBuild, transform: Hooks['transform']): Star
   return { ...build, hooks: { ...build.hooks, transform } };
 }
 
+function trialOf({ instance }: Build, context: Context, code: string): Trial | undefined {
+  const open = [...(trialsByInstance.get(instance)?.open ?? [])];
+  return open.find((one) => one.context === context) ?? open.find(({ mark }) => code.endsWith(mark));
+}
+
 /** Returns the build for one call of a narrowed `transform`. It notes whether that call gets through to us. */
 export function watchingCall(
   build: StartedBuild,
   context: Context,
   [code, id, meta]: TransformArguments,
 ): StartedBuild {
-  const open = [...(trialsByInstance.get(build.instance)?.open ?? [])];
-  const trial = open.find((one) => one.context === context) ?? open.find(({ mark }) => code.endsWith(mark));
+  const trial = trialOf(build, context, code);
   if (trial) return trial.build;
   const name = nameOf(build, context, id, meta);
   reachedIn(build, id).delete(name);
@@ -82,6 +91,30 @@ export function watchingCall(
       else Object.assign(context!.getModuleInfo!(id)?.meta ?? {}, { [metaKeyOf(build)]: true });
     }
     return build.hooks.transform?.apply(this, args) ?? null;
+  });
+}
+
+/** Calls a `transform` that someone has wrapped or filtered, on behalf of one build. */
+export function callNarrowed(
+  hook: unknown,
+  builds: Builds,
+  context: Context,
+  args: TransformArguments,
+): unknown {
+  const [code, id] = args;
+  const build = builds.of(context);
+  const watching = watchingCall(build, context, args);
+  const returned = builds.callFor(watching, context, () => callHook(hook, context, args), id);
+  if (!trialsByInstance.has(build.instance) || trialOf(build, context, code)) return returned;
+  return andThen(returned, (result) => {
+    const text = (result as { code?: unknown } | null)?.code ?? result;
+    // The wrapper has let the module in, and has kept our answer from the trial.
+    if (text === TRIAL_RESULT) return callHook(watching.hooks.transform, context, args);
+    if (typeof text !== 'string' || !text.includes(TRIAL_RESULT) || code.includes(TRIAL_RESULT))
+      return result;
+    throw new Error(
+      `A wrapper around this plugin's \`transform\` has returned its result for another text of ${id}. Add the code to the key of its cache.`,
+    );
   });
 }
 
@@ -128,7 +161,7 @@ export async function wouldReach(
   const meta: TransformMeta | undefined = isCompiledFirst ? { ...given, moduleType: 'js' } : given;
   if (!passesFilter(filterOf(standIn.transform), [code, id, meta])) return false;
   let isReached = false;
-  const note = () => ((isReached = true), null);
+  const note = () => ((isReached = true), { code: TRIAL_RESULT, map: null as never });
   const trials = trialsByInstance.get(build.instance) ?? { open: new Set(), count: 0 };
   const trial = { context, mark: markFor(++trials.count), build: withTransform(build, note) };
   trialsByInstance.set(build.instance, trials);

@@ -1,13 +1,13 @@
 import type { InputOptions, Plugin } from 'rollup';
 import type { SubstitutePlugin } from '../../types/api.cjs';
 import { andThen, isThenable } from '../utils/promise.js';
+import type { Builds } from './builds.js';
 import { type Context, environmentOf } from './context.js';
 import { joinHooks, type PluginParts, type StartedBuild } from './features.js';
 import type { Hooks } from './hooks.js';
 import { type TransformArguments, watchingCall } from './narrowing.js';
 import { apiWith, isNarrowedIn, markOriginal } from './plugin-list.js';
 import { addBuildPlugins, createHost } from './rollup.js';
-import type { Builds } from './stand-in.js';
 import { createEarlyConfig } from './unofficial/vitest.js';
 import { createViteSide, type ViteSide } from './vite/hooks.js';
 

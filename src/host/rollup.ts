@@ -2,12 +2,13 @@
 import type { RolldownOptions } from 'rolldown';
 import type { InputOptions, Plugin, RollupOptions } from 'rollup';
 import { andThen, isThenable, type MaybePromise } from '../utils/promise.js';
+import type { Builds } from './builds.js';
 import { type Context, isRolldown, isRollupBefore } from './context.js';
 import type { PluginParts } from './features.js';
 import type { Host } from './host.js';
 import { instanceOf, isStandIn } from './plugin-list.js';
 import { describeModule } from './source.js';
-import { type BuildPlugins, type Builds, createBuildPlugins, installBuildPlugins } from './stand-in.js';
+import { type BuildPlugins, createBuildPlugins, installBuildPlugins } from './stand-in.js';
 
 /** Returns a host with the facts that hold for Rollup when nothing else is known, changed by `facts`. */
 export function createHost(facts: Partial<Host>): Host {

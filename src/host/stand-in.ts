@@ -6,21 +6,23 @@
 import type { OutputOptions, Plugin } from 'rollup';
 import { andThen, type MaybePromise } from '../utils/promise.js';
 import { anyOf } from '../utils/search.js';
-import { type Context, isRolldown } from './context.js';
+import type { Builds } from './builds.js';
+import { type Context, environmentOf, isRolldown } from './context.js';
 import type { Helper, StartedBuild } from './features.js';
 import type { HelperPosition, Hooks } from './hooks.js';
 import {
+  callNarrowed,
   forgetFile,
   hasReached,
   passesFilter,
   type TransformArguments,
-  watchingCall,
   wouldReach,
 } from './narrowing.js';
 import {
   apiWith,
   callHook,
   filterOf,
+  handlerOf,
   insertHelper,
   isOriginal,
   markOriginal,
@@ -34,20 +36,6 @@ export type HookForm = 'plain' | 'ordered' | 'filtered';
 export interface BuildPlugins {
   standIn: Plugin;
   helpers: { position: HelperPosition; plugin: Plugin }[];
-}
-
-/** How a stand-in reaches its builds. Vite uses one stand-in for all the environments of an app. */
-export interface Builds {
-  /**
-   * Returns the build that a call belongs to, and starts it at the first call. Without a context, Vite's stand-in starts
-   * one for no particular environment, from which we learn what filters and helpers to install.
-   */
-  of(context?: Context): StartedBuild;
-  /**
-   * While `call` runs, and later for this context, the listed plugin's hooks work for `build`. With an `id`, so does
-   * `transform` for that module until `call` has settled, since a wrapper may wait and then leave out the context.
-   */
-  callFor(build: StartedBuild, context: Context, call: () => unknown, id?: string): unknown;
 }
 
 const HOOK_NAMES = [
@@ -77,6 +65,25 @@ function filterFor(words: StartedBuild['words']): { code: RegExp } | undefined {
   return isUsable ? { code: new RegExp(anyOf(words)) } : undefined;
 }
 
+/** By stand-in, the handler that `encloseWrapper` has given it last. */
+const outermostHandlers = new WeakMap<Plugin, Function>();
+
+/**
+ * Another plugin may wrap a stand-in's `transform` in place, and not pass `this` on. In Vite only `this` tells the
+ * environment, so we go around that wrapper once more, and name the build before the wrapper runs.
+ */
+export function encloseWrapper(standIn: Plugin, builds: Builds): void {
+  const { transform } = standIn;
+  const wrapper = handlerOf(transform);
+  if (!wrapper || isOriginal(wrapper) || wrapper === outermostHandlers.get(standIn)) return;
+  function handler(this: Context, ...args: TransformArguments) {
+    return callNarrowed(wrapper, builds, this, args);
+  }
+  // A function may carry a filter, or a mark by which its tool knows it again.
+  outermostHandlers.set(standIn, Object.assign(handler, wrapper));
+  Object.assign(standIn, { transform: typeof transform === 'object' ? { ...transform, handler } : handler });
+}
+
 /** The stand-in looks up the listed plugin's hook at each call, so it does not matter who wraps that hook, or when. */
 function createStandIn(
   listed: Plugin,
@@ -85,12 +92,16 @@ function createStandIn(
   filter: { code: RegExp } | undefined,
 ): Plugin {
   function callListed(name: keyof Hooks, context: Context, args: unknown[]): unknown {
-    const build = builds.of(context);
     const call = () => callHook(listed[name], context, args);
+    if (name === 'transform' && narrowsModules(standIn)) {
+      const isBuildNamed = outermostHandlers.has(standIn) && !environmentOf(context);
+      return isBuildNamed
+        ? call()
+        : callNarrowed(listed.transform, builds, context, args as TransformArguments);
+    }
+    const build = builds.of(context);
     if (name === 'watchChange') forgetFile(build.instance, args[0] as string);
-    if (name !== 'transform' || !narrowsModules(standIn)) return builds.callFor(build, context, call);
-    const given = args as TransformArguments;
-    return builds.callFor(watchingCall(build, context, given), context, call, given[1]);
+    return builds.callFor(build, context, call);
   }
 
   /** Another plugin may wrap the stand-in's hook before the bundler reads this. That wrapper must see every module. */

@@ -21,13 +21,16 @@ const wrapping = (plugin, admits) => ({
   },
 });
 
-function wrapInPlace({ plugins }) {
+const passingThis = (hook) =>
+  function (code, id, options) {
+    return IN.test(id) ? hook.call(this, code, id, options) : null;
+  };
+
+function wrapInPlace({ plugins }, wrap = passingThis) {
   for (const plugin of [plugins].flat().filter((one) => /^(?:define|replace)$/.test(one?.name))) {
     const hook = plugin.transform;
     if (!hook) continue;
-    function handler(code, id, options) {
-      return IN.test(id) ? (hook.handler ?? hook).call(this, code, id, options) : null;
-    }
+    const handler = wrap(hook.handler ?? hook);
     plugin.transform = hook.handler ? { ...hook, handler } : handler;
   }
 }
@@ -196,9 +199,29 @@ describe.each(Object.keys(PLUGINS))('%s', (name) => {
       },
     );
 
-    test('a plugin that wraps it in place', async () => {
-      const { reached } = await inDev([create(), { name: 'wraps', configResolved: wrapInPlace }]);
-      expect(reached).toEqual(onSides(servedPlaces, 'in'));
+    const wrappedInPlace = (wrap, options) => [
+      create(options),
+      { name: 'wraps', configResolved: (config) => wrapInPlace(config, wrap) },
+    ];
+
+    test.each([
+      ['passes `this` on', passingThis],
+      ['drops `this`', (hook) => (code, id) => (IN.test(id) ? hook(code, id) : null)],
+      [
+        'waits, and drops `this`',
+        (hook) => (code, id) => Promise.resolve().then(() => (IN.test(id) ? hook(code, id) : null)),
+      ],
+    ])('a plugin that wraps it in place and %s', async (_way, wrap) => {
+      expect((await inDev(wrappedInPlace(wrap))).reached).toEqual(onSides(servedPlaces, 'in'));
+      // This wrapper comes too late for workers and for the hand-over, so the plugin does without both.
+      const built = await inBuild(wrappedInPlace(wrap, { workers: false }));
+      const places = placesOf('build').filter((place) => place !== 'worker');
+      expect(built.reached).toEqual(onSides(places, 'in'));
+    });
+
+    test('a plugin that wraps it in place for the server, and drops `this`', async () => {
+      const wrap = (hook) => (code, id, options) => (options?.ssr ? hook(code, id) : null);
+      expect(await inDev(wrappedInPlace(wrap))).toEqual({ reached: [], onServer: true });
     });
 
     test.each([
@@ -281,11 +304,12 @@ describe.each(['Rolldown', 'Vite 7', 'Vite 8'])(
     const create = () => replace({ values: { __KEY__: '1' }, conditions: { PRO: false } });
     const code = "out(__KEY__);\n// #if PRO\nout('paid');\n// #endif\nout(2);";
 
-    function caching(plugin) {
+    function caching(plugin, keyOf = (text, id) => id + text, finish = (result) => result) {
       const cache = new Map();
       function transform(text, id) {
-        if (!cache.has(id + text)) cache.set(id + text, plugin.transform.call(this, text, id));
-        return cache.get(id + text);
+        const key = keyOf(text, id);
+        if (!cache.has(key)) cache.set(key, finish(plugin.transform.call(this, text, id), text));
+        return cache.get(key);
       }
       return { ...plugin, transform };
     }
@@ -300,10 +324,26 @@ describe.each(['Rolldown', 'Vite 7', 'Vite 8'])(
 
     test.each([
       ['a wrapper that caches', caching],
+      ['a wrapper that caches by the id alone', (plugin) => caching(plugin, (_text, id) => id)],
+      [
+        'a wrapper that caches a promise of the code by the id alone',
+        (plugin) =>
+          caching(
+            plugin,
+            (_text, id) => id,
+            async (result, text) => (await result)?.code.toString() ?? text,
+          ),
+      ],
       ['a wrapper with a context of its own', withProxy],
     ])('%s', async (_way, wrap) => {
       const files = { 'main.js': `import './a.js';\n${code}`, 'a.js': 'out(__KEY__);' };
       expect((await bundle(files, [wrap(create())], { host })).run()).toEqual([1, 1, 2]);
+    });
+
+    test('a wrapper that caches an edited result by the id alone fails', async () => {
+      const edit = (result, text) => `${result?.code ?? text}\nout('edited');`;
+      const plugin = caching(create(), (_text, id) => id, edit);
+      await expect(bundle(code, [plugin], { host })).rejects.toThrow('Add the code to the key of its cache');
     });
 
     test('a filter that matches only after a compiler, or else it fails', async () => {

@@ -6,11 +6,11 @@
 import type { InputOptions, Plugin as RollupPlugin } from 'rollup';
 import type { ConfigEnv, Environment, Plugin, ResolvedConfig, UserConfig } from 'vite';
 import { andThen, type MaybePromise } from '../../utils/promise.js';
+import type { Builds } from '../builds.js';
 import { type Context, environmentOf, isVite7OrLater } from '../context.js';
 import type { PluginParts, StartedBuild } from '../features.js';
 import { instanceOf, isStandIn } from '../plugin-list.js';
 import { flattenPlugins } from '../rollup.js';
-import type { Builds } from '../stand-in.js';
 import { editablePlugins, isViteList } from '../unofficial/vite.js';
 import { delayVitestRewrite, isVitest } from '../unofficial/vitest.js';
 import { startApp } from '../state.js';

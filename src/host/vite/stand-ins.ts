@@ -1,12 +1,13 @@
 import type { Plugin as RollupPlugin, RollupOptions } from 'rollup';
 import type { Environment, Plugin, ResolvedConfig } from 'vite';
 import { andThen } from '../../utils/promise.js';
+import type { Builds } from '../builds.js';
 import { type Context, environmentOf, isRolldown } from '../context.js';
 import type { PluginParts, StartedBuild } from '../features.js';
 import type { Instance } from '../instance.js';
-import { callHook, isOriginal, listedOf } from '../plugin-list.js';
+import { callHook, isOriginal, listedOf, markOriginal } from '../plugin-list.js';
 import { flattenPlugins } from '../rollup.js';
-import { type BuildPlugins, type Builds, createBuildPlugins, installBuildPlugins } from '../stand-in.js';
+import { type BuildPlugins, createBuildPlugins, encloseWrapper, installBuildPlugins } from '../stand-in.js';
 import type { ViteBuild } from './build.js';
 import { createViteHost } from './host.js';
 import { joinOptimizer } from './optimizer/index.js';
@@ -44,10 +45,16 @@ export function withoutConfigHooks(plugin: Plugin): Plugin {
   return rest;
 }
 
-/** Applies the stand-in and its helpers to just those environments that the user's `applyToEnvironment` chooses. */
-function followEnvironments(listed: Plugin, placeholder: Plugin, built: BuildPlugins): void {
+/**
+ * Applies the stand-in and its helpers to just those environments that the user's `applyToEnvironment` chooses.
+ * Vite asks after every `configResolved`, which is where other plugins wrap hooks.
+ */
+function followEnvironments(listed: Plugin, placeholder: Plugin, built: BuildPlugins, builds: Builds): void {
   const standIn = built.standIn as Plugin;
-  if (!narrowsEnvironments(listed)) return void delete standIn.applyToEnvironment;
+  if (!narrowsEnvironments(listed)) {
+    standIn.applyToEnvironment = markOriginal(() => (encloseWrapper(built.standIn, builds), true));
+    return;
+  }
   const choose = async (environment: unknown) => {
     const chosen = await listed.applyToEnvironment!(environment as Environment);
     return chosen === true ? [placeholder] : ((await flattenPlugins(chosen)) as Plugin[]);
@@ -55,6 +62,7 @@ function followEnvironments(listed: Plugin, placeholder: Plugin, built: BuildPlu
 
   standIn.applyToEnvironment = (environment) =>
     andThen(choose(environment), (plugins) => {
+      encloseWrapper(built.standIn, builds);
       if (plugins.length === 1 && plugins[0] === placeholder) return true;
       return plugins.map((plugin) => (plugin === placeholder ? withoutConfigHooks(standIn) : plugin));
     }) as Promise<boolean>;
@@ -88,15 +96,19 @@ export function installStandIn(
     return started.get(key)!;
   }
 
-  const built = createBuildPlugins(listed as RollupPlugin, { of: buildOfEnvironment, callFor }, 'filtered');
+  const builds: Builds = { of: buildOfEnvironment, callFor };
+  const built = createBuildPlugins(listed as RollupPlugin, builds, 'filtered');
   built.standIn.options = function (this: Context, input: RollupOptions) {
     // Vite writes the formats of a library one after the other.
     if (Array.isArray(input.output) && !topLevel.isWorker)
       buildOfEnvironment(this).host.outputCount = input.output.length;
-    if (topLevel.command === 'serve' && !topLevel.isWorker && listed.transform)
+    if (topLevel.command === 'serve' && !topLevel.isWorker && listed.transform) {
+      // A plugin may also have wrapped the hook in `configureServer`.
+      encloseWrapper(built.standIn, builds);
       joinOptimizer({ parts, callFor }, built.standIn as Plugin, buildOfEnvironment(this).host);
+    }
     return callHook(listed.options, this, [input]) as RollupOptions | null;
   };
-  followEnvironments(listed, placeholder, built);
+  followEnvironments(listed, placeholder, built, builds);
   installBuildPlugins(list as RollupPlugin[], plugin as RollupPlugin, built);
 }

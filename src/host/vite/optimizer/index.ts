@@ -10,6 +10,7 @@ import type { Plugin as RollupPlugin } from 'rollup';
 import type { DepOptimizationOptions, Plugin } from 'vite';
 import { fingerprintOf } from '../../../options/fingerprint.js';
 import { languageOfExtension } from '../../../utils/languages.js';
+import type { Builds } from '../../builds.js';
 import type { Context } from '../../context.js';
 import type { PluginParts } from '../../features.js';
 import type { Host } from '../../host.js';
@@ -23,7 +24,6 @@ import {
   isWrappedOrFiltered,
   listedOf,
 } from '../../plugin-list.js';
-import type { Builds } from '../../stand-in.js';
 import type { ViteBuild } from '../build.js';
 import { createViteHost } from '../host.js';
 import { warnThrough } from '../requests.js';
