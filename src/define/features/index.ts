@@ -12,6 +12,7 @@ import type { ResolvedOptions } from '../options.js';
 import type { DefineFeature } from '../steps.js';
 import { handOver } from '../vite/hand-over.js';
 import { pages } from '../vite/pages.js';
+import { publishedEnv } from '../vite/published-env.js';
 import { vitest } from '../vite/vitest.js';
 import { defaultNodeEnv } from './default-node-env.js';
 import { dependencies } from './dependencies.js';
@@ -32,6 +33,7 @@ export function featuresFor(options: ResolvedOptions, host?: Host): DefineFeatur
     host?.isDevServer && dependencies,
     pages,
     handOver,
+    host?.vite && publishedEnv,
     keptKeys,
     host?.rolldown && defaultNodeEnv,
     vitest,

@@ -32,6 +32,7 @@ interface Entry {
 type Note = Record<'handed' | 'waiting', Record<string, string>>;
 
 const NOTE = 'handed to Vite';
+const ENV = `${IMPORT_META}.env.`;
 /** Each build pays for the hand-over, whether or not a tool reads it. So very large tables and objects stay out. */
 const MOST_MEMBERS = 1000;
 
@@ -133,6 +134,14 @@ function withdrawFromEnvironments(config: ResolvedConfig, handed: Record<string,
   }
 }
 
+/** Returns the members of `import.meta.env` that Vite's own `define` has from this plugin when it reads its option. */
+export function envNamesHandedEarly(config: ResolvedConfig, { keys }: Definer): string[] {
+  const handed = (readConfigNote(config, NOTE) as Note | undefined)?.handed ?? {};
+  return keys.flatMap(({ label }) =>
+    label in handed && label.startsWith(ENV) ? label.slice(ENV.length) : [],
+  );
+}
+
 export const handOver: DefineFeature = {
   viteConfig(definer, userConfig, { command }, plugins, context) {
     if (command !== 'build') return {};
@@ -140,7 +149,7 @@ export const handOver: DefineFeature = {
     // Vite 5 has no environments to take keys out of, and would publish these in a bare `import.meta.env`. This hook
     // cannot tell it from Vite 6, so both get them only when Vite's own `define` has read the option.
     const mayWait = !isVite7OrLater(context) && !plugins.some(mayAddPlaceholders);
-    const mustWait = (name: string) => mayWait && name.startsWith(`${IMPORT_META}.env.`);
+    const mustWait = (name: string) => mayWait && name.startsWith(ENV);
     const select = (waits: boolean) =>
       Object.fromEntries(Object.entries(handed).filter(([name]) => mustWait(name) === waits));
     const note: Note = { handed: select(false), waiting: select(true) };

@@ -62,6 +62,30 @@ describe.each(EVERY_VITE)('%s', (host) => {
     expect(Object.keys(resolved.define).sort()).toEqual(['import.meta.env.B', 'import.meta.env.KEY']);
   });
 
+  test('beside a plugin that may add to pages, a key that is published unasked gets a warning', async () => {
+    const pages = { name: 'pages', transformIndexHtml: { order: 'pre', handler: (html) => html } };
+    async function build(code, options, files) {
+      const plugin = define({ 'import.meta.env.KEY': '"s3cr3t"' }, options);
+      const root = createProject({ 'main.js': code, ...files });
+      const built = await viteBuild(host, root, [pages, plugin], { build: library('main.js') });
+      const ours = messagesOf(built.logs).filter((message) => message.includes('published'));
+      return [Object.values(built.files).join().includes('s3cr3t'), ours.join()];
+    }
+    const tested = 'out(import.meta.env && import.meta.env.MODE);';
+    const inWorker = "new Worker(new URL('./a.js', import.meta.url));";
+    for (const [file, built] of [
+      ['main.js', await build(tested)],
+      ['a.js', await build(inWorker, {}, { 'a.js': tested })],
+    ]) {
+      const warned = [true, expect.stringMatching(new RegExp(`published KEY in .*${file}`))];
+      expect(built).toEqual(host === 'Vite 5' ? warned : [false, '']);
+      expect(built[1]).not.toContain('s3cr3t');
+    }
+    expect(await build(tested, { onWhole: 'warn' })).toEqual([false, '']);
+    expect(await build('out(import.meta.env.MODE);')).toEqual([false, '']);
+    expect(await build('out(import.meta.env, import.meta.env.KEY);')).toEqual([true, '']);
+  });
+
   test('in dev, a key that no client code reads does not reach the browser', async () => {
     const root = createProject({ 'index.html': '<p></p>', 'main.js': 'out(import.meta.env.MODE);' });
     const { get } = await viteServe(host, root, [
