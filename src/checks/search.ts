@@ -1,5 +1,5 @@
 /** Says which files `forbid` searches, in a bundle and among those that plugins write to the output folder. */
-import { dirname, join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { normalizePath } from '@rollup/pluginutils';
 import type { NormalizedOutputOptions } from 'rollup';
 import type { Build } from '../host/features.js';
@@ -8,7 +8,7 @@ import { ownedStateOfApp, stateOfBuild } from '../host/state.js';
 import type { WrittenFile } from '../host/written/reader.js';
 import { createFileFilter, createNameMatcher, createPathMatcher } from '../options/filter.js';
 import { readTextFile } from '../utils/encoding.js';
-import { isFile } from '../utils/files.js';
+import { folderOf, isFile } from '../utils/files.js';
 import { languageOfFile } from '../utils/languages.js';
 import { didYouMean } from '../utils/nearest.js';
 import { displayPath } from '../utils/position.js';
@@ -62,7 +62,7 @@ export function createSearch(build: Build) {
     // A worker's output is searched again with the app's, if it ships. A service worker's joins the app too late for that.
     const isWorker = vite?.worker?.owner !== undefined && !vite.worker.app;
     const workers = ofWorkers();
-    const folder = resolve(output.dir ?? dirname(output.file ?? ''));
+    const folder = folderOf(output);
     const searched = bundled.filter(
       ({ isChunk, fileName }) =>
         isChunk ||

@@ -1,5 +1,6 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
-import { join, posix } from 'node:path';
+import { type Dirent, readdirSync, readFileSync, statSync } from 'node:fs';
+import { dirname, join, posix, resolve } from 'node:path';
+import type { OutputOptions } from 'rollup';
 
 export function isVirtual(id: string): boolean {
   return id.includes('\0');
@@ -29,6 +30,19 @@ export function readSource(id: string): string | undefined {
     return readFileSync(withoutQuery(id), 'utf8').replace(/^\uFEFF/, '');
   } catch {
     return undefined;
+  }
+}
+
+export function folderOf({ dir, file }: Pick<OutputOptions, 'dir' | 'file'>): string {
+  return resolve(dir ?? dirname(file ?? ''));
+}
+
+/** Returns nothing for a folder that is missing or cannot be read. */
+export function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
   }
 }
 

@@ -1,7 +1,8 @@
 /** Tells the files of an output folder that have changed from those that were there before. */
-import { type Dirent, lstatSync, readdirSync } from 'node:fs';
+import { lstatSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, posix, sep } from 'node:path';
+import { entriesOf } from '../../utils/files.js';
 
 export interface Folder {
   path: string;
@@ -20,14 +21,6 @@ export function stampOf(path: string, since = Infinity): string | undefined {
     return ctimeMs >= since ? undefined : [ctimeMs, mtimeMs, size, ino].join();
   } catch {
     return undefined;
-  }
-}
-
-export function entriesOf(path: string): Dirent[] {
-  try {
-    return readdirSync(path, { withFileTypes: true });
-  } catch {
-    return [];
   }
 }
 

@@ -6,9 +6,10 @@
  * We look after the last `writeBundle`, and again after the last `closeBundle`. One look would not do: a script need
  * not close its bundle, and a plugin may pack the folder in `closeBundle`.
  */
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { NormalizedOutputOptions, OutputBundle, OutputOptions } from 'rollup';
+import { folderOf } from '../../utils/files.js';
 import { type Context, isRolldown, isRollupBefore, warn } from '../context.js';
 import { type AddedHooks, type Build, joinHooks } from '../features.js';
 import type { Hooks } from '../hooks.js';
@@ -19,8 +20,6 @@ import { CLOCK_TICK, readFileClock } from './clock.js';
 import { trackOutputs } from './outputs.js';
 import type { Reader } from './reader.js';
 import { historyOf, readProjectFiles, type Start } from './sources.js';
-
-const folderOf = ({ dir, file }: Pick<OutputOptions, 'dir' | 'file'>) => resolve(dir ?? dirname(file ?? ''));
 
 /** Returns the paths of a bundle's files, and whether each is a chunk. */
 function listBundle(output: NormalizedOutputOptions, bundle: OutputBundle): Map<string, boolean> {

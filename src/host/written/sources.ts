@@ -9,9 +9,9 @@
 import { lstatSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { readTextFile } from '../../utils/encoding.js';
-import { isFile } from '../../utils/files.js';
+import { entriesOf, isFile } from '../../utils/files.js';
 import type { Instance } from '../instance.js';
-import { entriesOf, type Folder } from './folder.js';
+import type { Folder } from './folder.js';
 import type { Reader } from './reader.js';
 import { wasRewritten } from './rewrite.js';
 

@@ -1,9 +1,9 @@
-import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { normalizePath } from '@rollup/pluginutils';
 import type { NormalizedOutputOptions, OutputBundle } from 'rollup';
 import type { Host } from '../../../host/host.js';
-import { isFile } from '../../../utils/files.js';
+import { entriesOf, folderOf, isFile } from '../../../utils/files.js';
 
 /** Nobody writes directives in media or in a large file of data, and to read them all would take long. */
 const MEDIA = /\.(?:png|jpe?g|gif|webp|avif|ico|woff2?|[ot]tf|mp[34]|web[am]|ogg|wav|pdf|zip|gz|wasm)$/i;
@@ -24,14 +24,7 @@ function rootOf({ vite, root }: Host, bundle: OutputBundle): string | undefined 
 }
 
 function listBelow(folder: string, skipped: ReadonlySet<string>): string[] {
-  let entries;
-  try {
-    entries = readdirSync(folder, { withFileTypes: true });
-  } catch {
-    // The build cannot have read this folder either.
-    return [];
-  }
-  return entries.flatMap((entry) => {
+  return entriesOf(folder).flatMap((entry) => {
     const path = join(folder, entry.name);
     if (entry.isFile()) return normalizePath(path);
     const isOwn = entry.isDirectory() && !/^(?:\.|node_modules$)/.test(entry.name) && !skipped.has(path);
@@ -51,7 +44,7 @@ export function createFileList(
   const root = rootOf(host, bundle);
   const { publicDir, environments = {} } = host.vite?.topLevel ?? {};
   const skipped = [
-    resolve(output.dir ?? dirname(output.file ?? '')),
+    folderOf(output),
     ...Object.values(environments).map(({ build }) => resolve(host.root, build.outDir)),
     ...(publicDir ? [resolve(publicDir)] : []),
   ];

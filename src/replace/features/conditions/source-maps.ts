@@ -13,7 +13,7 @@ import { instanceKey } from '../../../host/plugin-list.js';
 import type { Source } from '../../../host/source.js';
 import { readRawImport } from '../../../host/vite/requests.js';
 import { digestOf } from '../../../utils/digest.js';
-import { isFile, readSource, withoutQuery } from '../../../utils/files.js';
+import { folderOf, isFile, readSource, withoutQuery } from '../../../utils/files.js';
 import { languageOfFile } from '../../../utils/languages.js';
 import type { Replacer } from '../../instance.js';
 import { MAY_HOLD_DIRECTIVE } from './candidates.js';
@@ -106,7 +106,7 @@ export function createMapCleaner(reader: Reader, { instance, host }: Build<Repla
       for (const file of Object.values(bundle)) {
         const { fileName } = file;
         if (!instance.options.workers && isOfWorker(fileName, bundle)) continue;
-        const folder = resolve(output.dir ?? dirname(output.file ?? ''), dirname(fileName));
+        const folder = resolve(folderOf(output), dirname(fileName));
         const cleanJson = (json: string) => {
           const map = parseMap(json);
           return cleanMap(reader, findOwner, map, folder) ? JSON.stringify(map) : json;
