@@ -11,9 +11,14 @@ import type { Instance } from '../host/instance.js';
 import type { Leftover } from './leftovers.js';
 
 const MOST_LISTED = 100;
-const ABOUT_MAPS =
-  " A map holds each source as it was written, dead code included. Take the text out of the source, or put it in an #if block of `conditions`. Otherwise set `output.sourcemapExcludeSources`, for Vite's workers in `worker.rollupOptions`, or do not ship the map and leave it out of `forbid.files`.";
+const ABOUT_MAPS = [
+  'A map holds each source as it was written, dead code included. Do one of these:',
+  '- Take the text out of the source, or put it in an #if block of `conditions`.',
+  "- Set `output.sourcemapExcludeSources`. Vite's workers have their own `output`, in `worker.rollupOptions`.",
+  '- Do not ship the map, and leave it out of `forbid.files`.',
+].join('\n');
 
+const isInMap = ({ encodedIn }: Leftover) => encodedIn === 'a source map';
 const isInDependency = ({ source }: Leftover) => isInNodeModules(source ?? '');
 
 /** Text that no source file holds may have come from a value, and values may be secrets. */
@@ -81,7 +86,7 @@ function explainKey(
 
 function adviceFor(leftover: Leftover, instance: Instance, readScript: ReadScript): string {
   const { name, source, advice, encodedIn } = leftover;
-  if (encodedIn === 'a source map') return ABOUT_MAPS;
+  if (isInMap(leftover)) return '';
   if (advice) return advice;
   const { keys, filter } = instance;
   const labels = keys.filter((key) => !key.isDerived).map((key) => key.label);
@@ -122,6 +127,7 @@ export function describeLeftovers(
   });
   const more = leftovers.length - listed.length;
   if (more > 0) lines.push(`\`forbid\` matches in ${more} more places.`);
+  if (listed.some(isInMap)) lines.push(ABOUT_MAPS);
   if (inDependencies.length > 0) {
     const share = inDependencies.length === leftovers.length ? 'All' : inDependencies.length;
     lines.push(
