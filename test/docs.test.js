@@ -249,6 +249,11 @@ describe('projects', () => {
       expect(() => runTool('tsc', [], root)).toThrow(
         /failed\nsrc\/wrong\.ts\(1,14\): error TS2322[^\n]*\s*$/,
       );
+      writeFiles(root, {
+        'src/wrong.ts': 'export const misspelt = import.meta.env.API_ULR;',
+        'src/strict.d.ts': 'interface ViteTypeOptions { strictImportMetaEnv: unknown }',
+      });
+      expect(() => runTool('tsc', [], root)).toThrow(/failed\nsrc\/wrong\.ts[^\n]*API_ULR[^\n]*\s*$/);
     },
     'Strip debug blocks'(root) {
       build(root, { DEBUG: '' });
