@@ -1,6 +1,5 @@
 import { type Dirent, readdirSync, readFileSync, statSync } from 'node:fs';
-import { dirname, join, posix, resolve } from 'node:path';
-import type { OutputOptions } from 'rollup';
+import { join, posix } from 'node:path';
 
 export function isVirtual(id: string): boolean {
   return id.includes('\0');
@@ -31,10 +30,6 @@ export function readSource(id: string): string | undefined {
   } catch {
     return undefined;
   }
-}
-
-export function folderOf({ dir, file }: Pick<OutputOptions, 'dir' | 'file'>): string {
-  return resolve(dir ?? dirname(file ?? ''));
 }
 
 /** Returns nothing for a folder that is missing or cannot be read. */

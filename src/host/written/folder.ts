@@ -1,7 +1,8 @@
 /** Tells the files of an output folder that have changed from those that were there before. */
 import { lstatSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, posix, sep } from 'node:path';
+import { dirname, join, posix, resolve, sep } from 'node:path';
+import type { OutputOptions } from 'rollup';
 import { entriesOf } from '../../utils/files.js';
 
 export interface Folder {
@@ -22,6 +23,10 @@ export function stampOf(path: string, since = Infinity): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+export function folderOf({ dir, file }: Pick<OutputOptions, 'dir' | 'file'>): string {
+  return resolve(dir ?? dirname(file ?? ''));
 }
 
 export const isWithin = (path: string, folder: string) => join(path, sep).startsWith(join(folder, sep));

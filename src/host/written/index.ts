@@ -8,8 +8,7 @@
  */
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { NormalizedOutputOptions, OutputBundle, OutputOptions } from 'rollup';
-import { folderOf } from '../../utils/files.js';
+import type { NormalizedOutputOptions, OutputBundle } from 'rollup';
 import { type Context, isRolldown, isRollupBefore, warn } from '../context.js';
 import { type AddedHooks, type Build, joinHooks } from '../features.js';
 import type { Hooks } from '../hooks.js';
@@ -17,6 +16,7 @@ import { isOurs } from '../plugin-list.js';
 import { stateOfBuild, stateOfProcess } from '../state.js';
 import { otherOutputFolders } from '../unofficial/sveltekit.js';
 import { CLOCK_TICK, readFileClock } from './clock.js';
+import { folderOf } from './folder.js';
 import { trackOutputs } from './outputs.js';
 import type { Reader } from './reader.js';
 import { historyOf, readProjectFiles, type Start } from './sources.js';

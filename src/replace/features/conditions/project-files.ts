@@ -3,7 +3,8 @@ import { dirname, join, resolve } from 'node:path';
 import { normalizePath } from '@rollup/pluginutils';
 import type { NormalizedOutputOptions, OutputBundle } from 'rollup';
 import type { Host } from '../../../host/host.js';
-import { entriesOf, folderOf, isFile } from '../../../utils/files.js';
+import { folderOf } from '../../../host/written/folder.js';
+import { entriesOf, isFile } from '../../../utils/files.js';
 
 /** Nobody writes directives in media or in a large file of data, and to read them all would take long. */
 const MEDIA = /\.(?:png|jpe?g|gif|webp|avif|ico|woff2?|[ot]tf|mp[34]|web[am]|ogg|wav|pdf|zip|gz|wasm)$/i;
