@@ -12,10 +12,13 @@ import type {
 } from './api.cjs';
 
 /** Replaces text wherever it stands, and keeps or drops the lines between `#if` and `#endif` comments. */
-export declare function replace(
-  options: RollupReplaceOptions &
-    Required<Pick<ReplaceSettings, 'conditions'>> & { values?: undefined; patterns?: undefined },
-): ConditionsPlugin;
+export declare function replace<
+  // oxlint-disable-next-line typescript/no-explicit-any -- TypeScript infers nothing from options of the type `any`, and takes this default.
+  Conditions extends NonNullable<ReplaceSettings['conditions']> = any,
+>(
+  options: RollupReplaceOptions & { conditions: Conditions; values?: undefined; patterns?: undefined },
+  // Options of the type `any` also fit here. They give the plain plugin, and so does a wrapper of the type `typeof replace`.
+): 0 extends 1 & Conditions ? SubstitutePlugin : ConditionsPlugin;
 /**
  * Replaces text wherever it stands, in strings and comments too. A drop-in for `@rollup/plugin-replace`.
  *
