@@ -15,13 +15,14 @@ function looksRandom(text: string): boolean {
 }
 
 /** Returns what stands for the `[hash]` of the pattern in the file's name. `name` is the RegExp for `[name]`. */
-function hashIn(fileName: string, pattern: string, name: string): string | undefined {
+function hashIn(fileName: string, pattern: string, name: string, hasExtension = true): string | undefined {
   const source = posix
     .normalize(pattern)
     .split(/(\[[\w:]+\])/)
     .map((part, index) => {
       if (index % 2 === 0) return escapeRegExp(part);
       if (part.startsWith('[hash')) return `([\\w$-]{${/\d+/.exec(part)?.[0] ?? 8}})`;
+      if (!hasExtension && part.startsWith('[ext')) return '';
       return part === '[name]' ? name : part === '[extname]' ? '(?:\\..*)?' : '.*';
     });
   return new RegExp(`^${source.join('')}$`).exec(fileName)?.[1];
@@ -46,16 +47,19 @@ function hasBundlerHash(asset: Asset, output: NormalizedOutputOptions): boolean 
   };
   const pattern = typeof assetFileNames === 'function' ? assetFileNames(described) : assetFileNames;
 
-  // Rollup calls an asset without any name `asset`. It may also change the signs in a name.
+  // Rollup may change the signs in a name.
   const fitsName = (name: string) => {
     const hash = hashIn(fileName, pattern, `.*${posix.parse(name).name.replace(/[^a-z\d]/gi, '.')}`);
     // An asset may have both a name and a fixed place, such as `a.json` and `settings/a.json`.
     return hash !== undefined && (looksRandom(hash) || !fileName.endsWith(name) || /[A-Z\d]/.test(hash));
   };
-  if ((names.length === 0 && pattern.includes('[name]') ? ['asset'] : names).some(fitsName)) return true;
+  if (names.some(fitsName)) return true;
+  // Rollup calls an asset without any name `asset`, with no extension. So `asset-manifest.json` is a fixed name.
+  if (names.length === 0 && pattern.includes('[name]') && hashIn(fileName, pattern, 'asset', false))
+    return true;
   // A fixed name may still have come from another run of the bundler, as a worker's does in Vite.
   const hash = hashIn(fileName, pattern, '.*');
-  return hash !== undefined && looksRandom(hash);
+  return hash !== undefined && looksRandom(hash) && !names.some((name) => name.includes(hash));
 }
 
 /** A plugin may have hashed the content by itself. */

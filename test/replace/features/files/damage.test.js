@@ -160,6 +160,19 @@ describe.each(['Rollup 2', 'Rollup 4', 'Rolldown', 'Vite 8'])('%s', (host) => {
     await build(host, root, [withKey('**/*.json'), on('buildStart', emit)]);
     expect(names.map((name) => read(root, `dist/${name}`))).toEqual(names.map(() => '"value"'));
   });
+
+  test.each([
+    ['[name]-[hash][extname]', { fileName: 'asset-manifest.json' }],
+    ['[name].[hash].[ext]', { fileName: 'asset.settings.json' }],
+    ['assets/[name]-[hash][extname]', { fileName: 'assets/a-prodEU01.json', name: 'a-prodEU01.json' }],
+  ])('under %s, the fixed name of %j is not refused', async (assetFileNames, asset) => {
+    const root = createProject(MAIN);
+    function emit() {
+      this.emitFile({ type: 'asset', source: '"KEY"', ...asset });
+    }
+    await build(host, root, [withKey('**/*.json'), on('buildStart', emit)], 'dist', { assetFileNames });
+    expect(read(root, `dist/${asset.fileName}`)).toBe('"value"');
+  });
 });
 
 test("a worker's name holds a hash, though Vite emits it as a fixed one", async () => {
