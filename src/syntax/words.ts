@@ -48,3 +48,10 @@ export function offsetsOfWords(code: string, words: readonly string[]): number[]
   forEachWord(code, wordSearch(words), (_word, offset) => offsets.push(offset));
   return offsets;
 }
+
+/** Returns whether this is one of the keywords that nearly any script holds. */
+export function isCommonKeyword(word: string): boolean {
+  return /^(?:const|let|var|function|class|import|export|default|return|if|else|new|this|true|false|null)$/.test(
+    word,
+  );
+}

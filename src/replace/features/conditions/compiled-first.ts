@@ -8,6 +8,7 @@ import type { Build } from '../../../host/features.js';
 import { instancesIn } from '../../../host/plugin-list.js';
 import type { Source } from '../../../host/source.js';
 import { markupFileOf } from '../../../host/vite/requests.js';
+import { isCommonKeyword } from '../../../syntax/words.js';
 import { decodeDataUrls } from '../../../utils/data-urls.js';
 import { readSource, withoutQuery } from '../../../utils/files.js';
 import { isScript, languageOfFile } from '../../../utils/languages.js';
@@ -53,13 +54,15 @@ function reportLost(module: Source, onDisk: string, expected: readonly Range[], 
   const dropped = [...wordsOf(droppedLines(onDisk, expected).branches.join('\n'))].filter(
     (word) => !kept.has(word),
   );
+  // A stub may well say `return`, so keywords count only where the branches have no other word of their own.
+  const signs = dropped.every(isCommonKeyword) ? dropped : dropped.filter((word) => !isCommonKeyword(word));
   if (id.includes('?') && languageOfFile(id) !== 'xml') {
     const all = [...kept, ...dropped];
     if (all.filter((word) => inModule.has(word)).length > all.length / 2) module.warn(message, position);
   } else if (
     MAY_HOLD_DIRECTIVE.test(code) ||
-    dropped.length === 0 ||
-    dropped.some((word) => inModule.has(word))
+    signs.length === 0 ||
+    signs.some((word) => inModule.has(word))
   ) {
     throw errorAt(position, message);
   } else {
@@ -89,7 +92,10 @@ export function findDroppedInModule(reader: Reader, build: Build<Replacer>, modu
   const expected = reader.findDropped({ ...module, code: onDisk });
   const found = reader.tryFindDropped(module);
   const { directives, branches } = droppedLines(onDisk, expected);
-  const isLost = droppedLines(code, found).directives.join() !== directives.join();
+  const inModule = droppedLines(code, found).directives;
+  // No compiler invents a directive, so a plugin has put another file in this one's place.
+  const isOtherFile = inModule.some((line) => !onDisk.includes(line.trim()));
+  const isLost = !isOtherFile && inModule.join() !== directives.join();
   if (branches.length === 0) return isLost && directives.length > 0 ? [] : found;
   if (!isLost && earlier.length > 0 && countLines(code) === countLines(onDisk)) return found;
 

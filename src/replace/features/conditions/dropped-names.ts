@@ -19,7 +19,7 @@ import { nameOf, type Node, statementsOf } from '../../../syntax/node.js';
 import { parseScript } from '../../../syntax/parser.js';
 import { scopeOf } from '../../../syntax/scope.js';
 import type { Site } from '../../../syntax/walk.js';
-import { IDENTIFIER_SOURCE, offsetsOfWords } from '../../../syntax/words.js';
+import { IDENTIFIER_SOURCE, isCommonKeyword, offsetsOfWords } from '../../../syntax/words.js';
 import { editedText } from '../../../utils/edits.js';
 import { isScript, type ScriptLanguage } from '../../../utils/languages.js';
 import { displayPosition } from '../../../utils/position.js';
@@ -35,8 +35,6 @@ const MOST_BRANCHES_TRIED = 10;
 const MOST_NAMES_REPORTED = 20;
 /** A longer file is generated, not written, and to parse it would take seconds and hundreds of megabytes. */
 const LONGEST_CHECKED = 500_000;
-const KEYWORD =
-  /^(?:const|let|var|function|class|import|export|default|return|if|else|new|this|true|false|null)$/;
 
 const identifiers = lazyRegExp(IDENTIFIER_SOURCE, 'gu');
 
@@ -148,7 +146,7 @@ export function describeDroppedNames(
   if (inDropped.size === 0) return [];
   const kept = rewrite(code, dropped, (range) => blank(textOf(range)));
   const shared = new Set(kept.match(identifiers())?.filter((word) => inDropped.has(word)));
-  const names = new Set([...shared].filter((name) => !KEYWORD.test(name) && !isStandardGlobal(name)));
+  const names = new Set([...shared].filter((name) => !isCommonKeyword(name) && !isStandardGlobal(name)));
   if (names.size === 0) return [];
   const undeclared = findUndeclared(kept, names, source);
   for (const name of undeclared.keys()) if (isReplaced(name)) undeclared.delete(name);

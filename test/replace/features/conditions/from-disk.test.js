@@ -113,6 +113,22 @@ describe('a plugin that compiles in `load`', () => {
     expect([built.run(), warningsIn(built.logs)]).toEqual([['stub'], matching(LOST)]);
   });
 
+  test('may put a stub there that shares only keywords with a dropped branch', async () => {
+    const code = `function track(event) {\n${block(LINE, 'if (!event) return PAID_SCRIPT;', '')}\n}\ntrack();`;
+    const stub = { name: 'stub', load: () => 'out((() => { return "stub"; })());' };
+    const built = await bundle(code, [plugin(), stub]);
+    expect([built.run(), warningsIn(built.logs)]).toEqual([['stub'], matching(LOST)]);
+  });
+
+  test.each([
+    ['a dropped branch', SCRIPT],
+    ['no dropped branch', '// #if !PRO\nout("FREE_SCRIPT");\n// #endif\n'],
+  ])('may put a file with directives of its own in the place of one with %s', async (_kind, code) => {
+    const other = '// #if PRO && PRO\nout("PAID_SCRIPT");\n// #endif\nout("other");';
+    const built = await bundle(code, [plugin(), { name: 'swap', load: () => other }]);
+    expect(built.run()).toEqual(['other']);
+  });
+
   test('is noticed under a query, where a wrapper passes', async () => {
     const files = { 'main.js': 'import "./a.js?x";', 'a.js': SCRIPT };
     const withQuery = (code) => ({
@@ -246,6 +262,10 @@ describe('api.preprocess', () => {
         export const own: ReturnType<typeof replace>[] = [edition, define({}), { name: 'own' }];
         const inferred = [replace({ values: {}, conditions: { A: true } })];
         inferred.push(replace({ B: '1' }), define({}), { name: 'own' });
+        const fromAny = [replace(JSON.parse('{}'))];
+        fromAny.push(define({}));
+        export const wrapped: typeof replace = (options?: any) => ({ ...replace(options), enforce: 'pre' });
+        export const standIn: typeof replace = () => ({ name: 'own' });
         const plugins = [edition];
         export const forRollup: import('rollup').RollupOptions = { plugins };
         export const forRolldown: import('rolldown').RolldownOptions = { plugins };
