@@ -22,7 +22,12 @@ export function forClient(
   function inClient(server: ViteDevServer | undefined) {
     const environment = server?.environments?.client;
     const plugin = environment ? environment.plugins.find(isOwn) : (config.plugins.find(isOwn) ?? own);
-    const context = { environment, warn: (warning: unknown) => log((warning as Error).message) };
+    const context = {
+      environment,
+      warn: (warning: unknown) => log((warning as Error).message),
+      // A wrapper may call this. The server makes a page anew for each request, so there is nothing to watch.
+      addWatchFile() {},
+    };
     return { plugin: plugin as RollupPlugin, context, build: plugin && buildOf(plugin, context as Context) };
   }
 
