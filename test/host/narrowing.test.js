@@ -4,6 +4,7 @@ import vue from '@vitejs/plugin-vue';
 import { withFilter } from 'rolldown/filter';
 import { describe, expect, test } from 'vitest';
 import { define, replace, text } from '../../src/index.ts';
+import { warningsIn } from '../support/conditions.js';
 import { bundle, EVERY_VITE, MODERN, startBuild, viteBuild, viteServe } from '../support/hosts.js';
 import { createProject, run, writeFiles } from '../support/project.js';
 
@@ -367,3 +368,54 @@ test("Vite 8: a filter on `moduleType` goes by the compiled module, as the liste
   const files = { 'main.ts': "out(1 as number);\n// #if PRO\nout('paid');\n// #endif\n" };
   expect((await bundle(files, [plugin], { host: 'Vite 8', input: 'main.ts' })).run()).toEqual([1]);
 });
+
+describe.each(['Rollup 4', 'Rolldown', 'Vite 7', 'Vite 8'])(
+  '%s: a dropped branch in a module that is kept out',
+  (host) => {
+    const create = (options) => replace({ values: { __KEY__: '1' }, conditions: { PRO: false }, ...options });
+    const paid = (code) => `// #if PRO\n${code}\n// #endif\n`;
+    const files = {
+      'main.js': `import './a.js';\n${paid('out(__KEY__);')}out('free');`,
+      'a.js': `${paid("out('paid');")}out('a');`,
+    };
+    const byCode = (options) => withFilter(create(options), { transform: { code: '__KEY__' } });
+    const unread = ({ logs }) => warningsIn(logs).filter((log) => log.includes('was not read'));
+
+    test('gets a warning', async () => {
+      const built = await bundle(files, [byCode()], { host });
+      expect(built.run()).toEqual(['paid', 'a', 'free']);
+      expect(unread(built)).toEqual([expect.stringMatching(/a\.js.*A hook filter or a wrapper/s)]);
+    });
+
+    test('gets none if `exclude` names the file', async () => {
+      expect(unread(await bundle(files, [byCode({ exclude: '**/a.js' })], { host }))).toEqual([]);
+    });
+
+    test('gets none if another plugin reads the file', async () => {
+      const built = await bundle(files, [byCode(), wrapping(create(), (id) => id.endsWith('a.js'))], {
+        host,
+      });
+      expect([built.run(), unread(built)]).toEqual([['a', 'free'], []]);
+    });
+  },
+);
+
+test.each(EVERY_VITE)(
+  '%s: a wrapper may watch a file while the dev server tries it on a page',
+  async (host) => {
+    const root = createProject({
+      'in.html': '<p>__KEY__</p>',
+      'out.html': '<p>__KEY__</p>',
+      'brand.json': '{}',
+    });
+    const narrowed = wrapping(PLUGINS.replace(), (id) => IN.test(id));
+    function transform(...args) {
+      this.addWatchFile(join(root, 'brand.json'));
+      return narrowed.transform.apply(this, args);
+    }
+    const { get, logs } = await viteServe(host, root, [{ ...narrowed, transform }]);
+    expect(await get('/in.html')).toContain(SECRET);
+    expect(await get('/out.html')).not.toContain(SECRET);
+    expect(warningsIn(logs)).toEqual([]);
+  },
+);

@@ -16,6 +16,7 @@ import { warnThrough } from '../../../host/vite/requests.js';
 import { withoutQuery } from '../../../utils/files.js';
 import type { Replacer } from '../../instance.js';
 import { checkOutput, keysOf } from './in-output.js';
+import { warnOfKeptOut } from './kept-out.js';
 import {
   createImportTest,
   describeNeverRead,
@@ -112,6 +113,7 @@ export function createOutputChecks(reader: Reader, build: Build<Replacer>) {
     const state = current();
     const { app } = state;
     for (const id of this?.getModuleIds?.() ?? []) app.modules.add(normalizePath(withoutQuery(id)));
+    if (!state.isAsked) warnOfKeptOut(reader, build, this);
     // The bundle of a worker ends up in that of its app.
     if (vite?.worker?.owner) return;
 
