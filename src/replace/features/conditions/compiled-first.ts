@@ -17,7 +17,7 @@ import type { Replacer } from '../../instance.js';
 import { findCandidates, MAY_HOLD_DIRECTIVE, type Range } from './candidates.js';
 import { assertNoDirective } from './out-of-reach.js';
 import { preprocessedFiles } from './preprocess.js';
-import { droppedLines, emptyLines, type Reader } from './reader.js';
+import { droppedLines, emptyLines, type File, type Reader } from './reader.js';
 
 const CAUSE = 'another plugin has read the file from disk and compiled it first';
 const FIX =
@@ -32,12 +32,18 @@ function isSameText(code: string, onDisk: string): boolean {
 }
 
 /** The module of an asset holds only its URL. in-output.ts looks at the file or the data URL that ships. */
-function isUrlOfFile({ id, code }: Source): boolean {
+export function isUrlOfFile({ id, code }: File): boolean {
   if (!id.includes('?') && isScript(languageOfFile(id) ?? 'js')) return false;
   const inlined = decodeDataUrls(code);
   return inlined.length > 0
     ? inlined.some(({ text }) => MAY_HOLD_DIRECTIVE.test(text))
     : /^export default (?:new URL\(.*|[^\s<>{}\\]+)\s*$/.test(code);
+}
+
+/** A compiler may respace a directive, but it invents none. So a new one means that a plugin has loaded another file. */
+function isOtherFile(directives: readonly string[], onDisk: string): boolean {
+  const written = onDisk.replace(/\s/g, '');
+  return directives.some((line) => !written.includes(line.replace(/\s/g, '')));
 }
 
 const wordsOf = (text: string) => new Set(text.match(/\w+/g));
@@ -93,11 +99,10 @@ export function findDroppedInModule(reader: Reader, build: Build<Replacer>, modu
   const found = reader.tryFindDropped(module);
   const { directives, branches } = droppedLines(onDisk, expected);
   const inModule = droppedLines(code, found).directives;
-  // No compiler invents a directive, so a plugin has put another file in this one's place.
-  const isOtherFile = inModule.some((line) => !onDisk.includes(line.trim()));
-  const isLost = !isOtherFile && inModule.join() !== directives.join();
+  const isSame = inModule.join() === directives.join();
+  const isLost = !isSame && !isOtherFile(inModule, onDisk);
   if (branches.length === 0) return isLost && directives.length > 0 ? [] : found;
-  if (!isLost && earlier.length > 0 && countLines(code) === countLines(onDisk)) return found;
+  if (isSame && earlier.length > 0 && countLines(code) === countLines(onDisk)) return found;
 
   const position = positionAt(path, onDisk, expected[0]!.start);
   if (!isLost) {

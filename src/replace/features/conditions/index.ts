@@ -11,19 +11,17 @@
  * - compiled-first.ts: did this module reach us as it is on disk?
  * - in-output.ts: is a directive still in the output?
  * - never-read.ts: did a stylesheet, page or Markdown file never reach us?
- *
- * kept-out.ts warns where the user's own hook filter or wrapper has left a module unread.
  */
 import { applyChanges } from '../../../host/result.js';
 import type { Source } from '../../../host/source.js';
 import { optionError } from '../../../options/read.js';
+import type { Replacer } from '../../instance.js';
 import type { Rule } from '../../options.js';
 import type { Match } from '../../regexp.js';
 import type { ReplaceFeature } from '../../steps.js';
 import { createOutputChecks, followBuilder } from './after-build.js';
 import { assertNoneLost, findDroppedInModule } from './compiled-first.js';
 import { forHotUpdates } from './hot-updates.js';
-import { modulesReadEarly } from './kept-out.js';
 import { forOptimizer } from './optimizer.js';
 import { readConditions } from './options.js';
 import { checkImports, checkOtherFiles } from './out-of-reach.js';
@@ -33,6 +31,9 @@ import { createMapCleaner } from './source-maps.js';
 import { MAY_IMPORT_STYLES } from './stylesheets.js';
 
 const LABEL = '#if';
+
+/** The modules that our helper has read. A filter on `moduleType` or the code may let in others, once they are compiled. */
+const readEarly = new WeakMap<Replacer, Set<string>>();
 
 export const conditions: ReplaceFeature = {
   /** Adds a rule that no search finds. It stands for a dropped range where there is no helper to remove that. */
@@ -63,7 +64,8 @@ export const conditions: ReplaceFeature = {
     const maps = createMapCleaner(reader, build);
     const checks = createOutputChecks(reader, build);
     const rule = replacer.rules.findLast(({ label, isDerived }) => isDerived && label === LABEL)!;
-    const read = modulesReadEarly(replacer);
+    const read = readEarly.get(replacer) ?? new Set<string>();
+    readEarly.set(replacer, read);
     const skipsHelper = ({ kind, id }: Source) =>
       kind === 'module' ? !host.hasHelpers || !read.has(id) : kind !== 'chunk';
 

@@ -129,6 +129,19 @@ describe('a plugin that compiles in `load`', () => {
     expect(built.run()).toEqual(['other']);
   });
 
+  test('is not taken for another file if it respaces a directive', async () => {
+    const respaced = '/* #if PRO */  // why\nout(1);\n/* #endif */\nout(2);\n';
+    const lost = '// #if PRO\ninterface P {}\nout("PAID_A");\n// #endif\ntype Q = 1;\n';
+    await expect(build(respaced + lost, [plugin(), compiler()])).rejects.toThrow(LOST);
+  });
+
+  test('gets a warning if it adds a directive, also after another plugin of ours', async () => {
+    const code = '// #if PRO\nout("PAID_A");\n// #endif\nout(1);';
+    const adding = { name: 'adding', load: () => '// #if !PRO\nout(1);\n// #endif\nout("PAID_A");' };
+    const built = await bundle(code, [replace({ KEY: '1' }), plugin(), adding]);
+    expect(warningsIn(built.logs)).toEqual(matching(/may not have been read/));
+  });
+
   test('is noticed under a query, where a wrapper passes', async () => {
     const files = { 'main.js': 'import "./a.js?x";', 'a.js': SCRIPT };
     const withQuery = (code) => ({
