@@ -381,6 +381,11 @@ describe.each(['Rollup 4', 'Rolldown', 'Vite 7', 'Vite 8'])(
     const byCode = (options) => withFilter(create(options), { transform: { code: '__KEY__' } });
     const unread = ({ logs }) => warningsIn(logs).filter((log) => log.includes('was not read'));
 
+    const outside = {
+      order: 'pre',
+      handler: (id, importer) => (id === './a.js' ? { id: join(importer, '..', id), external: true } : null),
+    };
+
     test('gets a warning', async () => {
       const built = await bundle(files, [byCode()], { host });
       expect(built.run()).toEqual(['paid', 'a', 'free']);
@@ -391,6 +396,18 @@ describe.each(['Rollup 4', 'Rolldown', 'Vite 7', 'Vite 8'])(
       expect(unread(await bundle(files, [byCode({ exclude: '**/a.js' })], { host }))).toEqual([]);
     });
 
+    test('gets none if the module is external', async () => {
+      const built = await bundle(files, [byCode(), { name: 'outside', resolveId: outside }], { host });
+      expect([built.code.includes('a.js'), unread(built)]).toEqual([true, []]);
+    });
+
+    test('gets none if a plugin loads it through `api.preprocess`', async () => {
+      const plugin = byCode();
+      const load = (id) => (id.endsWith('a.js') ? plugin.api.preprocess(files['a.js'], id) : null);
+      const built = await bundle(files, [plugin, { name: 'loader', load }], { host });
+      expect([built.run(), unread(built)]).toEqual([['a', 'free'], []]);
+    });
+
     test('gets none if another plugin reads the file', async () => {
       const built = await bundle(files, [byCode(), wrapping(create(), (id) => id.endsWith('a.js'))], {
         host,
@@ -399,6 +416,43 @@ describe.each(['Rollup 4', 'Rolldown', 'Vite 7', 'Vite 8'])(
     });
   },
 );
+
+describe('the warning about a module that is kept out', () => {
+  const create = (filter, options) =>
+    withFilter(replace({ values: { __KEY__: '1' }, conditions: { PRO: false }, ...options }), {
+      transform: filter,
+    });
+  const script = (code) => `// #if PRO\nout(${code});\n// #endif\nout('free');`;
+  const markup = (tag) => `<${tag}>\n<!-- #if PRO -->\n<a>paid</a>\n<!-- #endif -->\n</${tag}>\n`;
+
+  test("follows the file's text through Rollup's cache", async () => {
+    const root = createProject({ 'main.js': script('__KEY__') });
+    let cache;
+    async function warningsOf(plugin) {
+      const { build, logs } = await startBuild('Rollup 4', root, [plugin], { cache });
+      await build.generate({});
+      ({ cache } = build);
+      return warningsIn(logs);
+    }
+    const plugin = create({ code: '__KEY__' });
+    expect(await warningsOf(plugin)).toEqual([]);
+    expect(await warningsOf(create({ code: '__KEY__' }))).toEqual([]);
+    writeFiles(root, { 'main.js': script('2') });
+    expect(await warningsOf(plugin)).toEqual([expect.stringContaining('A hook filter or a wrapper')]);
+  });
+
+  test.each(['Vite 7', 'Vite 8'])('%s: comes once for a page, and not for an asset', async (host) => {
+    const root = createProject({
+      'index.html': `${markup('p')}<script type="module" src="/main.js"></script>`,
+      'main.js': "import url from './a.svg'; out(url);",
+      'a.svg': markup('svg'),
+    });
+    const { logs } = await viteBuild(host, root, [create({ id: /\.js$/ }, { assets: '**/*.svg' })], {
+      build: { assetsInlineLimit: 0, rollupOptions: { output: { assetFileNames: '[name][extname]' } } },
+    });
+    expect(warningsIn(logs)).toEqual([expect.stringMatching(/index\.html.*A hook filter or a wrapper/s)]);
+  });
+});
 
 test.each(EVERY_VITE)(
   '%s: a wrapper may watch a file while the dev server tries it on a page',

@@ -106,6 +106,7 @@ export function createOutputChecks(reader: Reader, build: Build<Replacer>) {
   const current = stateOfBuild(build, () => ({
     app: vite ? appOf(vite, instance) : createApp(),
     isAsked: false,
+    keptOut: undefined as string[] | undefined,
   }));
 
   const generateBundle: Hooks['generateBundle'] = function (output, bundle) {
@@ -113,12 +114,16 @@ export function createOutputChecks(reader: Reader, build: Build<Replacer>) {
     const state = current();
     const { app } = state;
     for (const id of this?.getModuleIds?.() ?? []) app.modules.add(normalizePath(withoutQuery(id)));
-    if (!state.isAsked) warnOfKeptOut(reader, build, this);
+    state.keptOut ??= warnOfKeptOut(reader, build, this);
     // The bundle of a worker ends up in that of its app.
     if (vite?.worker?.owner) return;
 
     const listProject = createFileList(host, output, bundle);
-    const warned = checkOutput(reader, build, this, bundle, { modules: app.modules, listProject });
+    const warned = checkOutput(reader, build, this, bundle, {
+      modules: app.modules,
+      listProject,
+      reported: state.keptOut,
+    });
     for (const path of warned) app.copied.add(path);
     for (const file of Object.values(bundle))
       for (const name of ('source' in file && file.originalFileNames) || [])

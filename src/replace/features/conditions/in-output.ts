@@ -23,6 +23,8 @@ export interface Inputs {
   /** The files of the app's modules, those of its workers included. */
   modules: ReadonlySet<string>;
   listProject(): string[];
+  /** The files that have had their warning already. */
+  reported: readonly string[];
 }
 
 const AS_MODULE =
@@ -159,7 +161,7 @@ export function checkOutput(
   bundle: OutputBundle,
   inputs: Inputs,
 ): Set<string> {
-  const warned = new Set<string>();
+  const warned = new Set(inputs.reported);
   const suspects = [
     ...findInBundle(reader, build, bundle, inputs),
     ...findInPublicFolder(build.host, bundle),

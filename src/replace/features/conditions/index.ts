@@ -11,6 +11,8 @@
  * - compiled-first.ts: did this module reach us as it is on disk?
  * - in-output.ts: is a directive still in the output?
  * - never-read.ts: did a stylesheet, page or Markdown file never reach us?
+ *
+ * kept-out.ts warns where the user's own hook filter or wrapper has left a module unread.
  */
 import { applyChanges } from '../../../host/result.js';
 import type { Source } from '../../../host/source.js';

@@ -71,8 +71,13 @@ function parseMap(json: string): SourceMap {
   }
 }
 
+/** A module has such a note if it has lost lines to this instance. */
+export function createLossNotes({ instance, host }: Pick<Build<Replacer>, 'instance' | 'host'>) {
+  return createModuleNotes<Note>(() => `${instanceKey(instance, host.plugins())}:conditions`);
+}
+
 export function createMapCleaner(reader: Reader, { instance, host }: Build<Replacer>) {
-  const notes = createModuleNotes<Note>(() => `${instanceKey(instance, host.plugins())}:conditions`);
+  const notes = createLossNotes({ instance, host });
 
   function createOwnerFinder(context: Context): FindOwner {
     const pathOf = (id: string) => normalizePath(withoutQuery(id));
