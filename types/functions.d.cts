@@ -15,10 +15,16 @@ import type {
 export declare function replace<
   // oxlint-disable-next-line typescript/no-explicit-any -- TypeScript infers nothing from options of the type `any`, and takes this default.
   Conditions extends NonNullable<ReplaceSettings['conditions']> = any,
+  Given extends undefined = never,
 >(
-  options: RollupReplaceOptions & { conditions: Conditions; values?: undefined; patterns?: undefined },
-  // Options of the type `any` also fit here. They give the plain plugin, and so does a wrapper of the type `typeof replace`.
-): 0 extends 1 & Conditions ? SubstitutePlugin : ConditionsPlugin;
+  options: RollupReplaceOptions & { conditions: Conditions; values?: Given; patterns?: Given },
+  // Options or `values` of the type `any` also fit here. They give the plain plugin, so that it shares a list with others.
+  // So does a wrapper of the type `typeof replace`, for which TypeScript sets both type parameters to `any`.
+): [Given] extends [never]
+  ? 0 extends 1 & Conditions
+    ? SubstitutePlugin
+    : ConditionsPlugin
+  : SubstitutePlugin;
 /**
  * Replaces text wherever it stands, in strings and comments too. A drop-in for `@rollup/plugin-replace`.
  *

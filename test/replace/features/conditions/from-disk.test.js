@@ -277,6 +277,8 @@ describe('api.preprocess', () => {
         inferred.push(replace({ B: '1' }), define({}), { name: 'own' });
         const fromAny = [replace(JSON.parse('{}'))];
         fromAny.push(define({}));
+        const fromAnyValues = [replace({ values: JSON.parse('{}'), conditions: { A: true } })];
+        fromAnyValues.push(define({}));
         export const wrapped: typeof replace = (options?: any) => ({ ...replace(options), enforce: 'pre' });
         export const standIn: typeof replace = () => ({ name: 'own' });
         const plugins = [edition];
