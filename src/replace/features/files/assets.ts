@@ -20,6 +20,6 @@ export async function replaceInAsset(
     warn: (message, position) => warn(context, message, position),
   });
   if (!bytes) return;
-  assertUnhashed(asset, output);
+  assertUnhashed(asset, output, context);
   asset.source = typeof source === 'string' ? bytes.toString() : bytes;
 }

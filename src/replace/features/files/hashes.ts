@@ -1,6 +1,7 @@
 /** A file whose name holds a hash of its content must not change, because caches keep such a file for good. */
 import { posix } from 'node:path';
 import type { NormalizedOutputOptions, OutputAsset } from 'rollup';
+import { type Context, warn } from '../../../host/context.js';
 import { digestOf } from '../../../utils/digest.js';
 import { escapeRegExp } from '../../../utils/search.js';
 
@@ -29,7 +30,7 @@ function hashIn(fileName: string, pattern: string, name: string, hasExtension = 
 }
 
 /** Returns whether a bundler has made the name from a pattern with `[hash]`. */
-function hasBundlerHash(asset: Asset, output: NormalizedOutputOptions): boolean {
+function hasBundlerHash(asset: Asset, output: NormalizedOutputOptions): boolean | 'maybe' {
   const { fileName, originalFileNames = [] } = asset;
   // Rollup 1 and 2 pass the option as it was given.
   const { assetFileNames = 'assets/[name]-[hash][extname]' } = output;
@@ -59,7 +60,9 @@ function hasBundlerHash(asset: Asset, output: NormalizedOutputOptions): boolean 
     return true;
   // A fixed name may still have come from another run of the bundler, as a worker's does in Vite.
   const hash = hashIn(fileName, pattern, '.*');
-  return hash !== undefined && looksRandom(hash) && !names.some((name) => name.includes(hash));
+  if (hash === undefined || !looksRandom(hash)) return false;
+  // The plugin has given this part of the name itself. It may be a word such as `prodEU01`, or a hash that it passes on.
+  return names.some((name) => name.includes(hash)) ? 'maybe' : true;
 }
 
 /** A plugin may have hashed the content by itself. */
@@ -72,9 +75,19 @@ function hasOwnHash({ fileName, source }: Asset): boolean {
   });
 }
 
-export function assertUnhashed(asset: Asset, output: NormalizedOutputOptions): void {
-  if (!hasBundlerHash(asset, output) && !hasOwnHash(asset)) return;
-  throw new Error(
-    `\`assets\` would change ${asset.fileName}, whose name holds a hash of its old content, so caches would keep the old values. Give that file a name without a hash, in \`output.assetFileNames\` or in the options of the plugin that makes it, or leave it out of \`assets\`.`,
-  );
+const FIX =
+  'Give that file a name without a hash, in `output.assetFileNames` or in the options of the plugin that makes it, or leave it out of `assets`.';
+
+export function assertUnhashed(asset: Asset, output: NormalizedOutputOptions, context: Context): void {
+  const isHashed = hasOwnHash(asset) || hasBundlerHash(asset, output);
+  if (isHashed === 'maybe') {
+    warn(
+      context,
+      `\`assets\` changes ${asset.fileName}. If that name holds a hash of its old content, caches will keep the old values. ${FIX}`,
+    );
+  } else if (isHashed) {
+    throw new Error(
+      `\`assets\` would change ${asset.fileName}, whose name holds a hash of its old content, so caches would keep the old values. ${FIX}`,
+    );
+  }
 }

@@ -24,7 +24,7 @@ export async function replaceInWrittenFiles(
       warn: (message, position) => warn(context, message, position),
     });
     if (!bytes || bytes.equals(source)) continue;
-    assertUnhashed({ fileName, source }, output);
+    assertUnhashed({ fileName, source }, output, context);
     rewrites.push({ path, before: source, after: bytes });
   }
   return rewrites;

@@ -173,6 +173,20 @@ describe.each(['Rollup 2', 'Rollup 4', 'Rolldown', 'Vite 8'])('%s', (host) => {
     await build(host, root, [withKey('**/*.json'), on('buildStart', emit)], 'dist', { assetFileNames });
     expect(read(root, `dist/${asset.fileName}`)).toBe('"value"');
   });
+
+  test('a hash that a plugin passes on in a name of its own gets a warning', async () => {
+    const asset = {
+      type: 'asset',
+      source: '"KEY"',
+      name: 'w-BY7-EwgA.json',
+      fileName: 'assets/w-BY7-EwgA.json',
+    };
+    function emit() {
+      this.emitFile(asset);
+    }
+    const warnings = await build(host, createProject(MAIN), [withKey('**/*.json'), on('buildStart', emit)]);
+    expect(warnings).toEqual([expect.stringContaining('w-BY7-EwgA.json. If that name holds a hash')]);
+  });
 });
 
 test("a worker's name holds a hash, though Vite emits it as a fixed one", async () => {
