@@ -8,15 +8,14 @@ import { type Context, warn } from '../../../host/context.js';
 import type { Build } from '../../../host/features.js';
 import { hasReached } from '../../../host/narrowing.js';
 import { hasModuleMeta } from '../../../host/notes.js';
-import { instanceOf, instancesIn, narrowsModules } from '../../../host/plugin-list.js';
+import { instancesIn, isNarrowedIn } from '../../../host/plugin-list.js';
 import { readSource } from '../../../utils/files.js';
-import { positionAt } from '../../../utils/position.js';
 import type { Replacer } from '../../instance.js';
 import { isUrlOfFile } from './compiled-first.js';
 import { describeUnread } from './in-output.js';
 import { isPage } from './never-read.js';
 import { preprocessedFiles } from './preprocess.js';
-import { droppedLines, type Reader } from './reader.js';
+import { findBranch, type Reader } from './reader.js';
 import { createLossNotes } from './source-maps.js';
 
 const FIX =
@@ -26,8 +25,7 @@ const FIX =
 export function warnOfKeptOut(reader: Reader, build: Build<Replacer>, context: Context): string[] {
   const { instance, host } = build;
   const plugins = host.plugins();
-  const isNarrowed = plugins.some((plugin) => instanceOf(plugin) === instance && narrowsModules(plugin));
-  if (!isNarrowed || !hasModuleMeta(context)) return [];
+  if (!isNarrowedIn(plugins, instance) || !hasModuleMeta(context)) return [];
 
   // Two plugins may share the files between them.
   const withConditions = (instancesIn(plugins) as Replacer[]).filter(({ options }) => options.conditions);
@@ -41,13 +39,12 @@ export function warnOfKeptOut(reader: Reader, build: Build<Replacer>, context: C
   const warned: string[] = [];
   for (const id of context?.getModuleIds?.() ?? []) {
     if (id.includes('?') || !reader.accepts({ id }) || isRead(id)) continue;
-    const code = readSource(id) ?? '';
-    const dropped = reader.tryFindDropped({ id, code });
-    if (droppedLines(code, dropped).branches.length === 0) continue;
+    const position = findBranch(reader, { id, code: readSource(id) ?? '' });
+    if (!position) continue;
     // An external module has no code in this build.
     const built = context?.getModuleInfo?.(id)?.code;
     if (typeof built !== 'string' || isUrlOfFile({ id, code: built })) continue;
-    warn(context, describeUnread(FIX), positionAt(id, code, dropped[0]!.start));
+    warn(context, describeUnread(FIX), position);
     warned.push(normalizePath(id));
   }
   return warned;

@@ -6,9 +6,9 @@
 import { posix } from 'node:path';
 import { withoutQuery } from '../../../utils/files.js';
 import { languageOfFile } from '../../../utils/languages.js';
-import { displayPosition, positionAt } from '../../../utils/position.js';
+import { displayPosition } from '../../../utils/position.js';
 import { readListed } from './project-files.js';
-import { droppedLines, type Reader } from './reader.js';
+import { findBranch, type Reader } from './reader.js';
 import { findInCode } from './stylesheets.js';
 
 const IMPORT = /\b(?:from|import)\s*(?:\(\s*)?["']([^"'\n]+)/g;
@@ -23,10 +23,8 @@ export const isStylesheet = (path: string) => languageOfFile(path) === 'css';
 export function findBranches(reader: Reader, paths: Iterable<string>): Map<string, string> {
   const positions = new Map<string, string>();
   for (const id of paths) {
-    const code = reader.accepts({ id }) ? readListed(id) : '';
-    const dropped = reader.tryFindDropped({ id, code });
-    if (droppedLines(code, dropped).branches.length > 0)
-      positions.set(id, displayPosition(positionAt(id, code, dropped[0]!.start)));
+    const position = reader.accepts({ id }) && findBranch(reader, { id, code: readListed(id) });
+    if (position) positions.set(id, displayPosition(position));
   }
   return positions;
 }

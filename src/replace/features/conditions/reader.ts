@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { normalizePath } from '@rollup/pluginutils';
+import type { Position } from '../../../../types/api.cjs';
 import type { Source } from '../../../host/source.js';
 import { markupFileOf } from '../../../host/vite/requests.js';
 import { createFileFilter } from '../../../options/filter.js';
@@ -98,6 +99,13 @@ export function droppedLines(code: string, ranges: readonly Range[]) {
     directives: lines.filter((line) => MAY_HOLD_DIRECTIVE.test(line)),
     branches: lines.filter((line) => !MAY_HOLD_DIRECTIVE.test(line)),
   };
+}
+
+/** Returns the position of a file's first directive, if the file has a dropped branch. */
+export function findBranch(reader: Reader, { id, code }: File): Position | undefined {
+  const dropped = reader.tryFindDropped({ id, code });
+  const hasBranch = droppedLines(code, dropped).branches.length > 0;
+  return hasBranch ? positionAt(id, code, dropped[0]!.start) : undefined;
 }
 
 /**
