@@ -11,9 +11,12 @@ import type {
   TextSource,
 } from './api.cjs';
 
+// Only the first overload uses its type parameters. The others repeat them, because otherwise TypeScript gives no type
+// to the parameter in `const own: typeof replace = (options) => ...`.
+// oxlint-disable typescript/no-explicit-any -- TypeScript infers nothing from options of the type `any`, and takes the default.
+
 /** Replaces text wherever it stands, and keeps or drops the lines between `#if` and `#endif` comments. */
 export declare function replace<
-  // oxlint-disable-next-line typescript/no-explicit-any -- TypeScript infers nothing from options of the type `any`, and takes this default.
   Conditions extends NonNullable<ReplaceSettings['conditions']> = any,
   Given extends undefined = never,
 >(
@@ -37,9 +40,16 @@ export declare function replace<
  * // after:  log("production", 'version 1.4.0');
  * ```
  */
-export declare function replace(options?: RollupReplaceOptions): SubstitutePlugin;
+export declare function replace<
+  Conditions extends NonNullable<ReplaceSettings['conditions']> = any,
+  Given extends undefined = never,
+>(options?: RollupReplaceOptions): SubstitutePlugin;
 /** Replaces text wherever it stands, with the keys written directly among the options. */
-export declare function replace(options: FlatReplaceOptions): SubstitutePlugin;
+export declare function replace<
+  Conditions extends NonNullable<ReplaceSettings['conditions']> = any,
+  Given extends undefined = never,
+>(options: FlatReplaceOptions): SubstitutePlugin;
+// oxlint-enable typescript/no-explicit-any
 
 /**
  * Makes the program behave as if each key were a global constant with that value. Strings, comments, property

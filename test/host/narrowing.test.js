@@ -441,6 +441,54 @@ describe('the warning about a module that is kept out', () => {
     expect(await warningsOf(plugin)).toEqual([expect.stringContaining('A hook filter or a wrapper')]);
   });
 
+  const style = '/* #if PRO */\n.paid { color: red }\n/* #endif */\n';
+  const aboutFile = (name) => [expect.stringMatching(new RegExp(`${name}.*A hook filter or a wrapper`, 's'))];
+
+  test.each([
+    ['a.css', '?inline', style],
+    ['a.html', '?raw', markup('p')],
+    ['a.js', '?x', `${script('1')}\nexport default 1;`],
+  ])('comes for %s%s', async (name, query, code) => {
+    const files = { 'main.js': `import a from './${name}${query}'; out(a, __KEY__);`, [name]: code };
+    const { logs } = await bundle(files, [create({ code: '__KEY__' })], { host: 'Vite 8' });
+    expect(warningsIn(logs)).toEqual(aboutFile(name));
+  });
+
+  test('comes for a stylesheet that a plugin has extracted', async () => {
+    const extract = {
+      name: 'extract',
+      transform: (_code, id) => (id.endsWith('.css') ? 'export default "";' : null),
+    };
+    const files = { 'main.js': "import './a.css'; out(__KEY__);", 'a.css': style };
+    const { logs } = await bundle(files, [create({ code: '__KEY__' }), extract]);
+    expect(warningsIn(logs)).toEqual(aboutFile('a.css'));
+  });
+
+  test('comes for a file that only another tool has read through `api.preprocess`', async () => {
+    const plugin = create({ code: '__KEY__' });
+    const tool = { name: 'tool', load: (id) => void plugin.api.preprocess(script('1'), id) };
+    expect(warningsIn((await bundle(script('1'), [plugin, tool])).logs)).toEqual(aboutFile('main.js'));
+  });
+
+  test('comes for a page that `assets` names, whose scripts are bundled by then', async () => {
+    const root = createProject({
+      'index.html':
+        '<!-- #if PRO -->\n<script type="module" src="/pro.js"></script>\n<p>paid</p>\n<!-- #endif -->\n',
+      'pro.js': "out('paid');",
+    });
+    const { logs } = await viteBuild('Vite 8', root, [create({ id: /\.js$/ }, { assets: '*.html' })]);
+    expect(warningsIn(logs)).toEqual(aboutFile('index.html'));
+  });
+
+  test('does not come for the wrapper of a worker that was read', async () => {
+    const root = createProject({
+      'index.html': '<script type="module" src="/main.js"></script>',
+      'main.js': "import Task from './a.js?worker'; new Task();",
+      'a.js': script('1'),
+    });
+    expect(warningsIn((await viteBuild('Vite 8', root, [create({ id: /\.js$/ })])).logs)).toEqual([]);
+  });
+
   test.each(['Vite 7', 'Vite 8'])('%s: comes once for a page, and not for an asset', async (host) => {
     const root = createProject({
       'index.html': `${markup('p')}<script type="module" src="/main.js"></script>`,

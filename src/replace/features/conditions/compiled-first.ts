@@ -40,14 +40,15 @@ export function isUrlOfFile({ id, code }: File): boolean {
     : /^export default (?:new URL\(.*|[^\s<>{}\\]+)\s*$/.test(code);
 }
 
-/** A compiler may respace a directive, but it invents none. So a new one means that a plugin has loaded another file. */
-function isOtherFile(directives: readonly string[], onDisk: string): boolean {
-  const written = onDisk.replace(/\s/g, '');
-  return directives.some((line) => !written.includes(line.replace(/\s/g, '')));
-}
-
-const wordsOf = (text: string) => new Set(text.match(/\w+/g));
+/** A compiler may respace a directive. */
+const withoutSpace = (line: string) => line.replace(/\s/g, '');
+export const wordsOf = (text: string) => new Set(text.match(/\w+/g));
 const countLines = (text: string) => text.split('\n').length;
+
+/** Tells a module that was made from a file's text from a wrapper that only imports the file, as `a.js?worker` does. */
+export function holdsMost(inModule: ReadonlySet<string>, words: readonly string[]): boolean {
+  return words.filter((word) => inModule.has(word)).length > words.length / 2;
+}
 
 /**
  * A plugin may also put something else in the file's place: a stub, or under a query a wrapper that imports the file.
@@ -63,8 +64,7 @@ function reportLost(module: Source, onDisk: string, expected: readonly Range[], 
   // A stub may well say `return`, so keywords count only where the branches have no other word of their own.
   const signs = dropped.every(isCommonKeyword) ? dropped : dropped.filter((word) => !isCommonKeyword(word));
   if (id.includes('?') && languageOfFile(id) !== 'xml') {
-    const all = [...kept, ...dropped];
-    if (all.filter((word) => inModule.has(word)).length > all.length / 2) module.warn(message, position);
+    if (holdsMost(inModule, [...kept, ...dropped])) module.warn(message, position);
   } else if (
     MAY_HOLD_DIRECTIVE.test(code) ||
     signs.length === 0 ||
@@ -98,9 +98,11 @@ export function findDroppedInModule(reader: Reader, build: Build<Replacer>, modu
   const expected = reader.findDropped({ ...module, code: onDisk });
   const found = reader.tryFindDropped(module);
   const { directives, branches } = droppedLines(onDisk, expected);
-  const inModule = droppedLines(code, found).directives;
-  const isSame = inModule.join() === directives.join();
-  const isLost = !isSame && !isOtherFile(inModule, onDisk);
+  const written = directives.map(withoutSpace);
+  const inModule = droppedLines(code, found).directives.map(withoutSpace);
+  const isSame = inModule.join() === written.join();
+  // No compiler invents a directive, so a new one means that a plugin has loaded another file.
+  const isLost = !isSame && new Set([...written, ...inModule]).size === new Set(written).size;
   if (branches.length === 0) return isLost && directives.length > 0 ? [] : found;
   if (isSame && earlier.length > 0 && countLines(code) === countLines(onDisk)) return found;
 

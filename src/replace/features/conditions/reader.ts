@@ -105,7 +105,7 @@ export function droppedLines(code: string, ranges: readonly Range[]) {
 export function findBranch(reader: Reader, { id, code }: File): Position | undefined {
   const dropped = reader.tryFindDropped({ id, code });
   const hasBranch = droppedLines(code, dropped).branches.length > 0;
-  return hasBranch ? positionAt(id, code, dropped[0]!.start) : undefined;
+  return hasBranch ? positionAt(withoutQuery(id), code, dropped[0]!.start) : undefined;
 }
 
 /**

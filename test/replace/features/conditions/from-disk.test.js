@@ -129,6 +129,15 @@ describe('a plugin that compiles in `load`', () => {
     expect(built.run()).toEqual(['other']);
   });
 
+  test.each([
+    ['begin like those on disk', '// #if PRO || !PRO\nout(1);\n// #endif\n'],
+    ['are spaced in another way', '//#if PRO\nout(1);\n//#endif\n'],
+  ])('may load a file whose directives %s', async (_kind, code) => {
+    const other = '// #if PRO\nout("PAID_SCRIPT");\n// #endif\nout("other");';
+    const built = await bundle(code, [plugin(), { name: 'swap', load: () => other }]);
+    expect(built.run()).toEqual(['other']);
+  });
+
   test('is not taken for another file if it respaces a directive', async () => {
     const respaced = '/* #if PRO */  // why\nout(1);\n/* #endif */\nout(2);\n';
     const lost = '// #if PRO\ninterface P {}\nout("PAID_A");\n// #endif\ntype Q = 1;\n';
@@ -280,6 +289,7 @@ describe('api.preprocess', () => {
         const fromAnyValues = [replace({ values: JSON.parse('{}'), conditions: { A: true } })];
         fromAnyValues.push(define({}));
         export const wrapped: typeof replace = (options?: any) => ({ ...replace(options), enforce: 'pre' });
+        export const contextual: typeof replace = (options) => replace({ ...options } as any);
         export const standIn: typeof replace = () => ({ name: 'own' });
         const plugins = [edition];
         export const forRollup: import('rollup').RollupOptions = { plugins };
